@@ -1,0 +1,56 @@
+# Each macro uses the system's copy of a dependency, and otherwise fetches a pinned release.
+include(FetchContent)
+
+macro(seam_fetch name repository tag)
+  FetchContent_Declare(${name} GIT_REPOSITORY ${repository} GIT_TAG ${tag} GIT_SHALLOW TRUE ${ARGN})
+  FetchContent_MakeAvailable(${name})
+endmacro()
+
+# Takes the headers alone, and so none of the dependency's own targets, tests or install rules.
+macro(seam_fetch_headers target folder name repository tag)
+  seam_fetch(${name} ${repository} ${tag} SOURCE_SUBDIR none)
+  add_library(${target} INTERFACE IMPORTED GLOBAL)
+  target_include_directories(${target} INTERFACE ${${name}_SOURCE_DIR}/${folder})
+endmacro()
+
+macro(seam_need_eigen)
+  if(NOT TARGET Eigen3::Eigen)
+    # Asking for 3.4 would reject Eigen 5.
+    find_package(Eigen3 QUIET NO_MODULE)
+    if(NOT Eigen3_FOUND)
+      seam_fetch_headers(Eigen3::Eigen . eigen https://gitlab.com/libeigen/eigen.git 3.4.0)
+    elseif(Eigen3_VERSION VERSION_LESS 3.4)
+      message(FATAL_ERROR "seam needs Eigen 3.4 or later, and found ${Eigen3_VERSION} in ${Eigen3_DIR}")
+    endif()
+  endif()
+endmacro()
+
+macro(seam_need_cli11)
+  find_package(CLI11 2 QUIET)
+  if(NOT TARGET CLI11::CLI11)
+    seam_fetch_headers(CLI11::CLI11 include cli11 https://github.com/CLIUtils/CLI11.git v2.1.2)
+  endif()
+endmacro()
+
+macro(seam_need_json)
+  find_package(nlohmann_json 3.9 QUIET)
+  if(NOT TARGET nlohmann_json::nlohmann_json)
+    seam_fetch_headers(nlohmann_json::nlohmann_json include json https://github.com/nlohmann/json.git v3.11.2)
+  endif()
+endmacro()
+
+macro(seam_need_catch)
+  find_package(Catch2 QUIET)
+  if(NOT TARGET Catch2::Catch2)
+    seam_fetch_headers(Catch2::Catch2 single_include catch https://github.com/catchorg/Catch2.git v2.13.10)
+  endif()
+endmacro()
+
+macro(seam_need_benchmark)
+  find_package(benchmark QUIET)
+  if(NOT TARGET benchmark::benchmark)
+    set(BENCHMARK_ENABLE_TESTING OFF)
+    set(BENCHMARK_ENABLE_INSTALL OFF)
+    seam_fetch(benchmark https://github.com/google/benchmark.git v1.7.1)
+  endif()
+endmacro()

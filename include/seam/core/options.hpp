@@ -1,0 +1,67 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <variant>
+#include <vector>
+
+#include "seam/core/error.hpp"
+
+namespace seam {
+
+/// A rule that sets the penalty from the n rows and d coefficients. m is a segment's length.
+enum class Criterion {
+  bic,   ///< (d + 1) log(n) / 2 for each change.
+  mbic,  ///< (d + 2) log(n) / 2 for each change, and d log(m / n) / 2 for each segment.
+  mdl,   ///< As `mbic`, with logarithms to base 2.
+};
+
+/// What each change adds to the objective: a criterion, or a number.
+using Penalty = std::variant<Criterion, double>;
+
+/// Every member has a default that needs no tuning.
+struct Options {
+  Penalty penalty = Criterion::bic;
+  /// The fewest rows in a segment. The default is 10, or twice the coefficients if that is more.
+  std::optional<Index> min_segment{};
+  /// Find exactly this many changes. The penalty then enters only the reported objective.
+  std::optional<Index> changes{};
+  /// What every cost is divided by. The default is estimated, where the loss has one.
+  std::optional<double> dispersion{};
+  /// The only positions at which a change may fall.
+  std::optional<std::vector<Index>> cuts{};
+  /// A level such as 0.95. It fills `Segmentation::changes`.
+  std::optional<double> confidence{};
+  /// Fill `Segmentation::fitted` and `Segmentation::residuals`.
+  bool fitted = false;
+  /// The answer is the same for any number.
+  int threads = 1;
+  /// Called on the caller's thread with the share done, from 0 to 1. Returning false throws `Cancelled`.
+  std::function<bool(double)> progress{};
+};
+
+namespace detail {
+
+inline void validate(const Options& options, Index rows) {
+  if (const double* penalty = std::get_if<double>(&options.penalty)) require_non_negative("the penalty", *penalty);
+  if (options.min_segment) {
+    require_at_least("the minimum segment", *options.min_segment, 1);
+    require(*options.min_segment <= rows, "the minimum segment is ", *options.min_segment, " rows, but there are only ",
+            rows);
+  }
+  if (options.changes) require_at_least("the number of changes", *options.changes, 0);
+  if (options.dispersion) require_positive("the dispersion", *options.dispersion);
+  if (options.cuts) {
+    for (const Index cut : *options.cuts) {
+      require(cut >= 0 && cut <= rows, "cuts holds ", cut, "; positions must be from 0 to ", rows);
+    }
+  }
+  if (const auto& level = options.confidence) {
+    require(is_finite(*level) && *level > 0 && *level < 1, "the confidence level is ", *level,
+            "; it must lie between 0 and 1, as 0.95 does");
+  }
+  require_at_least("the number of threads", options.threads, 1);
+}
+
+}  // namespace detail
+}  // namespace seam

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <string>
+#include <vector>
+
+#include "seam/core/numbers.hpp"
+
+namespace seam {
+
+/// The rows [begin, end) and their exact fit.
+struct Segment {
+  Index begin = 0;
+  Index end = 0;
+  double cost = 0;
+  /// One for each column of x, in its units. A column that earlier ones determine here has 0.
+  Eigen::VectorXd coefficients{};
+  /// They take the change points as known. 0 for a coefficient that was not estimated.
+  Eigen::VectorXd standard_errors{};
+  /// No finite coefficients are best, as with all-zero counts. The cost is the infimum.
+  bool separated = false;
+  /// These rows cannot tell some columns apart.
+  bool rank_deficient = false;
+  bool converged = true;
+};
+
+/// How sure a change is.
+struct Change {
+  Index position = 0;
+  /// How far the cost rises when the segments on its two sides are joined.
+  double evidence = 0;
+  /// The confidence interval for `position`, both ends included.
+  Index low = 0;
+  Index high = 0;
+};
+
+/// A reason to doubt a result.
+struct Warning {
+  enum class Kind { autocorrelated, separated, rank_deficient, not_converged };
+
+  Kind kind{};
+  std::string message{};
+};
+
+struct Segmentation {
+  /// Each is the number of rows before a change.
+  std::vector<Index> change_points{};
+  std::vector<Segment> segments{};
+  /// The segments' costs, the penalty for each change, and any terms in the segments' lengths.
+  double objective = 0;
+
+  // The settings that were used.
+  double penalty = 0;
+  double dispersion = 1;
+  Index min_segment = 0;
+
+  /// The correlation of each residual with the next.
+  double autocorrelation = 0;
+  std::vector<Warning> warnings{};
+
+  /// One for each change point, if `Options::confidence` is set.
+  std::vector<Change> changes{};
+  /// Each row's fitted mean, and y less that, if `Options::fitted` is set.
+  Eigen::VectorXd fitted{};
+  Eigen::VectorXd residuals{};
+};
+
+/// A segmentation, and the penalties at which it is the best.
+struct PathStep {
+  double penalty_from = 0;
+  double penalty_to = 0;
+  /// The sum of the segments' costs.
+  double cost = 0;
+  std::vector<Index> change_points{};
+};
+
+}  // namespace seam

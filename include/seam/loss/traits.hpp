@@ -1,0 +1,106 @@
+#pragma once
+
+#include <string_view>
+
+#include "seam/core/data.hpp"
+#include "seam/loss/concepts.hpp"
+#include "seam/loss/linear.hpp"
+
+// The optional members of a loss, each with what stands in for it when it is absent.
+namespace seam::detail {
+
+template <class L>
+inline constexpr bool is_quadratic = requires {
+  requires L::quadratic;
+};
+
+template <class L>
+consteval Dispersion dispersion_rule() {
+  if constexpr (requires { L::dispersion; }) {
+    return L::dispersion;
+  } else {
+    return Dispersion::one;
+  }
+}
+
+template <class L>
+inline constexpr bool in_noise_units = dispersion_rule<L>() == Dispersion::noise;
+
+/// The loss whose fits measure the dispersion. One in units of the noise cannot be fitted until
+/// the noise is known, but least squares can.
+template <LinearPredictorLoss L>
+auto pilot_loss(const L& loss) {
+  if constexpr (in_noise_units<L>) {
+    return Linear{};
+  } else {
+    return loss;
+  }
+}
+
+/// The rows, once the loss has accepted every response.
+template <class L>
+Rows checked(Rows rows, const L& loss) {
+  if constexpr (requires { loss.check(0.0); }) {
+    for (Index row = 0; row < rows.count; ++row) {
+      const auto need = loss.check(rows.y[row]);
+      if (!std::string_view(need).empty()) reject(BadValue::In::y, row, 0, rows.y[row], need);
+    }
+  }
+  return rows;
+}
+
+template <class L>
+bool shows_dispersion(const L& loss, const Rows& rows) {
+  if constexpr (requires { loss.shows_dispersion(0.0); }) {
+    for (Index row = 0; row < rows.count; ++row) {
+      if (loss.shows_dispersion(rows.y[row])) return true;
+    }
+    return false;
+  } else {
+    return dispersion_rule<L>() != Dispersion::one;
+  }
+}
+
+/// The least loss that each row can have, or nothing if that is 0 throughout.
+template <class L>
+Eigen::VectorXd saturated_losses(const L& loss, const Eigen::VectorXd& y) {
+  Eigen::VectorXd least;
+  if constexpr (requires { loss.saturated(0.0); }) {
+    for (Index row = 0; row < y.size(); ++row) {
+      const double value = loss.saturated(y[row]);
+      if (value == 0) continue;
+      if (least.size() == 0) least.setZero(y.size());
+      least[row] = value;
+    }
+  }
+  return least;
+}
+
+/// An η that suits y, from which a fit can start.
+template <class L>
+Pack starting_eta(const L& loss, const Pack& y) {
+  if constexpr (requires { loss.start(y); }) {
+    return loss.start(y);
+  } else {
+    return in_noise_units<L> ? y : constant<Pack>(0);
+  }
+}
+
+/// The expansion with Fisher's information, the expected curvature, in place of the observed one.
+template <class L, Lanes T>
+Expansion<T> expected_expansion(const L& loss, const T& eta, const T& y) {
+  Expansion<T> local = loss.expand(eta, y);
+  if constexpr (requires { loss.information(eta); }) local.curvature = loss.information(eta);
+  return local;
+}
+
+template <class L>
+double mean_at(const L& loss, double eta) {
+  if constexpr (requires { loss.mean(eta); }) {
+    return loss.mean(eta);
+  } else {
+    return eta;
+  }
+}
+
+}  // namespace seam::detail

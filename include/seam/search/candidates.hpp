@@ -1,0 +1,151 @@
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <limits>
+#include <vector>
+
+#include "seam/cost/concepts.hpp"
+#include "seam/search/rules.hpp"
+
+namespace seam::detail {
+
+/// Among candidates of about the same age, keep the best few.
+struct Thinning {
+  /// How many stay in each bucket. 0 keeps all.
+  Index keep = 0;
+  /// Buckets for each doubling of the age.
+  Index buckets = 2;
+};
+
+/// The set R of the paper: the starts τ that the last segment may still have, oldest first. Each
+/// has the slot of the same number in `Costs`.
+template <SegmentCosts Costs>
+class Candidates {
+ public:
+  struct Candidate {
+    Index start = 0;
+    /// Where `start` is on the grid.
+    Index node = 0;
+    /// F(τ) + β.
+    double before = 0;
+    /// F(τ) + β + C(τ, t), or `never` while the segment is too short.
+    double score = never;
+    /// The first t at which it is of no use.
+    Index expiry = (std::numeric_limits<Index>::max)();
+  };
+
+  Candidates(Costs& costs, const Rules& rules) : costs_(costs), rules_(rules) { costs.truncate(0); }
+
+  [[nodiscard]] const Candidate& operator[](Index slot) const { return set_[at(slot)]; }
+
+  void add(Index start, Index node, double before, Index like) {
+    costs_.open(start, like);
+    set_.push_back({.start = start, .node = node, .before = before});
+  }
+
+  /// Scores the segments that end at t, and returns the slot of the best, or -1 if none can.
+  Index advance(Index t) {
+    drop_expired(t);
+    end_ = t;
+    costs_.extend(t);
+    usable_ = 0;
+    for (; usable_ < std::ssize(set_) && t - set_[at(usable_)].start >= rules_.min_segment; ++usable_) score(usable_);
+    Index slot = best();
+    if constexpr (requires { costs_.sharpen(slot); }) {
+      while (slot >= 0 && sharpen_contenders(set_[at(slot)].score)) slot = best();
+    }
+    return slot;
+  }
+
+  /// PELT: a candidate that is behind a new start at t stays behind it. That start can be used
+  /// only a minimum segment later, and until then the beaten candidate lives on.
+  void prune(double new_start) {
+    constexpr double rounding = 10 * exact;
+    for (Index slot = 0; slot < usable_; ++slot) {
+      Candidate& candidate = set_[at(slot)];
+      const Index expiry = end_ + rules_.min_segment;
+      double lead = candidate.score - new_start;
+      if (lead <= rounding || candidate.expiry <= expiry) continue;
+      if constexpr (requires { costs_.doubt(slot); }) lead -= costs_.doubt(slot);
+      if constexpr (requires { costs_.least(slot); }) lead -= costs_.cost(slot) - costs_.least(slot);
+      if (lead > rounding) candidate.expiry = expiry;
+    }
+  }
+
+  /// A bucket is an aligned run of starts whose width is a power of two. Buckets merge as they
+  /// age and never split, so the starts play a knockout tournament.
+  void thin(Thinning thinning) {
+    if (thinning.keep == 0) return;
+    for (Index last = usable_ - 1; last >= 0;) {
+      const Index start = set_[at(last)].start;
+      const auto width = static_cast<Index>(std::bit_floor(at((end_ - start) / thinning.buckets) | 1U));
+      Index first = last;
+      while (first > 0 && set_[at(first - 1)].start >= (start & -width)) --first;
+      for (Index size = last - first + 1; size > thinning.keep; --size) worst(first, last).expiry = 0;
+      last = first - 1;
+    }
+  }
+
+ private:
+  void score(Index slot) {
+    Candidate& candidate = set_[at(slot)];
+    candidate.score = candidate.before + costs_.cost(slot) + rules_.length_term(end_ - candidate.start);
+  }
+
+  /// A tie goes to the older start, so that rounding error adds no change.
+  [[nodiscard]] Index best() const {
+    constexpr double tie = 1e-9;
+    Index slot = usable_ > 0 ? 0 : -1;
+    for (Index other = 1; other < usable_; ++other) {
+      if (set_[at(other)].score < set_[at(slot)].score - tie) slot = other;
+    }
+    return slot;
+  }
+
+  /// Of two that are all but level, the older goes: it has more rows for later ones to contradict.
+  Candidate& worst(Index first, Index last) {
+    constexpr double tie = 0.01;
+    const auto standing = [](const Candidate& candidate) { return candidate.expiry > 0 ? candidate.score : -never; };
+    Index slot = first;
+    for (Index other = first + 1; other <= last; ++other) {
+      if (standing(set_[at(other)]) > standing(set_[at(slot)]) + tie * rules_.penalty) slot = other;
+    }
+    return set_[at(slot)];
+  }
+
+  /// The further a candidate is behind, the rougher its cost may be.
+  bool sharpen_contenders(double lowest) {
+    bool any = false;
+    for (Index slot = usable_ - 1; slot >= 0; --slot) {
+      const double behind = std::clamp(set_[at(slot)].score - lowest, 0.0, never);
+      if (costs_.doubt(slot) <= costs_.tolerance() + behind / 2) continue;
+      costs_.sharpen(slot);
+      score(slot);
+      any = true;
+    }
+    return any;
+  }
+
+  void drop_expired(Index t) {
+    Index kept = 0;
+    for (Index slot = 0; slot < std::ssize(set_); ++slot) {
+      if (set_[at(slot)].expiry <= t) continue;
+      if (kept < slot) {
+        set_[at(kept)] = set_[at(slot)];
+        costs_.move(slot, kept);
+      }
+      ++kept;
+    }
+    set_.resize(at(kept));
+    costs_.truncate(kept);
+  }
+
+  Costs& costs_;
+  const Rules& rules_;
+  std::vector<Candidate> set_;
+  Index end_ = 0;
+  Index usable_ = 0;
+};
+
+}  // namespace seam::detail

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+#include "seam/core/parallel.hpp"
+#include "seam/cost/directed.hpp"
+#include "seam/cost/fitted_costs.hpp"
+#include "seam/search/recursion.hpp"
+#include "seam/search/tuning.hpp"
+
+// Where the model fits badly, many segmentations are nearly as good as the best, and they differ in
+// several changes at once. No move of one change leads from one to another, so those stretches are
+// searched again, more closely.
+namespace seam::detail {
+
+/// Whether a segment is short, or its short pieces each pull θ their own way, by more than noise would.
+template <Fitter F>
+bool is_rough(F fitter, Range rows, const Rules& rules) {
+  const Index length = (std::max)(tuning::rough_piece, rules.min_segment);
+  rows.end = (std::min)(rows.end, rows.begin + tuning::most_rough_pieces * length);
+  const Index pieces = rows.size() / length;
+  if (pieces < 2) return true;
+  const auto whole = fit_rows(fitter, rows, tuning::scan_tolerance * rules.penalty + exact);
+  typename F::Fit piece;
+  double gain = whole.cost;
+  for (Index index = 0; index < pieces; ++index) {
+    const Range part = part_of(rows, index, pieces);
+    fitter.open(piece, part.begin, whole.theta);
+    fitter.grow(piece, part, exact);
+    gain -= piece.cost;
+  }
+  return gain > tuning::rough_gain * rules.penalty * real(pieces - 1);
+}
+
+/// A fine grid over each rough segment and its surroundings.
+template <Fitter F>
+Positions rough_grid(const F& fitter, const Positions& changes, const Rules& rules) {
+  std::vector<Positions> grids(changes.size() + 1);
+  parallel_for(std::ssize(grids), rules.threads_for_a_pass(), [&](Index index, Index /*worker*/) {
+    const Range rows = segment_of(changes, index, rules.rows);
+    if (!is_rough(Directed(fitter, rules.window()), rows, rules)) return;
+    const Index reach = (std::max)(rows.size(), tuning::least_rough_reach);
+    const Index stride = 1 + rows.size() / tuning::most_rough_starts;
+    rules.add_grid({(rows.begin - reach) / stride * stride, rows.end + reach}, stride, grids[at(index)]);
+  });
+  return joined(grids);
+}
+
+/// Runs the recursion forwards and backwards. F(t) + B(t) is the best objective with a change at t,
+/// wherever the others fall. Lists each t at which that is near the optimum, with its two neighbours.
+template <Fitter F>
+void add_second_look(const F& fitter, const Positions& grid, const Rules& rules, Positions& shortlist,
+                     Progress progress) {
+  const std::array<Positions, 2> grids{grid, mirror(grid, rules.rows)};
+  std::array<Table, 2> tables{Table(grid), Table(grid)};
+  parallel_for(2, rules.threads, [&](Index side, Index worker) {
+    BlockCosts costs(Directed(fitter, rules.window(), side == 1), rules.min_segment,
+                     tuning::rough_tolerance * rules.penalty + exact);
+    Table& table = tables.at(at(side));
+    table.best.front() = -rules.penalty;
+    recurse(costs, grids.at(at(side)), rules, tuning::rough_thinning, table, table,
+            worker == 0 ? progress.part(real(side) / 2, real(side + 1) / 2) : Progress());
+  });
+
+  const Table& forward = tables[0];
+  const Table& backward = tables[1];
+  const std::size_t last = grid.size() - 1;
+  const auto through = [&](std::size_t node) { return forward.best[node] + backward.best[last - node]; };
+  const std::size_t span = at(tuning::rough_span);
+  for (std::size_t node = 1; node < last; ++node) {
+    const double value = through(node);
+    if (value > through(node - 1) && value > through(node + 1)) continue;
+    double optimum = value;
+    for (std::size_t other = node - (std::min)(node, span); other <= (std::min)(last, node + span); ++other) {
+      optimum = (std::min)(optimum, through(other));
+    }
+    if (value > optimum + tuning::rough_promising * rules.penalty) continue;
+    shortlist.insert(shortlist.end(),
+                     {grid[at(forward.last[node])], grid[node], grid[last - at(backward.last[last - node])]});
+  }
+}
+
+}  // namespace seam::detail

@@ -1,0 +1,147 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <optional>
+#include <vector>
+
+#include "seam/core/options.hpp"
+
+namespace seam::detail {
+
+/// Sorted positions between rows.
+using Positions = std::vector<Index>;
+
+/// Each method sets this beside its `search`.
+template <class M>
+inline constexpr bool is_method = false;
+
+/// The problem that a search solves, with every default settled.
+struct Rules {
+  Index rows = 0;
+  Index min_segment = 1;
+  double penalty = 0;
+  /// A segment of m rows adds `length_weight` log(m / n) to the objective.
+  double length_weight = 0;
+  std::optional<Index> changes{};
+  /// For each position, whether a change may fall there. Null allows all.
+  const std::vector<bool>* cuts = nullptr;
+  Index threads = 1;
+  /// The rules may cover a window of a longer series. Positions then count from `origin`.
+  Index origin = 0;
+  Index series_rows = rows;
+
+  [[nodiscard]] Range window() const { return {origin, origin + rows}; }
+
+  /// Splitting a segment lowers the sum of these terms, so they never make pruning unsafe.
+  [[nodiscard]] double length_term(Index length) const {
+    return length_weight == 0 ? 0 : length_weight * std::log(real(length) / real(series_rows));
+  }
+
+  /// One pass over a short series is over before a thread has started.
+  [[nodiscard]] Index threads_for_a_pass() const { return rows >= 20000 ? threads : 1; }
+
+  [[nodiscard]] bool allows(Index position) const {
+    return position >= min_segment && position <= rows - min_segment &&
+           (cuts == nullptr || (*cuts)[at(origin + position)]);
+  }
+
+  /// Adds allowed positions inside `range`, each at least `stride` rows after the last.
+  void add_grid(Range range, Index stride, Positions& grid) const {
+    for (Index position = range.begin + stride; position < range.end;) {
+      const bool allowed = allows(position);
+      if (allowed) grid.push_back(position);
+      position += allowed ? stride : 1;
+    }
+  }
+
+  /// The ends of `range`, and that grid between them.
+  [[nodiscard]] Positions grid(Range range, Index stride) const {
+    Positions positions{range.begin};
+    add_grid(range, stride, positions);
+    positions.push_back(range.end);
+    return positions;
+  }
+
+  /// As many changes as can be, each as early as can be.
+  [[nodiscard]] Positions densest() const {
+    Positions positions;
+    add_grid({0, rows}, min_segment, positions);
+    return positions;
+  }
+
+  [[nodiscard]] Rules within(Range part) const {
+    Rules other = *this;
+    other.origin += part.begin;
+    other.rows = part.size();
+    return other;
+  }
+
+  [[nodiscard]] Rules with_penalty(double each_change) const {
+    Rules other = *this;
+    other.penalty = each_change;
+    other.changes.reset();
+    return other;
+  }
+};
+
+/// The table behind `Rules::cuts`.
+inline std::vector<bool> allowed_cuts(const Options& options, Index rows) {
+  std::vector<bool> allowed;
+  if (!options.cuts) return allowed;
+  allowed.resize(at(rows + 1));
+  for (const Index cut : *options.cuts) allowed[at(cut)] = true;
+  return allowed;
+}
+
+/// Settles the options for a model that has `parameters` coefficients in each segment.
+inline Rules make_rules(const Options& options, Index rows, double parameters, Index min_segment,
+                        const std::vector<bool>& cuts) {
+  Rules rules{.rows = rows,
+              .min_segment = options.min_segment.value_or((std::min)(min_segment, rows)),
+              .changes = options.changes,
+              .cuts = cuts.empty() ? nullptr : &cuts,
+              .threads = options.threads};
+  if (const Criterion* criterion = std::get_if<Criterion>(&options.penalty)) {
+    const bool bic = *criterion == Criterion::bic;
+    const double half = *criterion == Criterion::mdl ? std::numbers::log2e / 2 : 0.5;
+    rules.penalty = half * (parameters + (bic ? 1 : 2)) * std::log(real(rows));
+    rules.length_weight = bic ? 0 : half * parameters;
+  } else {
+    rules.penalty = *std::get_if<double>(&options.penalty);
+  }
+  if (rules.changes) {
+    const Index most = std::ssize(rules.densest());
+    require(*rules.changes <= most, *rules.changes, " changes were asked for, but ", rows,
+            " rows with a minimum segment of ", rules.min_segment, options.cuts ? " and these cuts" : "",
+            " have room for ", most);
+  }
+  return rules;
+}
+
+inline void sort_unique(Positions& positions) {
+  std::sort(positions.begin(), positions.end());
+  positions.erase(std::unique(positions.begin(), positions.end()), positions.end());
+}
+
+inline Positions joined(const std::vector<Positions>& lists) {
+  Positions all;
+  for (const Positions& some : lists) all.insert(all.end(), some.begin(), some.end());
+  sort_unique(all);
+  return all;
+}
+
+/// The same places, counted from the last row.
+inline Positions mirror(const Positions& positions, Index rows) {
+  Positions mirrored(positions.rbegin(), positions.rend());
+  for (Index& position : mirrored) position = rows - position;
+  return mirrored;
+}
+
+/// Segment `index` of those that `changes` cut the rows into.
+inline Range segment_of(const Positions& changes, Index index, Index rows) {
+  return {index == 0 ? 0 : changes[at(index - 1)], index == std::ssize(changes) ? rows : changes[at(index)]};
+}
+
+}  // namespace seam::detail

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <utility>
+
+#include "seam/core/lanes.hpp"
+#include "seam/cost/directed.hpp"
+#include "seam/search/tuning.hpp"
+
+namespace seam::detail {
+
+/// Grows one segment from a fixed origin, and gives its cost at every end on the way.
+template <Fitter F>
+class Scan {
+ public:
+  /// A mirrored scan counts its positions from the last row.
+  Scan(const F& fitter, const Rules& rules, bool mirrored, double tolerance)
+      : fitter_(fitter, rules.window(), mirrored), rules_(rules), tolerance_(tolerance) {}
+
+  /// Starts again, with a first guess from rows before `limit`.
+  void begin(Index origin, Index limit) {
+    fit_.rows = {origin, origin};
+    fit_.rows = next_cell(limit);
+    fit_.theta.resize(0);
+    fitter_.refit(fit_, tolerance_);
+    guess_ = fit_.theta;
+    fitter_.open(fit_, origin, guess_);
+  }
+
+  [[nodiscard]] Index end() const { return fit_.rows.end; }
+
+  /// Takes in one cell of rows before `limit`. Returns the cost after each, the last of them at `end()`.
+  auto step(Index limit) {
+    const Range cell = next_cell(limit);
+    if (costs_.size() < cell.size()) costs_.resize(cell.size());
+    auto costs = costs_.head(cell.size());
+    fitter_.trace(fit_, cell, costs.data());
+    if (fit_.doubt > tolerance_) {
+      const bool broke_down = fit_.doubt >= never;
+      fitter_.refit(fit_, tolerance_);
+      // The trace is then only an upper bound. Another is that fewer rows cost no more.
+      if (broke_down) costs = costs.cwiseMin(fit_.cost);
+    }
+    const Index before = cell.begin - fit_.rows.begin;
+    for (Index i = 0; i < cell.size() && (before + i + 1 < rules_.min_segment || rules_.length_weight != 0); ++i) {
+      costs[i] = before + i + 1 < rules_.min_segment ? never : costs[i] + rules_.length_term(before + i + 1);
+    }
+    return costs;
+  }
+
+  /// Writes the cost of each end up to `limit` to costs[end].
+  void run(Index origin, Index limit, Eigen::VectorXd& costs) {
+    for (begin(origin, limit); end() < limit;) {
+      const auto cell = step(limit);
+      costs.segment(end() + 1 - cell.size(), cell.size()) = cell;
+    }
+  }
+
+ private:
+  /// Cells widen with the segment, as each row then moves θ less.
+  [[nodiscard]] Range next_cell(Index limit) const {
+    const Index length = fit_.rows.size();
+    const Index size = length == 0 ? (std::max)(rules_.min_segment, tuning::first_cell)
+                                   : std::clamp(length / tuning::cells_per_doubling / lane_count * lane_count,
+                                                tuning::least_cell, tuning::largest_cell);
+    return {end(), (std::min)(end() + size, limit)};
+  }
+
+  Directed<F> fitter_;
+  const Rules& rules_;
+  double tolerance_;
+  typename F::Fit fit_;
+  Eigen::VectorXd guess_;
+  Eigen::VectorXd costs_;
+};
+
+}  // namespace seam::detail

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "seam/search/refine.hpp"
+
+namespace seam::detail {
+
+/// The positions strictly inside `window`, counted from its start.
+inline Positions inside(const Positions& positions, Range window) {
+  Positions some(std::upper_bound(positions.begin(), positions.end(), window.begin),
+                 std::lower_bound(positions.begin(), positions.end(), window.end));
+  for (Index& position : some) position -= window.begin;
+  return some;
+}
+
+/// Refines the changes inside each of some windows that do not overlap, and keeps the others.
+template <Fitter F>
+Positions refine_each(const F& fitter, const Partition& present, const std::vector<Range>& windows, const Rules& rules,
+                      Thinning thinning, Progress progress) {
+  const Index count = std::ssize(windows);
+  std::vector<Positions> found(windows.size());
+  parallel_for(count, rules.threads, [&](Index index, Index worker) {
+    const Range window = windows[at(index)];
+    Partition part{.changes = inside(present.changes, window),
+                   .margin = present.margin,
+                   .leaders = inside(present.leaders, window)};
+    const Progress share =
+        worker == 0 ? progress.part(real(index) / real(count), real(index + 1) / real(count)) : Progress();
+    found[at(index)] = Refinement(fitter, rules.within(window), thinning, share).run(std::move(part));
+    for (Index& change : found[at(index)]) change += window.begin;
+  });
+  Positions& kept = found.emplace_back();
+  auto window = windows.begin();
+  for (const Index change : present.changes) {
+    while (window != windows.end() && window->end <= change) ++window;
+    if (window == windows.end() || change <= window->begin) kept.push_back(change);
+  }
+  return joined(found);
+}
+
+/// A series with many changes is refined in windows, each for only as many rounds as it needs. The
+/// changes that bound the windows are held still, and are then refined in windows of their own.
+template <Fitter F>
+Positions refine_in_windows(const F& fitter, Partition proposed, const Rules& rules, Thinning thinning,
+                            Progress progress) {
+  Positions joints;
+  for (Index index = 0, last = 0; index + tuning::changes_per_window < std::ssize(proposed.changes); ++index) {
+    const Index change = proposed.changes[at(index)];
+    if (index - last < tuning::changes_per_window ||
+        change - (joints.empty() ? 0 : joints.back()) < tuning::least_window)
+      continue;
+    joints.push_back(change);
+    last = index;
+  }
+  if (joints.empty() || rules.changes) return Refinement(fitter, rules, thinning, progress).run(std::move(proposed));
+
+  std::vector<Range> windows;
+  for (Index index = 0; index <= std::ssize(joints); ++index) windows.push_back(segment_of(joints, index, rules.rows));
+  proposed.changes = refine_each(fitter, proposed, windows, rules, thinning, progress.part(0, 0.8));
+
+  const Positions& changes = proposed.changes;
+  windows.clear();
+  for (const Index joint : joints) {
+    const Index index = std::lower_bound(changes.begin(), changes.end(), joint) - changes.begin();
+    const Index first = (std::max)(Index{0}, index - tuning::changes_beside_joint);
+    const Index last = (std::min)(std::ssize(changes), index + 1 + tuning::changes_beside_joint);
+    Range window{segment_of(changes, first, rules.rows).begin, segment_of(changes, last, rules.rows).end};
+    if (!windows.empty() && window.begin < windows.back().end) {
+      windows.back().end = window.end;
+    } else {
+      windows.push_back(window);
+    }
+  }
+  proposed.leaders = joined({proposed.leaders, changes});
+  proposed.margin = rules.penalty;
+  return refine_each(fitter, proposed, windows, rules, thinning, progress.part(0.8, 1));
+}
+
+}  // namespace seam::detail
