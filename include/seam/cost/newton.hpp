@@ -41,11 +41,12 @@ class Newton {
     terms_->expand(rows_, fit.theta, here_);
     stretch_ = 1;
     fit.converged = false;
+    double energy = never;
     for (int iteration = 0; iteration < most_iterations && !fit.converged; ++iteration) {
       if (iteration == patience || !is_finite(here_.value)) try_cold_start();
       cholesky_.factor(here_.hessian);
       step_ = -here_.gradient;
-      const double energy = or_never(cholesky_.solve(step_));
+      energy = or_never(cholesky_.solve(step_));
       const double drift = T::drift(step_, energy, rows_);
       if (model_error(energy, drift) <= tolerance && (drift < 0.5 || energy <= flat * tolerance)) {
         here_.centre += step_;
@@ -54,10 +55,10 @@ class Newton {
       } else if (energy <= flat * tolerance) {
         fit.converged = true;  // The loss is flat from here on, as it is when the rows are separated.
       } else if (!descend(energy, drift)) {
-        fit.converged = energy <= rounding * (1 + std::abs(here_.value));
         break;
       }
     }
+    fit.converged = fit.converged || energy <= rounding * (1 + std::abs(here_.value));
     fit.anchor = fit.theta = here_.centre;
     fit.hessian = here_.hessian;
     fit.cost = or_never(here_.value);
