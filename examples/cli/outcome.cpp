@@ -1,0 +1,52 @@
+#include "outcome.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <exception>
+#include <new>
+#include <thread>
+#include <utility>
+
+#include "show/progress_bar.hpp"
+
+namespace cli {
+
+Report search_groups(const Input& input, const Settings& settings) {
+  std::vector<Group> groups = split_groups(input, settings);
+  const std::vector<double> keys = order_keys(input, settings);
+  Report report{std::vector<Outcome>(groups.size()), input.notes};
+  std::size_t ungrouped = input.sheet.rows();
+  for (const Group& group : groups) ungrouped -= group.rows.size();
+  if (ungrouped > 0)
+    report.notes.push_back("rows dropped because their group is missing: " + std::to_string(ungrouped));
+
+  const int workers = static_cast<int>(std::min(groups.size(), static_cast<std::size_t>(settings.threads)));
+  ProgressBar bar(groups.size());
+  std::atomic<std::size_t> next = 0;
+  const auto work = [&] {
+    for (std::size_t index = next++; index < groups.size(); index = next++) {
+      Outcome& outcome = report.outcomes[index];
+      outcome.group = groups[index].name;
+      double done = 0;
+      const auto progress = [&](double share) { bar.advance(share - std::exchange(done, share)); };
+      try {
+        Series series(input, settings, std::move(groups[index]), keys);
+        Findings found = search(series, settings, settings.threads / workers, progress);
+        outcome.answer = Answer{std::move(series), std::move(found)};
+      } catch (const std::bad_alloc&) {
+        outcome.error = "there is not enough memory for this search";
+      } catch (const std::exception& error) {
+        outcome.error = error.what();
+      }
+      progress(1);
+    }
+  };
+  {
+    std::vector<std::jthread> helpers;
+    for (int helper = 1; helper < workers; ++helper) helpers.emplace_back(work);
+    work();
+  }
+  return report;
+}
+
+}  // namespace cli

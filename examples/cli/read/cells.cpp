@@ -1,0 +1,79 @@
+#include "read/cells.hpp"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <string>
+
+#include "read/text.hpp"
+
+namespace cli {
+namespace {
+
+std::optional<double> parse_plain(std::string_view text) {
+  double value = 0;
+  const char* const end = text.data() + text.size();
+  const auto [stop, error] = std::from_chars(text.data(), end, value);
+  if (error != std::errc() || stop != end || !std::isfinite(value)) return std::nullopt;
+  return value;
+}
+
+bool take_prefix(std::string_view& text, std::string_view prefix) {
+  const bool found = text.starts_with(prefix);
+  if (found) text.remove_prefix(prefix.size());
+  return found;
+}
+
+/// Moves the leading digits to `plain`, and counts them.
+std::size_t take_digits(std::string_view& text, std::string& plain) {
+  const auto count = static_cast<std::size_t>(
+      std::find_if(text.begin(), text.end(), [](char c) { return c < '0' || c > '9'; }) - text.begin());
+  plain += text.substr(0, count);
+  text.remove_prefix(count);
+  return count;
+}
+
+bool take_separator(std::string_view& text, Decimal decimal) {
+  // The last four are the no-break space in two encodings, the narrow one, and a curly apostrophe.
+  const std::array<std::string_view, 7> separators{
+      decimal == Decimal::point ? "," : ".", " ", "'", "\xC2\xA0", "\xA0", "\xE2\x80\xAF", "\xE2\x80\x99"};
+  return std::any_of(separators.begin(), separators.end(),
+                     [&](std::string_view one) { return take_prefix(text, one); });
+}
+
+}  // namespace
+
+bool is_missing(std::string_view cell) {
+  if (cell.size() > 4) return false;
+  const std::string word = lower_case(cell);
+  return word.empty() || word == "na" || word == "nan" || word == "n/a" || word == "#n/a" || word == "null";
+}
+
+std::optional<double> parse_truth(std::string_view cell) {
+  const std::string word = lower_case(cell.substr(0, 6));
+  if (word == "true" || word == "yes") return 1;
+  if (word == "false" || word == "no") return 0;
+  return std::nullopt;
+}
+
+std::optional<double> parse_number(std::string_view cell, Decimal decimal) {
+  if (decimal == Decimal::point) {
+    if (const std::optional<double> value = parse_plain(cell)) return value;
+  }
+  std::string plain;
+  if (!take_prefix(cell, "+") && (take_prefix(cell, "-") || take_prefix(cell, "\xE2\x88\x92"))) plain = "-";
+  const bool leading_zero = cell.starts_with('0');
+  const std::size_t leading = take_digits(cell, plain);
+  while (take_separator(cell, decimal)) {
+    if (leading == 0 || leading > 3 || leading_zero || take_digits(cell, plain) != 3) return std::nullopt;
+  }
+  if (cell.starts_with(static_cast<char>(decimal))) {
+    cell.remove_prefix(1);
+    take_digits(cell, plain += '.');
+  }
+  if (!cell.empty() && cell.front() != 'e' && cell.front() != 'E') return std::nullopt;
+  return parse_plain(plain += cell);
+}
+
+}  // namespace cli

@@ -1,0 +1,142 @@
+#include "settings.hpp"
+
+#include <CLI/CLI.hpp>
+#include <seam/core/version.hpp>
+
+#include "read/text.hpp"
+
+namespace cli {
+namespace {
+
+constexpr const char* examples = R"(Examples:
+  seam coal.csv --model poisson --response disasters --time year
+  seam trial.csv --model logistic --response cured --predictors age,arm --order-by dose
+  seam sales.csv --model linear --response units --order-by date --group-by shop --json
+  seam genes.csv --model lasso --response level --changes 2 --plot changes.svg
+
+A change point is the number of rows before the change. The exit status is 2 for bad usage or
+input, and 1 if some groups failed.)";
+
+/// The options that arrive as words, and are converted once all are parsed.
+struct Words {
+  std::optional<std::string> delimiter;
+  std::optional<std::string> decimal;
+  std::optional<std::string> date_order;
+  std::string penalty = "bic";
+  std::string dispersion = "auto";
+};
+
+CLI::Option* add_choice(CLI::App& app, const std::string& name, auto& word, const std::vector<std::string>& choices,
+                        const std::string& help) {
+  std::string listed;
+  for (const std::string& choice : choices) listed += (listed.empty() ? "" : "|") + choice;
+  CLI::Validator member = CLI::IsMember(choices, CLI::ignore_case);
+  return app.add_option(name, word, help)->transform(member.description(""))->type_name(listed);
+}
+
+CLI::Validator at_least(long least) {
+  return {[least](const std::string& word) {
+            const std::optional<double> value = parse_number(word, Decimal::point);
+            const bool valid = value && *value >= static_cast<double>(least);
+            return valid ? "" : quote(word) + " must be a whole number from " + std::to_string(least) + " up";
+          },
+          ""};
+}
+
+void add_columns(CLI::App& app, Settings& settings) {
+  app.option_defaults()->group("Columns");
+  const auto column = [&](const std::string& name, auto& target, const std::string& help) {
+    return app.add_option(name, target, help)->type_name("COLUMN");
+  };
+  column("--response", settings.response, "What is modelled")->required();
+  app.add_option_function<std::string>(
+         "--predictors", [&settings](const std::string& names) { settings.predictors = names; },
+         "Default: all others but dates and identifiers; \"\" for none")
+      ->type_name("A,B,C");
+  app.add_flag("--no-intercept", settings.no_intercept, "Fit no constant term");
+  column("--offset", settings.offset, "A known term of the linear predictor");
+  column("--weights", settings.weights, "Row weights, or the trials behind proportions");
+  auto* order_by = column("--order-by", settings.order_by, "Sort first, and never cut between equal values");
+  app.add_flag("--descending", settings.descending, "Sort from the highest down")->needs(order_by);
+  column("--time", settings.time, "Label changes with this column's values");
+  column("--group-by", settings.group_by, "One search for each group");
+}
+
+void add_search(CLI::App& app, Settings& settings, Words& words) {
+  app.option_defaults()->group("Search");
+  add_choice(app, "--model", settings.model, {"logistic", "poisson", "linear", "lasso"}, "The loss")->required();
+  add_choice(app, "--method", settings.method, {"fast", "sen", "segd", "pelt"}, "Default: fast");
+  app.add_option("--penalty", words.penalty, "For each change. Default: bic")->type_name("bic|mbic|mdl|NUMBER");
+  app.add_option("--changes", settings.changes, "Find exactly this many")->type_name("K")->check(at_least(0));
+  app.add_option("--path", settings.path, "Also list each best answer between two penalties")->type_name("LOW HIGH");
+  app.add_option("--min-segment", settings.min_segment, "The fewest rows in a segment")
+      ->type_name("N")
+      ->check(at_least(1));
+  app.add_option("--dispersion", words.dispersion, "Divides every cost. Default: auto")->type_name("auto|NUMBER");
+  app.add_option("--confidence", settings.confidence, "Of the changes' intervals. Default: 0.95")->type_name("LEVEL");
+  app.add_option("--threads", settings.threads, "Default: 1")->type_name("N")->check(at_least(1));
+}
+
+void add_input_and_output(CLI::App& app, Settings& settings, Words& words) {
+  app.option_defaults()->group("Reading");
+  app.add_flag("--drop-missing", settings.drop_missing, "Leave out the rows that have a missing cell");
+  add_choice(app, "--delimiter", words.delimiter, {",", ";", "|", "tab"},
+             "A comma, semicolon, bar or tab. Default: what the file shows")
+      ->type_name("CHARACTER");
+  add_choice(app, "--decimal", words.decimal, {"point", "comma"}, "Default: what the file shows");
+  add_choice(app, "--date-order", words.date_order, {"dmy", "mdy"}, "For --order-by. Default: what the file shows");
+  app.option_defaults()->group("Output");
+  app.add_flag("--json", settings.json, "Print one JSON object in place of the table");
+  app.add_option("--plot", settings.plot, "Draw the result")->type_name("FILE.svg");
+  app.add_flag("--stats", settings.stats, "Add the time that the search took");
+}
+
+double number_from(const std::string& word, std::string_view option, std::string_view others) {
+  const std::optional<double> value = parse_number(word, Decimal::point);
+  if (!value) throw Refusal(option, " is ", quote(word), "; it must be ", others, " or a number");
+  return *value;
+}
+
+void convert(const Words& words, Settings& settings) {
+  if (words.delimiter) settings.delimiter = *words.delimiter == "tab" ? '\t' : words.delimiter->front();
+  if (words.decimal) settings.decimal = *words.decimal == "point" ? Decimal::point : Decimal::comma;
+  if (words.date_order)
+    settings.date_order = *words.date_order == "dmy" ? DateOrder::day_first : DateOrder::month_first;
+  const std::string penalty = lower_case(words.penalty);
+  settings.penalty = penalty;
+  if (penalty != "bic" && penalty != "mbic" && penalty != "mdl") {
+    settings.penalty = number_from(words.penalty, "--penalty", "bic, mbic, mdl");
+  }
+  if (lower_case(words.dispersion) != "auto")
+    settings.dispersion = number_from(words.dispersion, "--dispersion", "auto");
+}
+
+}  // namespace
+
+std::optional<Settings> parse_settings(int count, const char* const* arguments) {
+  Settings settings;
+  Words words;
+  CLI::App app("Finds where the coefficients of a regression change along the rows of a table.", "seam");
+  app.footer(examples);
+  app.get_formatter()->column_width(50);
+  app.set_version_flag("--version", "seam " + std::to_string(SEAM_VERSION_MAJOR) + '.' +
+                                        std::to_string(SEAM_VERSION_MINOR) + '.' + std::to_string(SEAM_VERSION_PATCH));
+  app.add_option("FILE", settings.file, "Delimited text with a header, or - for standard input")
+      ->required()
+      ->type_name("");
+  add_columns(app, settings);
+  add_search(app, settings, words);
+  add_input_and_output(app, settings, words);
+  try {
+    app.parse(count, arguments);
+  } catch (const CLI::Success& request) {
+    app.exit(request);
+    return std::nullopt;
+  } catch (const CLI::ParseError& error) {
+    throw Refusal(error.what(), " (see --help)");
+  }
+  convert(words, settings);
+  return settings;
+}
+
+}  // namespace cli

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <iomanip>
+#include <sstream>
+#include <string>
+#include <string_view>
+
+#include "series.hpp"
+
+namespace cli {
+
+/// To `digits` significant digits, but never with an exponent in place of a few more.
+inline std::string number(double value, int digits = 4) {
+  std::ostringstream text;
+  const double size = std::abs(value);
+  if (size >= std::pow(10, digits) - 0.5 && size < 1e10)
+    text << std::fixed << std::setprecision(0);
+  else
+    text << std::setprecision(digits);
+  text << value + 0.0;
+  return text.str();
+}
+
+/// A measured value's fifteen digits help nobody, but every digit of a date or a count matters.
+inline std::string short_label(const Series& series, Eigen::Index index) {
+  std::string text = series.label(index);
+  const bool long_fraction = text.find('.') < 7 && text.size() > 10;
+  const std::optional<double> value = long_fraction ? parse_number(text, Decimal::point) : std::nullopt;
+  return value ? number(*value, 7) : text;
+}
+
+/// "1 change", "2 changes"
+inline std::string counted(std::size_t count, std::string_view noun) {
+  return std::to_string(count) + ' ' + std::string(noun) + (count == 1 ? "" : "s");
+}
+
+}  // namespace cli

@@ -1,0 +1,98 @@
+#include "show/json.hpp"
+
+#include <array>
+#include <nlohmann/json.hpp>
+
+namespace cli {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+template <class Items, class Convert>
+Json array_of(const Items& items, Convert convert) {
+  Json array = Json::array();
+  for (const auto& item : items) array.push_back(convert(item));
+  return array;
+}
+
+Json positions(const Series& series, const std::vector<seam::Index>& changes) {
+  return array_of(changes, [&](seam::Index change) { return series.position(change); });
+}
+
+Json by_name(const Series& series, const Eigen::VectorXd& values) {
+  Json::object_t named;
+  // The names are distinct, and the map's own insertion would search all those before each.
+  for (Eigen::Index j = 0; j < values.size(); ++j)
+    named.emplace_back(series.names()[static_cast<std::size_t>(j)], values[j] + 0.0);
+  return named;
+}
+
+Json segment_json(const Series& series, const seam::Segment& segment) {
+  return {{"begin", series.position(segment.begin)},
+          {"end", series.position(segment.end)},
+          {"cost", segment.cost},
+          {"coefficients", by_name(series, segment.coefficients)},
+          {"standard_errors", by_name(series, segment.standard_errors)},
+          {"separated", segment.separated},
+          {"rank_deficient", segment.rank_deficient},
+          {"converged", segment.converged}};
+}
+
+Json warning_json(const seam::Warning& warning) {
+  constexpr std::array kinds{"autocorrelated", "separated", "rank_deficient", "not_converged"};
+  return {{"kind", kinds.at(static_cast<std::size_t>(warning.kind))}, {"message", warning.message}};
+}
+
+void add_answer(const Answer& answer, const Settings& settings, Json& json) {
+  const Series& series = answer.series;
+  const seam::Segmentation& best = answer.found.best;
+  json["rows"] = series.position(series.size());
+  if (settings.drop_missing) json["dropped"] = series.dropped();
+  json["model"] = settings.model;
+  json["method"] = settings.method;
+  json["penalty"] = best.penalty;
+  json["dispersion"] = best.dispersion;
+  json["min_segment"] = best.min_segment;
+  json["objective"] = best.objective;
+  json["change_points"] = positions(series, best.change_points);
+  if (series.input().roles.label()) {
+    json["labels"] = array_of(best.change_points, [&](seam::Index change) { return series.label(change); });
+  }
+  if (settings.confidence) {
+    json["intervals"] = array_of(best.changes, [&](const seam::Change& change) {
+      return positions(series, {change.low, change.high});
+    });
+    json["evidence"] = array_of(best.changes, [](const seam::Change& change) { return change.evidence; });
+  }
+  json["segments"] =
+      array_of(best.segments, [&](const seam::Segment& segment) { return segment_json(series, segment); });
+  if (settings.path) {
+    json["path"] = array_of(answer.found.path, [&](const seam::PathStep& step) {
+      return Json{{"penalty_from", step.penalty_from},
+                  {"penalty_to", step.penalty_to},
+                  {"cost", step.cost},
+                  {"change_points", positions(series, step.change_points)}};
+    });
+  }
+  json["warnings"] = array_of(best.warnings, warning_json);
+  if (settings.stats) json["search_seconds"] = answer.found.seconds;
+}
+
+}  // namespace
+
+std::string as_json(const Report& report, const Settings& settings) {
+  Json json{{"format", 1}};
+  for (const Outcome& outcome : report.outcomes) {
+    Json& target = settings.group_by ? json["groups"].emplace_back(Json{{"group", outcome.group}}) : json;
+    if (outcome.answer) {
+      add_answer(*outcome.answer, settings, target);
+    } else {
+      target["error"] = outcome.error;
+    }
+  }
+  json["notes"] = report.notes;
+  // ASCII alone, so that no control character reaches a terminal.
+  return json.dump(-1, ' ', true, Json::error_handler_t::replace) + '\n';
+}
+
+}  // namespace cli

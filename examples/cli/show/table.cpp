@@ -1,0 +1,114 @@
+#include "show/table.hpp"
+
+#include <algorithm>
+#include <sstream>
+
+#include "read/text.hpp"
+#include "show/format.hpp"
+
+namespace cli {
+namespace {
+
+using Row = std::vector<std::string>;
+
+/// `alignment` has an l or an r for each column.
+void print_rows(std::ostream& out, std::vector<Row> rows, std::string_view alignment) {
+  std::vector<std::size_t> widths(alignment.size());
+  for (Row& row : rows) {
+    for (std::size_t j = 0; j < row.size(); ++j) widths[j] = std::max(widths[j], width(row[j] = printable(row[j])));
+  }
+  for (const Row& row : rows) {
+    std::string line;
+    for (std::size_t j = 0; j < row.size(); ++j) {
+      const std::string padding(widths[j] - width(row[j]), ' ');
+      if (widths[j] > 0) line += "  " + (alignment[j] == 'l' ? row[j] + padding : padding + row[j]);
+    }
+    out << line.substr(0, line.find_last_not_of(' ') + 1) << '\n';
+  }
+}
+
+std::string span(const std::string& from, const std::string& to) { return from + " to " + to; }
+
+void print_changes(std::ostream& out, const Answer& answer, const Settings& settings) {
+  const Series& series = answer.series;
+  const std::optional<std::size_t> labels = series.input().roles.label();
+  const std::string interval = number(100 * settings.level()) + "% interval";
+  std::vector<Row> rows{{"after row", interval, labels ? "new from " + series.input().sheet.column(*labels).name() : "",
+                         labels ? interval : "", "evidence"}};
+  for (const seam::Change& change : answer.found.best.changes) {
+    rows.push_back({std::to_string(series.position(change.position)),
+                    span(std::to_string(series.position(change.low)), std::to_string(series.position(change.high))),
+                    short_label(series, change.position),
+                    labels ? span(short_label(series, change.low), short_label(series, change.high)) : "",
+                    number(change.evidence)});
+  }
+  out << "\nChanges\n";
+  print_rows(out, rows, "rlllr");
+}
+
+void print_segment(std::ostream& out, const Series& series, const seam::Segment& segment, bool sparse) {
+  out << ": rows " << series.position(segment.begin) + 1 << " to " << series.position(segment.end);
+  if (series.input().roles.label())
+    out << " (" << printable(span(short_label(series, segment.begin), short_label(series, segment.end - 1))) << ')';
+  out << ", cost " << number(segment.cost) << (segment.separated ? ", separated" : "")
+      << (segment.rank_deficient ? ", rank-deficient" : "") << (segment.converged ? "" : ", not converged") << '\n';
+  std::vector<Row> rows{{"", "coefficient", "std. error"}};
+  for (Eigen::Index j = 0; j < segment.coefficients.size(); ++j) {
+    const bool estimated = segment.coefficients[j] != 0 || segment.standard_errors[j] != 0;
+    if (!estimated && sparse) continue;
+    rows.push_back({series.names()[static_cast<std::size_t>(j)], number(segment.coefficients[j]),
+                    estimated ? number(segment.standard_errors[j], 3) : "-"});
+  }
+  print_rows(out, rows, "lrr");
+}
+
+void print_path(std::ostream& out, const Answer& answer) {
+  std::vector<Row> rows{{"penalty from", "to", "cost", "changes", "after rows"}};
+  for (const seam::PathStep& step : answer.found.path) {
+    std::string places;
+    for (const seam::Index change : step.change_points) places += std::to_string(answer.series.position(change)) + ' ';
+    rows.push_back({number(step.penalty_from), number(step.penalty_to), number(step.cost, 6),
+                    std::to_string(step.change_points.size()), places});
+  }
+  out << "\nPenalty path\n";
+  print_rows(out, rows, "rrrrl");
+}
+
+void print_answer(std::ostream& out, const Answer& answer, const Settings& settings) {
+  const seam::Segmentation& best = answer.found.best;
+  out << counted(best.change_points.size(), "change") << " in "
+      << counted(answer.series.position(answer.series.size()), "row");
+  if (settings.drop_missing) out << ", " << answer.series.dropped() << " of them dropped for missing cells";
+  out << "\nmodel " << settings.model << ", method " << settings.method << ", penalty " << number(best.penalty, 5)
+      << ", dispersion " << number(best.dispersion) << ", minimum segment " << best.min_segment << ", objective "
+      << number(best.objective, 7) << '\n';
+  if (settings.stats) out << "search time " << number(answer.found.seconds, 3) << " s\n";
+  if (!best.changes.empty()) print_changes(out, answer, settings);
+  for (std::size_t index = 0; index < best.segments.size(); ++index) {
+    out << "\nSegment " << index + 1;
+    print_segment(out, answer.series, best.segments[index], settings.model == "lasso");
+  }
+  if (settings.path) print_path(out, answer);
+  if (!best.warnings.empty()) out << '\n';
+  for (const seam::Warning& warning : best.warnings) out << "Warning: " << warning.message << ".\n";
+}
+
+}  // namespace
+
+std::string as_table(const Report& report, const Settings& settings) {
+  std::ostringstream out;
+  for (const Outcome& outcome : report.outcomes) {
+    if (&outcome != &report.outcomes.front()) out << '\n';
+    if (settings.group_by) out << "== " << printable(*settings.group_by + " " + outcome.group) << " ==\n";
+    if (outcome.answer) {
+      print_answer(out, *outcome.answer, settings);
+    } else {
+      out << "Failed: " << printable(outcome.error) << '\n';
+    }
+  }
+  if (!report.notes.empty()) out << '\n';
+  for (const std::string& note : report.notes) out << "Note: " << printable(note) << ".\n";
+  return out.str();
+}
+
+}  // namespace cli

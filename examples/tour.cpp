@@ -1,0 +1,33 @@
+// The calls that docs/ shows.
+#include <iostream>
+#include <seam/seam.hpp>
+
+int main() {
+  const seam::Simulation sample = seam::simulate(
+      {.model = seam::Design::Model::poisson, .rows = 600, .changes = 1, .size = seam::Design::Size::large});
+  const Eigen::MatrixXd& x = sample.x;
+  const Eigen::VectorXd& y = sample.y;
+  const Eigen::VectorXd exposure = Eigen::VectorXd::Constant(y.size(), 2);
+
+  const auto found = seam::detect(seam::with_intercept(x), y, seam::Poisson{}, {.confidence = 0.95});
+  for (const seam::Change& change : found.changes) {
+    std::cout << change.position << " in [" << change.low << ", " << change.high << "]\n";
+  }
+
+  seam::Data data(x, y);
+  data.set_offset(exposure.array().log());
+  const auto exact = seam::detect(data, seam::Poisson{}, {.penalty = 12.0, .min_segment = 20}, seam::Pelt{});
+
+  for (const seam::PathStep& step : seam::penalty_path(x, y, seam::Poisson{}, 5, 100)) {
+    std::cout << step.change_points.size() << " changes up to penalty " << step.penalty_to << '\n';
+  }
+
+  const auto method = seam::SeN{}.with(seam::Box{-5, 5}, seam::Momentum{0.1}, seam::PostProcess{});
+  const auto published = seam::detect(x, y, seam::Poisson{}, {}, method);
+
+  const auto counts = seam::detect(x, y, seam::Glm{seam::NegativeBinomial(20), seam::LogLink{}});
+
+  for (const auto& one : {exact, published, counts}) {
+    std::cout << "Rand index " << seam::rand_index(one.change_points, sample.change_points, y.size()) << '\n';
+  }
+}
