@@ -1,0 +1,65 @@
+seam_need_catch()
+add_custom_target(seam_tests)
+
+# Catch2 3 brings its own main, and Catch2 2 compiles one.
+add_library(seam_catch STATIC support/main.cpp)
+target_include_directories(seam_catch PUBLIC . ../examples)
+if(TARGET Catch2::Catch2WithMain AND Catch2_VERSION VERSION_GREATER_EQUAL 3)
+  target_link_libraries(seam_catch PUBLIC Catch2::Catch2WithMain)
+else()
+  target_link_libraries(seam_catch PUBLIC Catch2::Catch2)
+endif()
+
+# seam_add_tests(NAME SOURCES ... [LINK ...] [TAGS ...]): one program, with a test for each tag or one for all.
+function(seam_add_tests name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LINK;TAGS")
+  add_executable(${name} ${arg_SOURCES})
+  target_link_libraries(${name} PRIVATE seam_catch ${arg_LINK})
+  add_dependencies(seam_tests ${name})
+  foreach(tag ${arg_TAGS})
+    add_test(NAME ${tag} COMMAND ${name} [${tag}])
+  endforeach()
+  if(NOT arg_TAGS)
+    add_test(NAME ${name} COMMAND ${name})
+  endif()
+endfunction()
+
+# The files share most of their template instances, so they are compiled in two batches. Linking the
+# two also shows that the headers define nothing twice.
+file(GLOB library_sources CONFIGURE_DEPENDS *.cpp core/*.cpp loss/*.cpp cost/*.cpp search/*.cpp analysis/*.cpp)
+list(FILTER library_sources EXCLUDE REGEX "(fast_math|threads|misuse)\\.cpp$")
+seam_add_tests(library_tests SOURCES ${library_sources} LINK seam::seam TAGS core loss cost search analysis cases properties)
+file(GLOB costs_and_losses loss/*.cpp cost/*.cpp)
+set_source_files_properties(${library_sources} PROPERTIES UNITY_GROUP searches)
+set_source_files_properties(${costs_and_losses} PROPERTIES UNITY_GROUP costs)
+set_target_properties(library_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+
+seam_add_tests(thread_tests SOURCES search/threads.cpp LINK seam::seam)
+
+if(NOT MSVC)
+  seam_add_tests(fast_math_tests SOURCES core/fast_math.cpp LINK seam::seam)
+  target_compile_options(fast_math_tests PRIVATE -ffast-math -O2)
+
+  get_target_property(eigen_folders Eigen3::Eigen INTERFACE_INCLUDE_DIRECTORIES)
+  foreach(method expand gradient)
+    add_test(NAME loss_without_${method}
+             COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 -fsyntax-only -DWITHOUT_${method} -I${PROJECT_SOURCE_DIR}/include
+                     "-I$<JOIN:${eigen_folders},;-I>" ${CMAKE_CURRENT_SOURCE_DIR}/loss/misuse.cpp COMMAND_EXPAND_LISTS)
+    set_tests_properties(loss_without_${method} PROPERTIES PASS_REGULAR_EXPRESSION "error[^\n]*the loss lacks: [^\n]* ${method}\\(")
+  endforeach()
+endif()
+
+if(SEAM_BUILD_EXAMPLES)
+  add_dependencies(seam_tests seam_examples)
+  seam_add_tests(reader_tests SOURCES cli/reader.cpp LINK seam_reader)
+
+  find_package(Python3 3.9 COMPONENTS Interpreter)
+  if(Python3_FOUND)
+    foreach(name files options output real_data examples)
+      add_test(NAME command_${name} COMMAND Python3::Interpreter -B -m unittest test_${name}
+               WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/cli)
+      set_tests_properties(command_${name} PROPERTIES ENVIRONMENT SEAM_PROGRAMS=$<TARGET_FILE_DIR:seam_cli>
+                                                      SKIP_REGULAR_EXPRESSION "OK \\(skipped=")
+    endforeach()
+  endif()
+endif()

@@ -1,0 +1,27 @@
+#include "support/samples.hpp"
+
+TEST_CASE("the path equals single searches on a fine grid of penalties", "[analysis]") {
+  Random random(90);
+  for (int trial = 0; trial < 5; ++trial) {
+    const auto sample = random_sample(Design::Model::linear, random, 70, 2);
+    seam::Options options{.min_segment = 4};
+    const auto path = seam::penalty_path(sample.x, sample.y, seam::Linear{}, 0.5, 20.5, options, seam::Pelt{});
+    REQUIRE(path.size() > 2);
+    REQUIRE(path.front().penalty_from == 0.5);
+    REQUIRE(path.back().penalty_to == 20.5);
+    auto step = path.begin();
+    for (int tenth = 5; tenth <= 205; ++tenth) {
+      const double penalty = tenth / 10.0;
+      for (; penalty > step->penalty_to; ++step) REQUIRE(step->penalty_to == (step + 1)->penalty_from);
+      options.penalty = penalty;
+      REQUIRE(seam::detect(sample.x, sample.y, seam::Linear{}, options, seam::Pelt{}).change_points ==
+              step->change_points);
+    }
+  }
+}
+
+TEST_CASE("a path's range may be one penalty, but may not run backwards", "[analysis]") {
+  const auto sample = seam::simulate({.model = Design::Model::linear, .rows = 200});
+  CHECK(seam::penalty_path(sample.x, sample.y, seam::Linear{}, 5, 5).size() == 1);
+  CHECK_THROWS_WITH(seam::penalty_path(sample.x, sample.y, seam::Linear{}, 5, 2), says("at least the low one"));
+}

@@ -1,0 +1,58 @@
+"""Runs the built programs for the end-to-end tests."""
+
+import json
+import os
+import random
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+PROGRAMS = Path(os.environ["SEAM_PROGRAMS"])
+ROOT = Path(__file__).parents[2]
+
+
+def sample_rows(count=80):
+    """A header and rows whose level jumps after row 40."""
+    draw = random.Random(1)
+    rows = [["y", "size", "région"]]
+    for row in range(count):
+        size = draw.uniform(900, 3000)
+        y = size / 500 + (9 if row >= 40 else 0) + draw.gauss(0, 0.5)
+        rows.append([f"{y:.2f}", f"{size:.1f}", draw.choice(["Nord", "Süd"])])
+    return rows
+
+
+def as_text(rows, delimiter=",", end="\n"):
+    return "".join(delimiter.join(row) + end for row in rows)
+
+
+def with_column(rows, name, values):
+    return [[*row, str(value)] for row, value in zip(rows, [name, *values])]
+
+
+class CommandTest(unittest.TestCase):
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.folder = Path(folder.name)
+
+    def run_seam(self, content, *options, model="linear", response="y"):
+        """`content` is a path, or rows, text or bytes to put in a file."""
+        path = content
+        if not isinstance(content, Path):
+            text = as_text(content) if isinstance(content, list) else content
+            path = self.folder / "input.csv"
+            path.write_bytes(text.encode() if isinstance(text, str) else text)
+        command = [PROGRAMS / "seam", path, "--model", model, "--response", response, *map(str, options)]
+        return subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
+
+    def answer(self, content, *options, **names):
+        done = self.run_seam(content, "--json", *options, **names)
+        self.assertEqual((done.returncode, done.stderr), (0, ""))
+        return json.loads(done.stdout)
+
+    def assert_refused(self, done, *words):
+        self.assertEqual((done.returncode, done.stdout, done.stderr.count("\n")), (2, "", 1), done.stderr)
+        for word in words:
+            self.assertIn(word, done.stderr)

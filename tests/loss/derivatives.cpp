@@ -1,0 +1,79 @@
+#include "huber.hpp"
+#include "mean_and_variance.hpp"
+#include "support/samples.hpp"
+
+namespace {
+
+template <seam::LinearPredictorLoss Loss>
+void check_derivatives(const Loss& loss, const std::vector<double>& responses) {
+  using seam::detail::Pack;
+  constexpr double step = 1e-5;
+  Pack etas;
+  etas << -9, -2.2, -0.4, 0, 0.3, 1.1, 3.7, 9;
+  for (const double y : responses) {
+    const auto lanes = loss.expand(etas, seam::constant<Pack>(y));
+    for (Index lane = 0; lane < etas.size(); ++lane) {
+      const double eta = etas[lane];
+      CAPTURE(eta, y);
+      const auto here = loss.expand(eta, y);
+      const auto above = loss.expand(eta + step, y);
+      const auto below = loss.expand(eta - step, y);
+      const auto close = [](double value) { return Approx(value).epsilon(1e-6).margin(1e-8); };
+      REQUIRE(here.slope == close((above.value - below.value) / (2 * step)));
+      REQUIRE(here.curvature == close((above.slope - below.slope) / (2 * step)));
+      REQUIRE(lanes.value[lane] == close(here.value));
+      REQUIRE(lanes.slope[lane] == close(here.slope));
+      REQUIRE(lanes.curvature[lane] == close(here.curvature));
+    }
+  }
+}
+
+}  // namespace
+
+TEST_CASE("each loss's derivatives match finite differences, in scalars and in lanes", "[loss]") {
+  check_derivatives(seam::Logistic{}, {0, 0.3, 1});
+  check_derivatives(seam::Poisson{}, {0, 1, 40});
+  check_derivatives(seam::Linear{}, {-3, 0.5});
+  check_derivatives(Huber{}, {-3, 0.5});
+  check_derivatives(seam::Probit{}, {0, 0.3, 1});
+  check_derivatives(seam::Glm<seam::Binomial, seam::LogitLink>{}, {0, 0.3, 1});
+  check_derivatives(seam::Glm<seam::Gamma, seam::LogLink>{}, {0.2, 7});
+  check_derivatives(seam::Glm{seam::NegativeBinomial(2.5), seam::LogLink{}}, {0, 1, 40});
+}
+
+TEST_CASE("the general loss's gradient matches finite differences", "[loss]") {
+  const seam::Observation z{{nullptr, 0, Eigen::InnerStride<>(1)}, 1.7};
+  const VectorXd theta = vector_of({0.4, -0.3});
+  VectorXd gradient(2);
+  MeanAndVariance::gradient(z, theta, gradient);
+  for (Index j = 0; j < 2; ++j) {
+    const VectorXd step = 1e-6 * VectorXd::Unit(2, j);
+    CHECK(gradient[j] ==
+          near((MeanAndVariance::value(z, theta + step) - MeanAndVariance::value(z, theta - step)) / 2e-6));
+  }
+}
+
+TEST_CASE("every method runs on a general loss", "[loss]") {
+  Random random(5);
+  VectorXd y(180);
+  for (Index row = 0; row < 180; ++row) y[row] = (row < 60 ? 0 : 4) + (row < 120 ? 1 : 5) * random.normal();
+  const auto error = [&](const auto& method) {
+    const auto found = seam::detect(MatrixXd(180, 0), y, MeanAndVariance{}, {.min_segment = 25}, method);
+    return seam::hausdorff_distance(found.change_points, {60, 120}, 180);
+  };
+  CHECK(error(seam::Pelt{}) <= 3);
+  CHECK(error(seam::Fast{}) == error(seam::Pelt{}));
+  CHECK(error(seam::SeN{}) <= 10);
+  // One step size does not suit both a mean and a log spread, so SeGD is the roughest.
+  CHECK(error(seam::SeGD{}) <= 30);
+}
+
+TEST_CASE("Huber's loss passes over outliers that least squares takes for changes", "[loss]") {
+  Random random(6);
+  VectorXd y(300);
+  for (Index row = 0; row < 300; ++row) y[row] = 1e4 * ((row < 150 ? 0 : 3) + random.normal() + (row == 70 ? 40 : 0));
+  const auto robust = seam::detect(ones(300), y, Huber{});
+  CHECK(seam::hausdorff_distance(robust.change_points, {150}, 300) <= 2);
+  CHECK(robust.change_points == seam::detect(ones(300), y, Huber{}, {}, seam::Pelt{}).change_points);
+  CHECK(seam::detect(ones(300), y, seam::Linear{}).change_points.size() == 3);
+}

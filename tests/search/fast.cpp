@@ -1,0 +1,40 @@
+#include "support/samples.hpp"
+
+TEMPLATE_TEST_CASE("Fast nearly always gives Pelt's answer, and is never far from it", "[search]", seam::Logistic,
+                   seam::Poisson, seam::Linear) {
+  Random random(60);
+  int same = 0;
+  for (int trial = 0; trial < 20; ++trial) {
+    const auto sample = random_sample(model_of<TestType>, random, 250, 1 + random.below(4), 60);
+    const auto exact = seam::detect(sample.x, sample.y, TestType{}, {}, seam::Pelt{});
+    const double gap = seam::detect(sample.x, sample.y, TestType{}).objective - exact.objective;
+    REQUIRE(gap <= exact.penalty / 4);
+    same += gap < 1e-5 ? 1 : 0;
+  }
+  CHECK(same >= 18);
+}
+
+TEST_CASE("a long series with many changes, refined in windows, matches Pelt", "[search]") {
+  Random random(61);
+  const auto sample = random_sample(Design::Model::linear, random, 15000, 2, 60);
+  const auto exact = seam::detect(sample.x, sample.y, seam::Linear{}, {}, seam::Pelt{});
+  REQUIRE(exact.change_points.size() > 100);
+  CHECK(seam::detect(sample.x, sample.y, seam::Linear{}).objective == near(exact.objective, exact.penalty / 4));
+}
+
+TEST_CASE("a change too slight for any chunk is found", "[search]") {
+  Random random(62);
+  VectorXd y(60000);
+  for (Index row = 0; row < y.size(); ++row) y[row] = random.normal() + (row >= 25000 && row < 35000 ? 0.1 : 0);
+  CHECK(seam::hausdorff_distance(seam::detect(ones(y.size()), y, seam::Linear{}).change_points, {25000, 35000},
+                                 y.size()) < 1500);
+}
+
+TEST_CASE("a jump of any size lands on its row", "[search]") {
+  Random random(63);
+  for (const double jump : {1e2, 1e5, 1e9}) {
+    VectorXd y(3000);
+    for (Index row = 0; row < y.size(); ++row) y[row] = random.normal() + (row >= 1234 ? jump : 0);
+    CHECK(seam::detect(ones(y.size()), y, seam::Linear{}).change_points == Changes{1234});
+  }
+}

@@ -1,0 +1,50 @@
+#include <thread>
+
+#include "support/samples.hpp"
+
+namespace {
+
+template <class Loss, class Method>
+void check_thread_counts(const seam::Simulation& sample, const Loss& loss, const Method& method) {
+  const auto with = [&](int threads) {
+    return seam::detect(sample.x, sample.y, loss, {.confidence = 0.95, .fitted = true, .threads = threads}, method);
+  };
+  const auto alone = with(1);
+  const auto several = with(3);
+  REQUIRE(!alone.change_points.empty());
+  CHECK(several.change_points == alone.change_points);
+  CHECK(several.objective == alone.objective);
+  CHECK(several.fitted == alone.fitted);
+  CHECK(several.changes.back().high == alone.changes.back().high);
+}
+
+}  // namespace
+
+TEST_CASE("the answer is the same, to the bit, on any number of threads") {
+  Random random(70);
+  const auto large = Design::Size::large;
+  check_thread_counts(seam::simulate({.model = Design::Model::poisson, .rows = 50000, .columns = 2, .changes = 1}),
+                      seam::Poisson{}, seam::Fast{});
+  check_thread_counts(random_sample(Design::Model::poisson, random, 20000, 2, 200), seam::Poisson{}, seam::Fast{});
+  check_thread_counts(
+      seam::simulate({.model = Design::Model::poisson, .rows = 400, .columns = 1, .changes = 1, .size = large}),
+      seam::Poisson{}, seam::Pelt{});
+  const auto sparse =
+      seam::simulate({.model = Design::Model::lasso, .rows = 280, .columns = 10, .changes = 1, .size = large});
+  check_thread_counts(sparse, seam::Lasso{}, seam::Pelt{});
+  check_thread_counts(seam::simulate({.model = Design::Model::lasso, .rows = 9000, .columns = 10, .size = large}),
+                      seam::Lasso{}, seam::Fast{});
+}
+
+TEST_CASE("a threaded search reports progress on the caller's thread, and can be cancelled") {
+  const auto sample = seam::simulate({.model = Design::Model::poisson, .rows = 50000, .columns = 2});
+  const auto caller = std::this_thread::get_id();
+  bool elsewhere = false;
+  const auto progress = [&](double share) {
+    elsewhere |= std::this_thread::get_id() != caller;
+    return share < 0.1;
+  };
+  CHECK_THROWS_AS(seam::detect(sample.x, sample.y, seam::Poisson{}, {.threads = 3, .progress = progress}),
+                  seam::Cancelled);
+  CHECK(!elsewhere);
+}

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <seam/seam.hpp>
+#include <vector>
+
+#include "support/catch.hpp"
+
+using Eigen::MatrixXd;
+using Eigen::VectorXd;
+using seam::Design;
+using seam::Index;
+using seam::detail::Random;
+using seam::detail::real;
+using Changes = std::vector<Index>;
+
+template <class Loss>
+inline constexpr Design::Model model_of = Design::Model::linear;
+template <>
+inline constexpr Design::Model model_of<seam::Logistic> = Design::Model::logistic;
+template <>
+inline constexpr Design::Model model_of<seam::Poisson> = Design::Model::poisson;
+
+inline MatrixXd ones(Index rows) { return MatrixXd::Ones(rows, 1); }
+
+/// An intercept and normal predictors, whose coefficients are drawn afresh about every `spacing` rows.
+inline seam::Simulation random_sample(Design::Model model, Random& random, Index rows, Index columns,
+                                      Index spacing = 12) {
+  seam::Simulation sample{.x = MatrixXd::Ones(rows, columns), .y = VectorXd(rows)};
+  VectorXd theta(columns);
+  for (Index row = 0; row < rows; ++row) {
+    if (row == 0 || random.below(spacing) == 0) {
+      for (double& coefficient : theta) coefficient = random.normal();
+    }
+    for (Index j = 1; j < columns; ++j) sample.x(row, j) = random.normal();
+    sample.y[row] = seam::detail::draw_response(model, sample.x.row(row).dot(theta), random);
+  }
+  return sample;
+}
+
+/// The library's own view of a problem, for tests of its parts.
+template <seam::Loss Loss>
+auto model_for(const MatrixXd& x, const VectorXd& y, const Loss& loss,
+               const seam::Options& options = {.dispersion = 1.0}) {
+  return seam::detail::make_model(static_cast<seam::detail::Rows>(seam::Data(x, y)), loss, options);
+}
+
+inline double distance(const VectorXd& a, const VectorXd& b) { return (a - b).cwiseAbs().maxCoeff(); }
+
+inline VectorXd vector_of(const std::vector<double>& values) {
+  return Eigen::Map<const VectorXd>(values.data(), std::ssize(values));
+}
