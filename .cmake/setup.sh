@@ -16,13 +16,14 @@ need() {
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
+build_packages=(g++ make cmake git libeigen3-dev libcli11-dev nlohmann-json3-dev catch2 libbenchmark-dev)
 cores=$(getconf _NPROCESSORS_ONLN)
 
 # build FOLDER "TARGET..." [CMAKE_OPTION...]
 build() {
   local folder=$1 targets=$2
   shift 2
-  need g++ make cmake git libeigen3-dev libcli11-dev nlohmann-json3-dev catch2 libbenchmark-dev
+  need "${build_packages[@]}"
   cmake -S . -B "$folder" --log-level=WARNING "$@" >/dev/null
   # shellcheck disable=SC2086
   cmake --build "$folder" --parallel "$cores" --target $targets >&2

@@ -1,7 +1,9 @@
 #include "input.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
+#include <set>
 #include <utility>
 
 #include "read/text.hpp"
@@ -74,6 +76,23 @@ class Picker {
   std::vector<Column> columns_;
 };
 
+/// A slip in a text cell makes a level of its own, with a coefficient that nobody meant.
+void note_stray_level(const Sheet& sheet, const Column& factor, std::vector<std::string>& notes) {
+  std::vector<std::size_t> uses(factor.levels().size());
+  for (std::size_t row = 0; row < sheet.rows() && !uses.empty(); ++row) {
+    if (!std::isnan(factor.value(row))) ++uses[static_cast<std::size_t>(factor.value(row))];
+  }
+  std::set<std::string> spellings;
+  for (std::size_t level = 0; level < uses.size(); ++level) {
+    const std::string& name = factor.levels()[level];
+    const bool respelled = !spellings.insert(lower_case(name)).second;
+    if (!respelled && uses[level] > 1) continue;
+    notes.push_back("column " + quote(factor.name()) + " has a level " + quote(name) + ", which " +
+                    (respelled ? "differs from another only in letter case" : "only one row holds"));
+    return;
+  }
+}
+
 }  // namespace
 
 Input read_input(Source& source, const Settings& settings) {
@@ -100,6 +119,7 @@ Input read_input(Source& source, const Settings& settings) {
     throw Refusal("with --no-intercept and no predictors there is nothing to fit");
 
   Sheet sheet(source, header, picker.release());
+  for (const std::size_t column : roles.predictors) note_stray_level(sheet, sheet.column(column), notes);
   const std::size_t empty_lines = sheet.line(sheet.rows() - 1) - sheet.line(0) + 1 - sheet.rows();
   if (header.names.size() == 1 && empty_lines > 0) {
     notes.push_back("empty lines are not counted as rows (there are " + std::to_string(empty_lines) +

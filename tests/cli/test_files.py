@@ -126,6 +126,10 @@ class Files(CommandTest):
         self.assertEqual(found["segments"], self.answer(ROWS)["segments"])
         self.assertIn('"when", "serial", "code"', found["notes"][0])
 
+    def test_a_stray_level_is_pointed_out(self):
+        self.assertIn('"Nrod", which only one row holds', self.answer(changed(30, 2, "Nrod"))["notes"][0])
+        self.assertIn("letter case", self.answer(changed(30, 2, "NORD"))["notes"][0])
+
     def test_a_mistyped_name_gets_the_nearest(self):
         self.assert_refused(self.run_seam(ROWS, "--predictors", "sise"), 'nearest is "size"')
         self.assert_refused(self.run_seam(ROWS, response="regoin"), 'nearest is "région"')

@@ -101,8 +101,8 @@ bool Header::next_row(Records& records) const {
   std::size_t width = cells.size();
   while (width > names.size() && cells[width - 1].empty()) --width;
   if (width != names.size()) {
-    throw Refusal("line ", records.line(), " has ", width, " cells, but the header on line ", line, " has ",
-                  names.size(), "; quote any cell that holds the delimiter, or give --delimiter");
+    throw Refusal("line ", records.line(), " has ", width, width == 1 ? " cell" : " cells", ", but the header on line ",
+                  line, " has ", names.size(), "; quote any cell that holds the delimiter, or give --delimiter");
   }
   return true;
 }

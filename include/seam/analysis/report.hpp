@@ -41,8 +41,8 @@ inline void warn(Segmentation& found, Index rows) {
 
 /// Refits the segments that a search found, whatever costs it used, and says how far to trust them.
 template <class Model>
-Segmentation report(const Model& model, const Rules& rules, const Options& options, Positions changes) {
-  Segmentation found{.change_points = std::move(changes),
+Segmentation report(const Model& model, const Rules& rules, const Options& options, const Positions& changes) {
+  Segmentation found{.change_points = changes,
                      .penalty = rules.penalty,
                      .dispersion = model.dispersion(),
                      .min_segment = rules.min_segment};
