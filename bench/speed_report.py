@@ -1,0 +1,154 @@
+"""speed_report.py PROGRAMS RESULTS: prints the ratios of one run, and draws time against length."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+from matplotlib.figure import Figure
+from tables import figure, print_table
+
+Times = dict[str, float]
+
+RATIOS = [
+    *[
+        (
+            f"Pelt over Fast: {model}, n = 1,500, d = {d}, 3 changes",
+            f"Pelt/{model}/1500/{d}/3",
+            f"Fast/{model}/1500/{d}/3",
+        )
+        for model, d in [("logistic", 5), ("poisson", 5), ("linear", 5), ("lasso", 50)]
+    ],
+    *[
+        (
+            f"Pelt over Fast: logistic, n = 1,500, d = 5, {k} changes",
+            f"Pelt/logistic/1500/5/{k}",
+            f"Fast/logistic/1500/5/{k}",
+        )
+        for k in [0, 1, 5]
+    ],
+    *[
+        (
+            f"Fast over one Newton fit: n = 10⁶, {k} changes",
+            f"Fast/logistic/1000000/5/{k}",
+            f"Newton/logistic/1000000/5/{k}",
+        )
+        for k in [0, 5, 1000]
+    ],
+    *[
+        (
+            f"One thread over two: n = 10⁶, {k} changes",
+            f"Fast/logistic/1000000/5/{k}",
+            f"FastTwoThreads/logistic/1000000/5/{k}",
+        )
+        for k in [0, 5, 1000]
+    ],
+    *[
+        (f"n = 10⁶ over 10⁵, {k} changes", f"Fast/logistic/1000000/5/{k}", f"Fast/logistic/100000/5/{k}")
+        for k in [0, 5]
+    ],
+    ("n = 10⁷ over 10⁶, 5 changes", "Fast/logistic/10000000/5/5", "Fast/logistic/1000000/5/5"),
+    ("d = 50 over d = 5: n = 10⁵", "Fast/logistic/100000/50/5", "Fast/logistic/100000/5/5"),
+    ("Lasso, n = 15,000 over 1,500", "Fast/lasso/15000/50/3", "Fast/lasso/1500/50/3"),
+    ("Lasso, n = 150,000 over 15,000", "Fast/lasso/150000/50/3", "Fast/lasso/15000/50/3"),
+    *[
+        (
+            f"{what} over one search: n = 10⁵, {k} true changes",
+            f"{name}/logistic/100000/5/{k}",
+            f"Fast/logistic/100000/5/{k}",
+        )
+        for what, name in [("Exactly 10 changes", "FastExactlyTen"), ("The path from 25 to 2,000", "FastPath")]
+        for k in [5, 10]
+    ],
+]
+
+
+def report_suite(path: Path) -> Times:
+    """Each benchmark's quickest repetition, in milliseconds."""
+    runs = pd.DataFrame(json.loads(path.read_text())["benchmarks"]).query("run_type == 'iteration'")
+    runs["name"] = runs["name"].str.replace(r"/repeats:\d+|/real_time", "", regex=True)
+    times: Times = runs.groupby("name")["real_time"].min().to_dict()
+    rows = [
+        (what, figure(times[over] / times[under]), figure(times[over]), figure(times[under]))
+        for what, over, under in RATIOS
+    ]
+    print_table(["Comparison", "Ratio", "First, ms", "Second, ms"], rows)
+    reads = runs.dropna(subset="bytes_per_second")
+    print_table(
+        ["Reading: rows/digits", "MB/s"], [(run.name, figure(run.bytes_per_second / 1e6)) for run in reads.itertuples()]
+    )
+    return times
+
+
+def report_peers(peers: pd.DataFrame) -> None:
+    rows = []
+    for (_, model, length, method), runs in peers.groupby(["trial", "model", "rows", "method"], sort=False):
+        done = runs.dropna(subset="seconds")
+        fast = peers[(peers.method == "Fast") & peers.trial.isin(done.trial) & peers.seed.isin(done.seed)]
+        results = [
+            figure(1000 * done.seconds.mean()),
+            figure(done.seconds.mean() / fast.seconds.mean()),
+            f"{done.rand.mean():.2f}",
+        ]
+        rows.append([model, f"{length:,}", method, *results, f"{len(runs) - len(done)} of {len(runs)}"])
+    print_table(["Model", "n", "Method", "ms", "Over Fast", "Rand index", "Failures"], rows)
+    for method, failure in peers[["method", "failure"]].dropna().drop_duplicates().itertuples(index=False):
+        print(f"{method} failed with: {failure}\n")
+
+
+def report_memory(programs: Path) -> None:
+    rows = []
+    for model, length, columns in [("logistic", 10**7, 5), ("lasso", 20000, 500)]:
+        command = map(str, [programs / "sample", model, length, columns, 5, 1, "-", "Fast"])
+        peak = json.loads(subprocess.check_output(list(command)))["peak_kib"] * 1024
+        rows.append(
+            [f"{model}, n = {length:,}, d = {columns}", figure(peak / 1e6), figure(peak / (8 * length * (columns + 1)))]
+        )
+    print_table(["Peak memory, with the caller's data", "MB", "Times the data"], rows)
+
+
+def report_flags(programs: Path) -> None:
+    builds = {"plain": "-O2", "avx2": "-O2 -march=x86-64-v3", "native": "-O3 -march=native"}
+    if not (programs / "flags_native").exists():
+        return
+    lines = {name: subprocess.check_output([programs / f"flags_{name}"], text=True).splitlines() for name in builds}
+    *expected, seconds = lines["native"]
+    rows = []
+    for name, flags in builds.items():
+        same = sum(found == other for found, other in zip(lines[name], expected))
+        rows.append([f"`{flags}`", figure(float(lines[name][-1]) / float(seconds)), f"{same} of {len(expected)}"])
+    print_table(["Flags", "Relative time", "Same change points"], rows)
+
+
+def draw(times: Times, peers: pd.DataFrame, path: Path) -> None:
+    picture = Figure(figsize=(10, 4.2), layout="constrained")
+    logistic, linear = picture.subplots(1, 2, sharey=True, width_ratios=[2, 1])
+    for method in ["Fast", "Pelt", "SeN", "SeGD"]:
+        names = [name for name in times if name.startswith(f"{method}/logistic/") and name.endswith("/5/3")]
+        logistic.plot(
+            *zip(*sorted((int(name.split("/")[2]), times[name] / 1000) for name in names)), "o-", label=method
+        )
+    for axes, model in [(logistic, "logistic"), (linear, "linear")]:
+        for method, runs in peers[peers.model == model].groupby("method"):
+            if model == "linear" or method not in ["Fast", "Pelt"]:
+                axes.plot(runs.groupby("rows").seconds.mean(), "o-" if method == "Fast" else "s--", label=method)
+        axes.set(xscale="log", yscale="log", xlabel="rows", title=f"{model}, 5 predictors")
+        axes.grid(alpha=0.3)
+        axes.legend(fontsize="small")
+    logistic.set_ylabel("seconds")
+    picture.savefig(path, dpi=90)
+
+
+def main() -> None:
+    programs, results = map(Path, sys.argv[1:])
+    times = report_suite(results / "suite.json")
+    peers = pd.read_csv(results / "peers.csv")
+    report_peers(peers)
+    report_memory(programs)
+    report_flags(programs)
+    draw(times, peers, results / "time.png")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,119 @@
+// The Google Benchmark suite. A name is method/model/rows/columns/changes.
+#include <benchmark/benchmark.h>
+
+#include <functional>
+#include <memory>
+
+#include "runner.hpp"
+
+namespace {
+
+using bench::Model;
+using seam::Design;
+using seam::Index;
+using Work = std::function<void(const seam::Simulation&)>;
+
+/// `prepare` does what is not to be timed, and returns what is.
+void add_prepared(const std::string& method, const Design& design,
+                  const std::function<Work(const seam::Simulation&)>& prepare) {
+  const std::string name = seam::detail::message(method, "/", bench::name_of(design.model), "/", design.rows, "/",
+                                                 design.columns, "/", design.changes);
+  const auto body = [=](benchmark::State& state) {
+    const seam::Simulation data = seam::simulate(design);
+    const Work work = prepare(data);
+    for ([[maybe_unused]] const auto iteration : state) work(data);
+  };
+  auto* added = benchmark::RegisterBenchmark(name.c_str(), body)->Unit(benchmark::kMillisecond)->UseRealTime();
+  // The cubic methods take seconds, and the others are repeated so that the quietest run can be taken.
+  if (method != "Pelt" && !method.starts_with("Se") && design.rows < 10000000) added->Repetitions(3);
+}
+
+void add_search(const std::string& method, const Design& design, const seam::Options& options = {},
+                const std::string& suffix = "") {
+  add_prepared(method + suffix, design, [=](const seam::Simulation&) {
+    return [=](const seam::Simulation& data) {
+      benchmark::DoNotOptimize(bench::run(design.model, method, data, options));
+    };
+  });
+}
+
+auto logistic_model(const seam::Simulation& data) {
+  return std::make_shared<const seam::detail::LinearModel<seam::Logistic>>(
+      static_cast<seam::detail::Rows>(seam::Data(data.x, data.y)), seam::Logistic{}, seam::Options{});
+}
+
+/// Sixteen running costs, updated by each row.
+void add_update_kernel(Index columns) {
+  add_prepared("Update16", {.rows = 100, .columns = columns}, [](const seam::Simulation& sample) {
+    return [model = logistic_model(sample)](const seam::Simulation& data) {
+      auto costs = model->running_costs(10, 1);
+      for (Index slot = 0; slot < 16; ++slot) costs.open(0, slot - 1);
+      costs.extend(data.x.rows());
+      benchmark::DoNotOptimize(costs.cost(0));
+    };
+  });
+}
+
+/// One vectorised Newton fit of the whole series, with its columns whitened beforehand.
+void add_newton_fit(const Design& design) {
+  add_prepared("Newton", design, [](const seam::Simulation& sample) {
+    return [model = logistic_model(sample)](const seam::Simulation& data) {
+      auto fitter = model->fitter();
+      benchmark::DoNotOptimize(fit_rows(fitter, {0, data.x.rows()}));
+    };
+  });
+}
+
+void add_methods_side_by_side() {
+  for (const Model model : {Model::logistic, Model::poisson, Model::linear, Model::lasso}) {
+    const Index columns = model == Model::lasso ? 50 : 5;
+    for (const char* method : {"Fast", "Pelt", "SeN", "SeGD"}) {
+      add_search(method, {.model = model, .columns = columns});
+      for (const Index rows : {375, 750}) {
+        if (model == Model::logistic) add_search(method, {.rows = rows});
+      }
+    }
+  }
+  for (const char* method : {"Fast", "Pelt"}) {
+    for (const Index changes : {0, 1, 5}) add_search(method, {.changes = changes});
+    for (const Index columns : {1, 3}) add_search(method, {.columns = columns});
+  }
+}
+
+void add_long_series() {
+  for (const Index rows : {15000, 100000, 1000000}) add_search("Fast", {.rows = rows});
+  for (const Index changes : {0, 5}) add_search("Fast", {.rows = 100000, .changes = changes});
+  for (const Index changes : {0, 5, 1000}) {
+    const Design design{.rows = 1000000, .changes = changes};
+    add_newton_fit(design);
+    add_search("Fast", design);
+    add_search("Fast", design, {.threads = 2}, "TwoThreads");
+  }
+  add_search("Fast", {.rows = 10000000, .changes = 5});
+  add_search("Fast", {.rows = 100000, .columns = 50, .changes = 5});
+  for (const Index rows : {15000, 150000}) add_search("Fast", {.model = Model::lasso, .rows = rows, .columns = 50});
+}
+
+void add_counts_and_paths() {
+  for (const Index changes : {5, 10}) {
+    const Design design{.rows = 100000, .changes = changes};
+    if (changes == 10) add_search("Fast", design);
+    add_search("Fast", design, {.changes = 10}, "ExactlyTen");
+    add_prepared("FastPath", design, [](const seam::Simulation&) {
+      return [](const seam::Simulation& data) {
+        benchmark::DoNotOptimize(seam::penalty_path(data.x, data.y, seam::Logistic{}, 25, 2000));
+      };
+    });
+  }
+}
+
+}  // namespace
+
+int main(int count, char** arguments) {
+  for (const Index columns : {1, 5, 20}) add_update_kernel(columns);
+  add_methods_side_by_side();
+  add_long_series();
+  add_counts_and_paths();
+  benchmark::Initialize(&count, arguments);
+  benchmark::RunSpecifiedBenchmarks();
+}
