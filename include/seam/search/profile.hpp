@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "seam/core/parallel.hpp"
-#include "seam/search/recursion.hpp"
 #include "seam/search/scan.hpp"
 
 namespace seam::detail {
@@ -71,19 +70,20 @@ inline void add_promising(const Eigen::VectorXd& profile, Range zone, double pre
   if (!open.empty()) shortlist.push_back(lowest());
 }
 
-/// Lists what the profile favours around each change and each end.
+/// What the profile favours around each change and each end.
 template <Fitter F>
-void add_moves(const F& fitter, const Partition& present, const Rules& rules, Positions& shortlist) {
-  const Rules priced = rules.with_penalty(present.margin);
-  const Eigen::VectorXd profile = profile_changes(fitter, present.changes, priced);
+Positions promising_moves(const F& fitter, const Positions& changes, const Rules& rules) {
+  Positions moves;
+  const Eigen::VectorXd profile = profile_changes(fitter, changes, rules);
   Index from = 0;
-  for (Index index = 0; index <= std::ssize(present.changes); ++index) {
-    const Range rows = segment_of(present.changes, index, rules.rows);
+  for (Index index = 0; index <= std::ssize(changes); ++index) {
+    const Range rows = segment_of(changes, index, rules.rows);
     const Index middle = rows.begin + rows.size() / 2;
-    add_promising(profile, {from, middle}, profile[rows.begin], priced, shortlist);
+    add_promising(profile, {from, middle}, profile[rows.begin], rules, moves);
     from = middle;
   }
-  add_promising(profile, {from, rules.rows}, profile[rules.rows], priced, shortlist);
+  add_promising(profile, {from, rules.rows}, profile[rules.rows], rules, moves);
+  return moves;
 }
 
 }  // namespace seam::detail

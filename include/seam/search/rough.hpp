@@ -51,8 +51,7 @@ Positions rough_grid(const F& fitter, const Positions& changes, const Rules& rul
 /// Runs the recursion forwards and backwards. F(t) + B(t) is the best objective with a change at t,
 /// wherever the others fall. Lists each t at which that is near the optimum, with its two neighbours.
 template <Fitter F>
-void add_second_look(const F& fitter, const Positions& grid, const Rules& rules, Positions& shortlist,
-                     Progress progress) {
+Positions second_look(const F& fitter, const Positions& grid, const Rules& rules, Progress progress) {
   const std::array<Positions, 2> grids{grid, mirror(grid, rules.rows)};
   std::array<Table, 2> tables{Table(grid), Table(grid)};
   parallel_for(2, rules.threads, [&](Index side, Index worker) {
@@ -69,6 +68,7 @@ void add_second_look(const F& fitter, const Positions& grid, const Rules& rules,
   const std::size_t last = grid.size() - 1;
   const auto through = [&](std::size_t node) { return forward.best[node] + backward.best[last - node]; };
   const std::size_t span = at(tuning::rough_span);
+  Positions listed;
   for (std::size_t node = 1; node < last; ++node) {
     const double value = through(node);
     if (value > through(node - 1) && value > through(node + 1)) continue;
@@ -77,9 +77,10 @@ void add_second_look(const F& fitter, const Positions& grid, const Rules& rules,
       optimum = (std::min)(optimum, through(other));
     }
     if (value > optimum + tuning::rough_promising * rules.penalty) continue;
-    shortlist.insert(shortlist.end(),
-                     {grid[at(forward.last[node])], grid[node], grid[last - at(backward.last[last - node])]});
+    listed.insert(listed.end(),
+                  {grid[at(forward.last[node])], grid[node], grid[last - at(backward.last[last - node])]});
   }
+  return listed;
 }
 
 }  // namespace seam::detail

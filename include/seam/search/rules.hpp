@@ -7,11 +7,9 @@
 #include <vector>
 
 #include "seam/core/options.hpp"
+#include "seam/search/positions.hpp"
 
 namespace seam::detail {
-
-/// Sorted positions between rows.
-using Positions = std::vector<Index>;
 
 /// Each method sets this beside its `search`.
 template <class M>
@@ -118,30 +116,6 @@ inline Rules make_rules(const Options& options, Index rows, double parameters, I
             " have room for ", most);
   }
   return rules;
-}
-
-inline void sort_unique(Positions& positions) {
-  std::sort(positions.begin(), positions.end());
-  positions.erase(std::unique(positions.begin(), positions.end()), positions.end());
-}
-
-inline Positions joined(const std::vector<Positions>& lists) {
-  Positions all;
-  for (const Positions& some : lists) all.insert(all.end(), some.begin(), some.end());
-  sort_unique(all);
-  return all;
-}
-
-/// The same places, counted from the last row.
-inline Positions mirror(const Positions& positions, Index rows) {
-  Positions mirrored(positions.rbegin(), positions.rend());
-  for (Index& position : mirrored) position = rows - position;
-  return mirrored;
-}
-
-/// Segment `index` of those that `changes` cut the rows into.
-inline Range segment_of(const Positions& changes, Index index, Index rows) {
-  return {index == 0 ? 0 : changes[at(index - 1)], index == std::ssize(changes) ? rows : changes[at(index)]};
 }
 
 }  // namespace seam::detail

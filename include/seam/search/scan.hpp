@@ -32,16 +32,14 @@ class Scan {
 
   /// Takes in one cell of rows before `limit`. Returns the cost after each, the last of them at `end()`.
   auto step(Index limit) {
-    const Range cell = next_cell(limit);
-    if (costs_.size() < cell.size()) costs_.resize(cell.size());
-    auto costs = costs_.head(cell.size());
-    fitter_.trace(fit_, cell, costs.data());
-    if (fit_.doubt > tolerance_) {
-      const bool broke_down = fit_.doubt >= never;
-      fitter_.refit(fit_, tolerance_);
-      // The trace is then only an upper bound. Another is that fewer rows cost no more.
-      if (broke_down) costs = costs.cwiseMin(fit_.cost);
+    Range cell = next_cell(limit);
+    saved_ = fit_;
+    while (!take(cell)) {
+      fit_ = saved_;
+      cell.end = cell.begin + (cell.size() + 3) / 4;
     }
+    widest_ = 2 * cell.size();
+    auto costs = costs_.head(cell.size());
     const Index before = cell.begin - fit_.rows.begin;
     for (Index i = 0; i < cell.size() && (before + i + 1 < rules_.min_segment || rules_.length_weight != 0); ++i) {
       costs[i] = before + i + 1 < rules_.min_segment ? never : costs[i] + rules_.length_term(before + i + 1);
@@ -58,19 +56,35 @@ class Scan {
   }
 
  private:
+  /// Whether the cell's costs can be trusted. Where separation ends, the quadratic model breaks down,
+  /// and only narrower cells show at which row the cost rose.
+  bool take(Range cell) {
+    if (costs_.size() < cell.size()) costs_.resize(cell.size());
+    fitter_.trace(fit_, cell, costs_.data());
+    if (fit_.doubt <= tolerance_) return true;
+    const bool broke_down = fit_.doubt >= never;
+    fitter_.refit(fit_, tolerance_);
+    if (!broke_down) return true;
+    // The trace is then only an upper bound. Another is that fewer rows cost no more.
+    costs_.head(cell.size()) = costs_.head(cell.size()).cwiseMin(fit_.cost);
+    return cell.size() <= 1 || saved_.rows.size() == 0 || fit_.cost - saved_.cost <= 2 * tolerance_;
+  }
+
   /// Cells widen with the segment, as each row then moves θ less.
   [[nodiscard]] Range next_cell(Index limit) const {
     const Index length = fit_.rows.size();
     const Index size = length == 0 ? (std::max)(rules_.min_segment, tuning::first_cell)
                                    : std::clamp(length / tuning::cells_per_doubling / lane_count * lane_count,
                                                 tuning::least_cell, tuning::largest_cell);
-    return {end(), (std::min)(end() + size, limit)};
+    return {end(), (std::min)(end() + (length == 0 ? size : (std::min)(size, widest_)), limit)};
   }
 
   Directed<F> fitter_;
   const Rules& rules_;
   double tolerance_;
   typename F::Fit fit_;
+  typename F::Fit saved_;
+  Index widest_ = 0;
   Eigen::VectorXd guess_;
   Eigen::VectorXd costs_;
 };

@@ -8,14 +8,6 @@
 
 namespace seam::detail {
 
-/// The positions strictly inside `window`, counted from its start.
-inline Positions inside(const Positions& positions, Range window) {
-  Positions some(std::upper_bound(positions.begin(), positions.end(), window.begin),
-                 std::lower_bound(positions.begin(), positions.end(), window.end));
-  for (Index& position : some) position -= window.begin;
-  return some;
-}
-
 /// Refines the changes inside each of some windows that do not overlap, and keeps the others.
 template <Fitter F>
 Positions refine_each(const F& fitter, const Partition& present, const std::vector<Range>& windows, const Rules& rules,
@@ -24,12 +16,12 @@ Positions refine_each(const F& fitter, const Partition& present, const std::vect
   std::vector<Positions> found(windows.size());
   parallel_for(count, rules.threads, [&](Index index, Index worker) {
     const Range window = windows[at(index)];
-    Partition part{.changes = inside(present.changes, window),
-                   .margin = present.margin,
-                   .leaders = inside(present.leaders, window)};
+    const Partition part{.changes = inside(present.changes, window),
+                         .margin = present.margin,
+                         .leaders = inside(present.leaders, window)};
     const Progress share =
         worker == 0 ? progress.part(real(index) / real(count), real(index + 1) / real(count)) : Progress();
-    found[at(index)] = Refinement(fitter, rules.within(window), thinning, share).run(std::move(part));
+    found[at(index)] = Refinement(fitter, rules.within(window), thinning, share).run(part);
     for (Index& change : found[at(index)]) change += window.begin;
   });
   Positions& kept = found.emplace_back();
@@ -55,26 +47,14 @@ Positions refine_in_windows(const F& fitter, Partition proposed, const Rules& ru
     joints.push_back(change);
     last = index;
   }
-  if (joints.empty() || rules.changes) return Refinement(fitter, rules, thinning, progress).run(std::move(proposed));
+  if (joints.empty() || rules.changes) return Refinement(fitter, rules, thinning, progress).run(proposed);
 
   std::vector<Range> windows;
   for (Index index = 0; index <= std::ssize(joints); ++index) windows.push_back(segment_of(joints, index, rules.rows));
   proposed.changes = refine_each(fitter, proposed, windows, rules, thinning, progress.part(0, 0.8));
 
-  const Positions& changes = proposed.changes;
-  windows.clear();
-  for (const Index joint : joints) {
-    const Index index = std::lower_bound(changes.begin(), changes.end(), joint) - changes.begin();
-    const Index first = (std::max)(Index{0}, index - tuning::changes_beside_joint);
-    const Index last = (std::min)(std::ssize(changes), index + 1 + tuning::changes_beside_joint);
-    Range window{segment_of(changes, first, rules.rows).begin, segment_of(changes, last, rules.rows).end};
-    if (!windows.empty() && window.begin < windows.back().end) {
-      windows.back().end = window.end;
-    } else {
-      windows.push_back(window);
-    }
-  }
-  proposed.leaders = joined({proposed.leaders, changes});
+  windows = windows_around(joints, proposed.changes, tuning::changes_beside_joint, rules.rows);
+  proposed.leaders = joined({proposed.leaders, proposed.changes});
   proposed.margin = rules.penalty;
   return refine_each(fitter, proposed, windows, rules, thinning, progress.part(0.8, 1));
 }
