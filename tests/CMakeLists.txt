@@ -1,5 +1,6 @@
 seam_need_catch()
 add_custom_target(seam_tests)
+set(SEAM_TEST_FILTER "" CACHE STRING "Narrows the library's tests, as ~[slow] does")
 
 # Catch2 3 brings its own main, and Catch2 2 compiles one.
 add_library(seam_catch STATIC support/main.cpp)
@@ -17,7 +18,7 @@ function(seam_add_tests name)
   target_link_libraries(${name} PRIVATE seam_catch ${arg_LINK})
   add_dependencies(seam_tests ${name})
   foreach(tag ${arg_TAGS})
-    add_test(NAME ${tag} COMMAND ${name} [${tag}])
+    add_test(NAME ${tag} COMMAND ${name} [${tag}]${SEAM_TEST_FILTER})
   endforeach()
   if(NOT arg_TAGS)
     add_test(NAME ${name} COMMAND ${name})

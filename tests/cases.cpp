@@ -78,8 +78,8 @@ TEMPLATE_TEST_CASE("separated segments are found and marked", "[cases]", seam::F
   CHECK(found.segments[1].separated);
 }
 
-TEMPLATE_TEST_CASE("columns that add nothing change nothing", "[cases]", seam::Logistic, seam::Poisson, seam::Linear,
-                   seam::Lasso) {
+TEMPLATE_TEST_CASE("columns that add nothing change nothing", "[cases][slow]", seam::Logistic, seam::Poisson,
+                   seam::Linear, seam::Lasso) {
   Random random(3);
   const auto sample = random_sample(model_of<TestType>, random, 400, 2, 80);
   const seam::Options options{.penalty = 9.0, .min_segment = 15};

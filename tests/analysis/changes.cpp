@@ -1,7 +1,7 @@
 #include "support/reference.hpp"
 
-TEMPLATE_TEST_CASE("95% intervals cover the true change about that often", "[analysis]", seam::Logistic, seam::Poisson,
-                   seam::Linear) {
+TEMPLATE_TEST_CASE("95% intervals cover the true change about that often", "[analysis][slow]", seam::Logistic,
+                   seam::Poisson, seam::Linear) {
   double covered = 0;
   for (std::uint64_t seed = 0; seed < 400; ++seed) {
     const auto sample = seam::simulate({.model = model_of<TestType>,

@@ -1,6 +1,6 @@
 #include "support/samples.hpp"
 
-TEST_CASE("the path equals single searches on a fine grid of penalties", "[analysis]") {
+TEST_CASE("the path equals single searches on a fine grid of penalties", "[analysis][slow]") {
   Random random(90);
   for (int trial = 0; trial < 5; ++trial) {
     const auto sample = random_sample(Design::Model::linear, random, 70, 2);

@@ -14,7 +14,7 @@ double over_dispersed(double mean, Random& random) {
 
 }  // namespace
 
-TEST_CASE("over-dispersed counts with no change seldom give one", "[cost]") {
+TEST_CASE("over-dispersed counts with no change seldom give one", "[cost][slow]") {
   for (const double mean : {1.0, 5.0, 50.0}) {
     Random random(30);
     int alarms = 0;

@@ -170,7 +170,7 @@ TEST_CASE("post-processing trims the ends and merges close changes", "[cost]") {
   CHECK(changes == Changes{310, 600});
 }
 
-TEST_CASE("Theorem 4.1: SeGD's gap to the least mean loss falls at least as log(n) / n", "[cost]") {
+TEST_CASE("Theorem 4.1: SeGD's gap to the least mean loss falls at least as log(n) / n", "[cost][slow]") {
   std::vector<double> constants;
   for (const Index n : {100, 1000, 10000, 100000}) {
     double gap = 0;

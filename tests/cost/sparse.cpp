@@ -8,7 +8,7 @@ seam::Lasso paper_cost(seam::Lambda rule) {
 
 }  // namespace
 
-TEMPLATE_TEST_CASE("penalised fits meet the optimality conditions", "[cost]", seam::Linear, seam::Logistic,
+TEMPLATE_TEST_CASE("penalised fits meet the optimality conditions", "[cost][slow]", seam::Linear, seam::Logistic,
                    seam::Poisson) {
   Random random(40);
   for (int trial = 0; trial < 30; ++trial) {

@@ -1,6 +1,6 @@
 #include "support/samples.hpp"
 
-TEMPLATE_TEST_CASE("Fast nearly always gives Pelt's answer, and is never far from it", "[search]", seam::Logistic,
+TEMPLATE_TEST_CASE("Fast nearly always gives Pelt's answer, and is never far from it", "[search][slow]", seam::Logistic,
                    seam::Poisson, seam::Linear) {
   Random random(60);
   int same = 0;
@@ -14,7 +14,7 @@ TEMPLATE_TEST_CASE("Fast nearly always gives Pelt's answer, and is never far fro
   CHECK(same >= 18);
 }
 
-TEST_CASE("a long series with many changes, refined in windows, matches Pelt", "[search]") {
+TEST_CASE("a long series with many changes, refined in windows, matches Pelt", "[search][slow]") {
   Random random(61);
   const auto sample = random_sample(Design::Model::linear, random, 15000, 2, 60);
   const auto exact = seam::detect(sample.x, sample.y, seam::Linear{}, {}, seam::Pelt{});

@@ -2,7 +2,7 @@
 
 #include "support/reference.hpp"
 
-TEMPLATE_TEST_CASE("Pelt equals an unpruned search, for a penalty and for each number of changes", "[search]",
+TEMPLATE_TEST_CASE("Pelt equals an unpruned search, for a penalty and for each number of changes", "[search][slow]",
                    seam::Logistic, seam::Poisson, seam::Linear) {
   Random random(50);
   for (int trial = 0; trial < 100; ++trial) {

@@ -74,6 +74,7 @@ class Data {
     detail::require(x.rows() > 0, "x has no rows");
     rows_.y = detail::padded(y, x.rows(), BadValue::In::y, "y");
     rows_.x.resize(x.rows() + detail::lane_count, x.cols());
+    if (x.cols() == 0) return;  // A general loss may need no predictors.
     rows_.x.topRows(x.rows()) = x.derived().matrix().template cast<double>();
     rows_.x.bottomRows(detail::lane_count).setZero();
     for (Index column = 0; column < x.cols(); ++column) {
@@ -110,7 +111,7 @@ template <Matrix X>
 Eigen::MatrixXd with_intercept(const X& x) {
   Eigen::MatrixXd wider(x.rows(), x.cols() + 1);
   wider.col(0).setOnes();
-  wider.rightCols(x.cols()) = x.derived().matrix().template cast<double>();
+  if (x.cols() > 0) wider.rightCols(x.cols()) = x.derived().matrix().template cast<double>();
   return wider;
 }
 

@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <cmath>
+#include <utility>
 
 #include "seam/core/result.hpp"
 #include "seam/cost/concepts.hpp"

@@ -55,7 +55,8 @@ class GeneralTerms {
 
   /// The loss's own guess for these rows, or zeros.
   void start(Range rows, Eigen::VectorXd& theta, Quadratic& /*sums*/, Cholesky& /*cholesky*/) const {
-    const auto x = rows_->x.middleRows(rows.begin, rows.size());
+    const Eigen::Map<const Eigen::MatrixXd, 0, Eigen::OuterStride<>> x(
+        first_cell(rows.begin), rows.size(), rows_->x.cols(), Eigen::OuterStride<>(rows_->x.rows()));
     const auto y = rows_->y.segment(rows.begin, rows.size());
     if constexpr (requires { loss_.start(x, y); }) {
       theta = loss_.start(x, y);
@@ -101,9 +102,10 @@ class GeneralTerms {
 
   [[nodiscard]] double weight(Index row) const { return scale_ * rows_->weight(row); }
 
+  [[nodiscard]] const double* first_cell(Index row) const { return rows_->x.cols() > 0 ? &rows_->x(row, 0) : nullptr; }
+
   [[nodiscard]] Observation observation(Index row) const {
-    const Eigen::MatrixXd& x = rows_->x;
-    return {{x.cols() > 0 ? &x(row, 0) : nullptr, x.cols(), Eigen::InnerStride<>(x.rows())}, rows_->y[row]};
+    return {{first_cell(row), rows_->x.cols(), Eigen::InnerStride<>(rows_->x.rows())}, rows_->y[row]};
   }
 
   const Rows* rows_;

@@ -3,8 +3,10 @@
 #include <Eigen/Core>
 #include <algorithm>
 
+#include "seam/cost/cholesky.hpp"
 #include "seam/cost/pilots.hpp"
 #include "seam/cost/sequential_methods.hpp"
+#include "seam/loss/traits.hpp"
 
 // The H of Algorithm 1. Each class has the `State` that a segment keeps, and works on it.
 namespace seam::detail {

@@ -66,12 +66,12 @@ class SequentialCosts {
   void truncate(Index size) { size_ = size; }
 
  private:
-  using Terms = std::remove_cvref_t<decltype(std::declval<Model>().terms())>;
+  using ModelTerms = std::remove_cvref_t<decltype(std::declval<Model>().terms())>;
   static constexpr bool proximal = requires(const Model& model, Eigen::VectorXd theta) {
     model.shrink(theta, Range{}, 1.0);
   };
-  using Preconditioner =
-      std::conditional_t<std::same_as<Base, SeGD>, ScalarPreconditioner<Terms>, MatrixPreconditioner<Terms, proximal>>;
+  using Preconditioner = std::conditional_t<std::same_as<Base, SeGD>, ScalarPreconditioner<ModelTerms>,
+                                            MatrixPreconditioner<ModelTerms, proximal>>;
 
   struct Segment {
     Index begin = 0;
@@ -136,7 +136,7 @@ class SequentialCosts {
   std::tuple<Parts...> parts_;
   Pilots pilots_;
   Preconditioner preconditioner_;
-  RowReader<Terms> reader_;
+  RowReader<ModelTerms> reader_;
   int epochs_ = 1;
   double backward_ = 0;
   Index end_ = 0;

@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <utility>
 
 #include "seam/core/options.hpp"
@@ -115,27 +116,27 @@ class SparseModel {
     if (columns_.intercept >= 0) sparsity_.prices[columns_.intercept] = 0;
   }
 
-  /// Settles the units, and σ in those units.
+  /// Settles the units, and σ in those units. The blocks are fitted only if something needs them.
   Units measure(const Penalised<L, R>& loss, const Options& options) {
     if (loss.noise) require_positive("the noise level", *loss.noise);
+    std::optional<SparseNoise> measured;
     const auto estimate = [&] {
       const SparseTerms terms(rows_, by_row_, pilot_loss(loss.loss));
-      return loss.cost == SparseCost::objective ? mean_block_noise(terms, columns_.intercept, columns_.penalised)
-                                                : least_block_noise(terms, columns_.intercept, columns_.penalised);
+      return measured.emplace(loss.cost == SparseCost::objective
+                                  ? mean_block_noise(terms, columns_.intercept, columns_.penalised)
+                                  : least_block_noise(terms, columns_.intercept, columns_.penalised));
     };
-    if constexpr (in_noise_units<L>) {
-      const auto square = [](double level) { return level * level; };
-      const std::optional<double> given = options.dispersion || !loss.noise ? options.dispersion : square(*loss.noise);
-      const Units units = settle_units(rows_, loss.loss, given, [&] { return estimate().pearson; });
-      noise_ = loss.noise ? *loss.noise / units.response
-               : given    ? std::sqrt(estimate().slope_variance)
-                          : std::sqrt(units.dispersion) / units.response;
-      return units;
-    } else {
-      const SparseNoise found = estimate();
-      noise_ = loss.noise.value_or(std::sqrt(found.slope_variance));
-      return settle_units(rows_, loss.loss, options.dispersion, [&] { return found.pearson; });
+    std::optional<double> dispersion = options.dispersion;
+    if (in_noise_units<L> && loss.noise && !dispersion) dispersion = *loss.noise * *loss.noise;
+    const Units units = settle_units(rows_, loss.loss, dispersion, [&] { return estimate().pearson; });
+    if (loss.noise) {
+      noise_ = *loss.noise / units.response;
+    } else if (in_noise_units<L> && measured) {
+      noise_ = std::sqrt(units.dispersion) / units.response;
+    } else if (std::holds_alternative<Lambda>(loss.lambda) || loss.cost == SparseCost::refitted) {
+      noise_ = std::sqrt((measured ? *measured : estimate()).slope_variance);
     }
+    return units;
   }
 
   [[nodiscard]] std::function<double(double)> working_lambda(const Penalised<L, R>& loss) const {
