@@ -38,6 +38,6 @@ python_with() {
   shift
   need python3 python3-venv
   [[ -x $folder/bin/python ]] || python3 -m venv "$folder" >&2
-  "$folder/bin/python" -m pip install --quiet --disable-pip-version-check "$@" >&2
+  "$folder/bin/python" -m pip install --quiet --disable-pip-version-check "$@" >&2 || return
   echo "$folder/bin/python"
 }

@@ -34,6 +34,22 @@ TEST_CASE("evidence and intervals are those of the exact profile", "[analysis]")
   }
 }
 
+TEST_CASE("an interval's ends hold under exact fits where segments are short and separated", "[analysis]") {
+  Random random(81);
+  const auto model = Design::Model::logistic;
+  const auto sample = random_sample(model, random, 400, 3, 25);
+  const auto found = seam::detect(sample.x, sample.y, seam::Logistic{}, {.penalty = 5.0, .confidence = 0.95});
+  REQUIRE(found.changes.size() > 8);
+  for (std::size_t index = 0; index < found.changes.size(); ++index) {
+    const seam::Segment& left = found.segments[index];
+    const seam::Segment& right = found.segments[index + 1];
+    for (const Index t : {found.changes[index].low, found.changes[index].high}) {
+      REQUIRE(plain_cost(model, sample, left.begin, t) + plain_cost(model, sample, t, right.end) <=
+              left.cost + right.cost + 7.35 / 2 + 0.1);
+    }
+  }
+}
+
 TEST_CASE("fitted values and residuals come on request, in the user's units", "[analysis]") {
   auto sample = seam::simulate({.model = Design::Model::linear, .rows = 200, .changes = 1});
   sample.y *= 1000;

@@ -17,7 +17,11 @@ enum class Criterion {
 };
 
 /// What each change adds to the objective: a criterion, or a number.
-using Penalty = std::variant<Criterion, double>;
+struct Penalty : std::variant<Criterion, double> {
+  // A bare variant would refuse `.penalty = 12` as a narrowing.
+  Penalty(Criterion criterion) : variant(criterion) {}
+  Penalty(double each_change) : variant(each_change) {}
+};
 
 /// Every member has a default that needs no tuning.
 struct Options {
