@@ -58,12 +58,11 @@ concept SegmentCosts = requires(C costs, Index slot, Index position) {
   costs.truncate(slot);
 };
 
-/// A fit of `rows`, from scratch or from a guess.
+/// A fit of `rows`, from scratch.
 template <Fitter F>
-typename F::Fit fit_rows(F& fitter, Range rows, double tolerance = exact, const Eigen::VectorXd& guess = {}) {
+typename F::Fit fit_rows(F& fitter, Range rows, double tolerance = exact) {
   typename F::Fit fit;
   fit.rows = rows;
-  fit.theta = guess;
   fitter.refit(fit, tolerance);
   return fit;
 }

@@ -57,9 +57,9 @@ void describe_rows(const LinearTerms<L>& terms, const Units& units, const Eigen:
 /// Of the coefficients `to_user` θ. Each row is scaled first, so that extreme units do not overflow.
 inline Eigen::VectorXd standard_errors(const Cholesky& information, const Eigen::MatrixXd& to_user) {
   Eigen::VectorXd errors = Eigen::VectorXd::Zero(to_user.rows());
-  Eigen::VectorXd row;
+  Eigen::VectorXd row(to_user.cols());
   for (Index j = 0; j < to_user.rows(); ++j) {
-    row = to_user.row(j).transpose();
+    for (Index k = 0; k < row.size(); ++k) row[k] = to_user(j, k);
     const double unit = row.size() > 0 ? row.cwiseAbs().maxCoeff() : 0;
     if (unit == 0) continue;
     row /= unit;
