@@ -4,7 +4,9 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <cstdint>
 #include <string>
+#include <utility>
 
 #include "read/text.hpp"
 
@@ -55,6 +57,26 @@ std::optional<double> parse_truth(std::string_view cell) {
   if (word == "true" || word == "yes") return 1;
   if (word == "false" || word == "no") return 0;
   return std::nullopt;
+}
+
+bool parse_short_number(std::string_view cell, Decimal decimal, double& value) {
+  static constexpr std::array powers{1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14};
+  static constexpr std::array signs{1.0, -1.0};
+  const auto negative = static_cast<std::size_t>(cell.starts_with('-'));
+  cell.remove_prefix(negative);
+  if (cell.size() > powers.size()) return false;
+  std::int64_t digits = 0;
+  std::size_t mark = cell.size();
+  for (std::size_t i = 0; i < cell.size(); ++i) {
+    if (cell[i] >= '0' && cell[i] <= '9') {
+      digits = 10 * digits + (cell[i] - '0');
+    } else if (cell[i] != static_cast<char>(decimal) || std::exchange(mark, i) != cell.size()) {
+      return false;
+    }
+  }
+  const bool marked = mark < cell.size();
+  value = signs[negative] * static_cast<double>(digits) / powers[marked ? cell.size() - 1 - mark : 0];
+  return cell.size() > (marked ? 1 : 0);
 }
 
 std::optional<double> parse_number(std::string_view cell, Decimal decimal) {

@@ -49,7 +49,7 @@ bool Records::split() {
     if (end + 1 >= text.size() && !ended_) return false;
     const std::string_view rest = trim(text.substr(begin, end - begin));
     if (!quoted) {
-      cells_.push_back(rest);
+      cells_.emplace_back(rest.data(), rest.size());
     } else if (!rest.empty()) {
       cells_.back() = unescaped_.emplace_back('"' + std::string(cells_.back()) + '"' + std::string(rest));
     }

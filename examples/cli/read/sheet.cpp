@@ -27,6 +27,7 @@ Column::Column(std::string name, std::size_t index, const ColumnSurvey& survey)
 }
 
 void Column::add(std::string_view cell, std::size_t line) {
+  if (double plain = 0; numeric() && parse_short_number(cell, decimal_, plain)) return values_.push_back(plain);
   std::optional<double> value;
   if (numeric()) {
     if (kind_ == Kind::truth) value = parse_truth(cell);
