@@ -3,11 +3,14 @@
 #include <seam/seam.hpp>
 
 int main() {
-  const seam::Simulation sample = seam::simulate(
-      {.model = seam::Design::Model::poisson, .rows = 600, .changes = 1, .size = seam::Design::Size::large});
+  const seam::Simulation sample = seam::simulate({.model = seam::Design::Model::poisson,
+                                                  .rows = 1000,
+                                                  .columns = 2,
+                                                  .changes = 1,
+                                                  .size = seam::Design::Size::large});
   const Eigen::MatrixXd& x = sample.x;
   const Eigen::VectorXd& y = sample.y;
-  const Eigen::VectorXd exposure = Eigen::VectorXd::Constant(y.size(), 2);
+  const Eigen::VectorXd exposure = Eigen::VectorXd::Ones(y.size());
 
   const auto found = seam::detect(seam::with_intercept(x), y, seam::Poisson{}, {.confidence = 0.95});
   for (const seam::Change& change : found.changes) {

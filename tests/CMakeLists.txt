@@ -25,19 +25,24 @@ function(seam_add_tests name)
   endif()
 endfunction()
 
-# The files share most of their template instances, so they are compiled in two batches. Linking the
-# two also shows that the headers define nothing twice.
+# The files share most of their template instances, so they are compiled as one.
 file(GLOB library_sources CONFIGURE_DEPENDS *.cpp core/*.cpp loss/*.cpp cost/*.cpp search/*.cpp analysis/*.cpp)
-list(FILTER library_sources EXCLUDE REGEX "(fast_math|threads|misuse)\\.cpp$")
-seam_add_tests(library_tests SOURCES ${library_sources} LINK seam::seam TAGS core loss cost search analysis cases properties)
-file(GLOB costs_and_losses loss/*.cpp cost/*.cpp)
-set_source_files_properties(${library_sources} PROPERTIES UNITY_GROUP searches)
-set_source_files_properties(${costs_and_losses} PROPERTIES UNITY_GROUP costs)
-set_target_properties(library_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+list(FILTER library_sources EXCLUDE REGEX "(fast_math|misuse)\\.cpp$")
+seam_add_tests(library_tests SOURCES ${library_sources} LINK seam::seam
+               TAGS core loss cost search threads analysis cases properties)
+set_target_properties(library_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+set_source_files_properties(core/second_file.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
-seam_add_tests(thread_tests SOURCES search/threads.cpp LINK seam::seam)
+# All that the thread sanitizer needs.
+if(CMAKE_CXX_FLAGS MATCHES "sanitize=thread")
+  seam_add_tests(thread_tests SOURCES search/threads.cpp LINK seam::seam)
+endif()
 
 if(NOT MSVC)
+  # The tests take far longer to compile than to run.
+  target_compile_options(seam_catch PRIVATE -O0 -fno-sanitize=all)
+  target_compile_options(library_tests PRIVATE $<$<CONFIG:Release>:-O2>)
+
   seam_add_tests(fast_math_tests SOURCES core/fast_math.cpp LINK seam::seam)
   target_compile_options(fast_math_tests PRIVATE -ffast-math -O2)
 

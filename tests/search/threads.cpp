@@ -20,7 +20,7 @@ void check_thread_counts(const seam::Simulation& sample, const Loss& loss, const
 
 }  // namespace
 
-TEST_CASE("the answer is the same, to the bit, on any number of threads") {
+TEST_CASE("the answer is the same, to the bit, on any number of threads", "[threads]") {
   Random random(70);
   const auto large = Design::Size::large;
   check_thread_counts(seam::simulate({.model = Design::Model::poisson, .rows = 50000, .columns = 2, .changes = 1}),
@@ -36,7 +36,7 @@ TEST_CASE("the answer is the same, to the bit, on any number of threads") {
                       seam::Lasso{}, seam::Fast{});
 }
 
-TEST_CASE("a threaded search reports progress on the caller's thread, and can be cancelled") {
+TEST_CASE("a threaded search reports progress on the caller's thread, and can be cancelled", "[threads]") {
   const auto sample = seam::simulate({.model = Design::Model::poisson, .rows = 50000, .columns = 2});
   const auto caller = std::this_thread::get_id();
   bool elsewhere = false;
