@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -85,14 +86,16 @@ class ExactCosts : public FitSlots<F> {
 template <Fitter F>
 class BlockCosts : public FitSlots<F> {
  public:
-  BlockCosts(F fitter, Index min_segment, double tolerance)
-      : FitSlots<F>(min_segment), fitter_(std::move(fitter)), tolerance_(tolerance) {}
+  /// A first block of `long_block` rows or more gets one Newton step in place of a full fit.
+  BlockCosts(F fitter, Index min_segment, double tolerance, std::optional<Index> long_block = {})
+      : FitSlots<F>(min_segment), fitter_(std::move(fitter)), tolerance_(tolerance), long_block_(long_block) {}
 
   void extend(Index end) {
     for (Index slot = this->size() - 1; slot >= 0; --slot) {
       if (this->waits(slot, end)) continue;
       const Index new_rows = end - this->fit(slot).rows.end;
-      if (!borrow(slot, end, new_rows / 2, never)) this->advance(fitter_, slot, end, tolerance_);
+      if (borrow(slot, end, new_rows / 2, never) || step_from_guess(slot, end)) continue;
+      this->advance(fitter_, slot, end, tolerance_);
     }
   }
 
@@ -110,6 +113,16 @@ class BlockCosts : public FitSlots<F> {
   }
 
  private:
+  /// A new segment's guess is the leader's θ, so the two share one pass over the block.
+  bool step_from_guess(Index slot, Index end) {
+    typename F::Fit& born = this->fit(slot);
+    const Range rows{born.rows.begin, end};
+    if (!long_block_ || rows.size() < *long_block_ || born.rows.size() > 0 || born.theta.size() == 0) return false;
+    fitter_.open(born, rows.begin, Eigen::VectorXd(born.theta));
+    fitter_.grow(born, rows, tolerance_);
+    return true;
+  }
+
   /// A segment is its younger neighbour with some rows in front. Where those are few, growing a copy
   /// of the neighbour backwards reads less than anything else would.
   bool borrow(Index slot, Index end, Index most_rows, double most_doubt) {
@@ -125,6 +138,7 @@ class BlockCosts : public FitSlots<F> {
 
   F fitter_;
   double tolerance_;
+  std::optional<Index> long_block_;
 };
 
 }  // namespace seam::detail

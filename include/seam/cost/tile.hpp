@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "seam/core/data.hpp"
 #include "seam/cost/cholesky.hpp"
@@ -31,6 +32,22 @@ struct Tile {
 /// The tile of `rows` that starts at `begin`.
 inline Range tile_at(Index begin, Range rows) { return {begin, (std::min)(begin + tile_rows, rows.end)}; }
 
+/// Adds Σ weighted × column k to entry (j, k) of `hessian` and to its mirror, for `Count` columns from
+/// `first`. Several at once share each load, and none waits for its own last sum.
+template <Index Count>
+void add_products(const TileColumn& weighted, const Eigen::MatrixXd& x, Range rows, Index j, Index first,
+                  Eigen::MatrixXd& hessian) {
+  [&]<Index... K>(std::integer_sequence<Index, K...>) {
+    std::array<Pack, Count> sums{(static_cast<void>(K), constant<Pack>(0))...};
+    for (Index i = 0; i < rows.size(); i += lane_count) {
+      const Pack shared = load(&weighted[at(i)]);
+      ((sums[K] += shared * load(&x(rows.begin + i, first + K))), ...);
+    }
+    ((hessian(first + K, j) = hessian(j, first + K) += sums[K].sum()), ...);
+  }
+  (std::make_integer_sequence<Index, Count>{});
+}
+
 /// Adds the tile to the sums: Σ l, Σ l'x and Σ l''xx'.
 SEAM_DETAIL_KERNEL inline void accumulate(const Tile& tile, const Eigen::MatrixXd& x, Quadratic& sums) {
   const Index size = tile.rows.size();
@@ -49,12 +66,10 @@ SEAM_DETAIL_KERNEL inline void accumulate(const Tile& tile, const Eigen::MatrixX
     }
     sums.gradient[j] += gradient.sum();
     sums.hessian(j, j) += diagonal.sum();
-    for (Index k = 0; k < j; ++k) {
-      const double* other = &x(tile.rows.begin, k);
-      Pack cross = Pack::Zero();
-      for (Index i = 0; i < size; i += lane_count) cross += load(&weighted[at(i)]) * load(other + i);
-      sums.hessian(k, j) = sums.hessian(j, k) += cross.sum();
-    }
+    Index k = 0;
+    for (; k + 4 <= j; k += 4) add_products<4>(weighted, x, tile.rows, j, k, sums.hessian);
+    for (; k + 2 <= j; k += 2) add_products<2>(weighted, x, tile.rows, j, k, sums.hessian);
+    if (k < j) add_products<1>(weighted, x, tile.rows, j, k, sums.hessian);
   }
 }
 

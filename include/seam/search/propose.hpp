@@ -38,8 +38,9 @@ Partition search_chunks(const Model& model, const Rules& rules, Progress progres
       (std::min)(length / tuning::joining_starts_per_chunk, 1 + rules.rows / tuning::least_joining_starts);
   found.push_back(rules.grid({0, rules.rows}, coarse));
   BlockCosts costs(Directed(model.fitter(), rules.window()), rules.min_segment,
-                   tuning::proposal_tolerance * rules.penalty + exact);
-  return partition(costs, joined(found), rules, tuning::joining_thinning, progress.part(share_of_chunks, 1));
+                   tuning::proposal_tolerance * rules.penalty + exact, tuning::long_block);
+  const Thinning thinning = chunks == 1 ? tuning::one_chunk_thinning : tuning::joining_thinning;
+  return partition(costs, joined(found), rules, thinning, progress.part(share_of_chunks, 1));
 }
 
 /// Proposals for the refinement, at a discount. For a given number of changes the penalty falls,

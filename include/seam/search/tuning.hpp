@@ -21,7 +21,11 @@ inline constexpr Index chunk_rows = 2048;
 /// has no such bias. It has this many starts in each chunk, and at least this many in all.
 inline constexpr Index joining_starts_per_chunk = 8;
 inline constexpr Index least_joining_starts = 40;
-inline constexpr Thinning joining_thinning{.keep = 1, .buckets = 4};
+/// A short series needs the finer buckets. On longer ones they add time and no accuracy.
+inline constexpr Thinning one_chunk_thinning{.keep = 1, .buckets = 4};
+inline constexpr Thinning joining_thinning{.keep = 1, .buckets = 2};
+/// So many rows hold θ near enough to a guess for one step to price them.
+inline constexpr Index long_block = 128;
 
 // A scan's error varies slowly along the rows, so it seldom changes which of two neighbours is better.
 
