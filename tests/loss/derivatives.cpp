@@ -77,3 +77,11 @@ TEST_CASE("Huber's loss passes over outliers that least squares takes for change
   CHECK(robust.change_points == seam::detect(ones(300), y, Huber{}, {}, seam::Pelt{}).change_points);
   CHECK(seam::detect(ones(300), y, seam::Linear{}).change_points.size() == 3);
 }
+
+TEST_CASE("the logistic loss matches the standard library's logarithm", "[loss]") {
+  for (int step = -4000; step <= 4000; ++step) {
+    const double eta = step / 100.0;
+    REQUIRE(seam::Logistic::expand(eta, eta > 0 ? 1.0 : 0.0).value ==
+            near(std::log1p(std::exp(-std::abs(eta))), 1e-15));
+  }
+}

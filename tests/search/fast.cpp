@@ -14,6 +14,16 @@ TEMPLATE_TEST_CASE("Fast nearly always gives Pelt's answer, and is never far fro
   CHECK(same >= 18);
 }
 
+TEST_CASE("a few absurd values in a predictor do not lead Fast astray", "[search][slow]") {
+  Random random(64);
+  for (int trial = 0; trial < 20; ++trial) {
+    auto sample = random_sample(Design::Model::poisson, random, 300, 3, 150);
+    for (int slip = 0; slip < 3; ++slip) sample.x(random.below(300), 1) = 99999;
+    const auto exact = seam::detect(sample.x, sample.y, seam::Poisson{}, {}, seam::Pelt{});
+    REQUIRE(seam::detect(sample.x, sample.y, seam::Poisson{}).objective == near(exact.objective, exact.penalty / 4));
+  }
+}
+
 TEST_CASE("a long series with many changes, refined in windows, matches Pelt", "[search][slow]") {
   Random random(61);
   const auto sample = random_sample(Design::Model::linear, random, 15000, 2, 60);

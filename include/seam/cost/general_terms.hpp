@@ -31,6 +31,12 @@ class GeneralTerms {
     return 2 * std::sqrt(std::abs(energy) / real(rows.size()));
   }
 
+  /// A general loss has no η by which to tell an outlying row.
+  static double outlying_error(Range /*rows*/, const Eigen::VectorXd& /*theta*/, const Eigen::VectorXd& /*step*/,
+                               double /*energy*/) {
+    return 0;
+  }
+
   [[nodiscard]] double value(Range rows, const Eigen::VectorXd& theta) const {
     double sum = 0;
     for (Index row = rows.begin; row < rows.end; ++row) {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "seam/core/parallel.hpp"
+#include "seam/cost/outlying.hpp"
 #include "seam/cost/tile.hpp"
 #include "seam/loss/traits.hpp"
 
@@ -24,6 +25,7 @@ class LinearTerms {
       : rows_(&rows),
         loss_(std::move(loss)),
         saturated_(saturated_losses(loss_, rows.y)),
+        outlying_(quadratic ? std::vector<Index>() : outlying_rows(rows)),
         scale_(scale),
         threads_(threads) {}
 
@@ -33,15 +35,34 @@ class LinearTerms {
   [[nodiscard]] double weight(Index row) const { return scale_ * rows_->weight(row); }
   [[nodiscard]] double saturated(Index row) const { return saturated_.size() > 0 ? saturated_[row] : 0; }
 
-  /// The typical change in η that a step makes. The columns have unit scale, so it is the step's length.
-  static double drift(const Eigen::VectorXd& step, double /*energy*/, Range /*rows*/) {
-    return quadratic ? 0 : step.norm();
+  /// The typical change in η that a step makes. The columns have unit scale, so it is the step's length,
+  /// less the part that falls on the outlying rows.
+  [[nodiscard]] double drift(const Eigen::VectorXd& step, double /*energy*/, Range /*rows*/) const {
+    if (quadratic) return 0;
+    const double whole = step.squaredNorm();
+    double typical = whole;
+    for (const Index row : outlying_) typical -= std::pow(product(row, step), 2) / real(rows_->count);
+    return std::sqrt((std::max)(typical, 1e-14 * whole));  // Less is the subtraction's rounding error.
+  }
+
+  /// The error that the drift overlooks: how far the outlying rows depart from their parabolas in a step
+  /// from θ. Where that is much of the step's energy, the model says nothing of what is left to gain.
+  [[nodiscard]] double outlying_error(Range rows, const Eigen::VectorXd& theta, const Eigen::VectorXd& step,
+                                      double energy) const {
+    double error = 0;
+    for (const Index row : outlying_) {
+      if (row < rows.begin || row >= rows.end || weight(row) == 0) continue;
+      const double from = eta(row, theta);
+      const double move = product(row, step);
+      const Expansion<double> before = loss_.expand(from, rows_->y[row]);
+      const double slope = loss_.expand(from + move, rows_->y[row]).slope;
+      error += weight(row) * std::abs((slope - before.slope - before.curvature * move) * move);
+    }
+    return or_never(error) > energy / 4 + 1e-12 ? never : error;
   }
 
   [[nodiscard]] double eta(Index row, const Eigen::VectorXd& theta) const {
-    double sum = rows_->shift(row);
-    for (Index j = 0; j < theta.size(); ++j) sum += rows_->x(row, j) * theta[j];
-    return sum;
+    return rows_->shift(row) + product(row, theta);
   }
 
   void evaluate(Range rows, const Eigen::VectorXd& theta, Tile& tile) const {
@@ -106,6 +127,12 @@ class LinearTerms {
   }
 
  private:
+  [[nodiscard]] double product(Index row, const Eigen::VectorXd& theta) const {
+    double sum = 0;
+    for (Index j = 0; j < theta.size(); ++j) sum += rows_->x(row, j) * theta[j];
+    return sum;
+  }
+
   void add_tiles(Range rows, Evaluation evaluation, Quadratic& sums) const {
     Tile tile;
     for (Index begin = rows.begin; begin < rows.end; begin += tile_rows) {
@@ -152,6 +179,7 @@ class LinearTerms {
   const Rows* rows_;
   L loss_;
   Eigen::VectorXd saturated_;
+  std::vector<Index> outlying_;
   double scale_;
   Index threads_;
 };

@@ -16,7 +16,8 @@ concept Terms = requires(const T& terms, Range rows, Eigen::VectorXd& theta, Qua
   { terms.size() } -> std::same_as<Index>;
   terms.expand(rows, theta, sums);
   terms.start(rows, theta, sums, cholesky);
-  { T::drift(theta, 0.0, rows) } -> std::same_as<double>;
+  { terms.drift(theta, 0.0, rows) } -> std::same_as<double>;
+  { terms.outlying_error(rows, theta, theta, 0.0) } -> std::same_as<double>;
 };
 
 /// A fit with its quadratic model, cost + (θ' - θ)' hessian (θ' - θ) / 2.
@@ -47,12 +48,14 @@ class Newton {
       cholesky_.factor(here_.hessian);
       step_ = -here_.gradient;
       energy = or_never(cholesky_.solve(step_));
-      const double drift = T::drift(step_, energy, rows_);
-      if (model_error(energy, drift) <= tolerance && (drift < 0.5 || energy <= flat * tolerance)) {
+      const double drift = terms_->drift(step_, energy, rows_);
+      const double outlying = terms_->outlying_error(rows_, here_.centre, step_, energy);
+      const bool is_flat = energy <= flat * (outlying < never ? tolerance : (std::min)(tolerance, exact));
+      if (model_error(energy, drift) + outlying <= tolerance && (drift < 0.5 || is_flat)) {
         here_.centre += step_;
         here_.value -= energy / 2;
         fit.converged = true;
-      } else if (energy <= flat * tolerance) {
+      } else if (is_flat) {
         fit.converged = true;  // The loss is flat from here on, as it is when the rows are separated.
       } else if (!descend(energy, drift)) {
         break;

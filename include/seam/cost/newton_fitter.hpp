@@ -60,7 +60,7 @@ class NewtonFitter {
     move_ = fit.theta - block_.centre;
     multiply(block_.hessian, move_, step_);
     const double energy = move_.dot(step_);
-    const double error = model_error(energy, T::drift(move_, energy, shared_rows_));
+    const double error = error_of_move(shared_rows_, block_.centre, energy);
     // A block may spend its rows' share of the tolerance, and never less than this.
     constexpr double least_share = 1e-3;
     const double share = real(shared_rows_.size()) / real(fit.rows.size() + shared_rows_.size());
@@ -76,12 +76,20 @@ class NewtonFitter {
     fit.include(rows);
     fit.hessian += block_.hessian;
     cholesky_.factor(fit.hessian);
-    fit.cost = or_never(fit.cost - cholesky_.solve(step_) / 2);
+    const double step_energy = cholesky_.solve(step_);
+    fit.cost = or_never(fit.cost - step_energy / 2);
+    fit.inherited_doubt += terms_->outlying_error(rows, fit.theta, step_, step_energy);
     fit.theta += step_;
     move_ = fit.theta - fit.anchor;
     multiply(fit.hessian, move_, step_);
-    const double energy = move_.dot(step_);
-    fit.doubt = fit.cost < never ? fit.inherited_doubt + model_error(energy, T::drift(move_, energy, fit.rows)) : never;
+    const double doubt = fit.inherited_doubt + error_of_move(fit.rows, fit.anchor, move_.dot(step_));
+    fit.doubt = fit.cost < never ? or_never(doubt) : never;
+  }
+
+  /// Of a quadratic model of `rows` around `centre`, at `move_` from it.
+  [[nodiscard]] double error_of_move(Range rows, const Eigen::VectorXd& centre, double energy) const {
+    return model_error(energy, terms_->drift(move_, energy, rows)) +
+           terms_->outlying_error(rows, centre, move_, energy);
   }
 
   /// One factorisation, with all of `rows` in it, stands in for that of each row on the way.
