@@ -24,6 +24,16 @@ TEST_CASE("a few absurd values in a predictor do not lead Fast astray", "[search
   }
 }
 
+TEST_CASE("Fast finds Pelt's optimum in runs of zeros and ones", "[search][slow]") {
+  Random random(65);
+  for (int trial = 0; trial < 10; ++trial) {
+    VectorXd y = VectorXd::Zero(400);
+    for (Index row = 1; row < y.size(); ++row) y[row] = random.below(12) == 0 ? 1 - y[row - 1] : y[row - 1];
+    const auto exact = seam::detect(ones(400), y, seam::Logistic{}, {}, seam::Pelt{});
+    REQUIRE(seam::detect(ones(400), y, seam::Logistic{}).objective == near(exact.objective, exact.penalty / 4));
+  }
+}
+
 TEST_CASE("a long series with many changes, refined in windows, matches Pelt", "[search][slow]") {
   Random random(61);
   const auto sample = random_sample(Design::Model::linear, random, 15000, 2, 60);

@@ -27,8 +27,8 @@ class GeneralTerms {
   [[nodiscard]] Index size() const { return size_; }
 
   /// θ has no known units, so a step is measured by what it does to the loss of a typical row.
-  static double drift(const Eigen::VectorXd& /*step*/, double energy, Range rows) {
-    return 2 * std::sqrt(std::abs(energy) / real(rows.size()));
+  static double drift(const Eigen::VectorXd& /*step*/, double energy, double mass) {
+    return 2 * std::sqrt(std::abs(energy) / mass);
   }
 
   /// A general loss has no η by which to tell an outlying row.
@@ -48,6 +48,7 @@ class GeneralTerms {
   void expand(Range rows, const Eigen::VectorXd& theta, Quadratic& sums) const {
     Scratch& scratch = scratch_of_size();
     sums.reset(theta);
+    sums.mass = real(rows.size());
     sums.value = value(rows, theta);
     for (Index row = rows.begin; row < rows.end; ++row) {
       if (weight(row) == 0) continue;

@@ -36,17 +36,18 @@ class LinearTerms {
   [[nodiscard]] double saturated(Index row) const { return saturated_.size() > 0 ? saturated_[row] : 0; }
 
   /// The typical change in η that a step makes. The columns have unit scale, so it is the step's length,
-  /// less the part that falls on the outlying rows.
-  [[nodiscard]] double drift(const Eigen::VectorXd& step, double /*energy*/, Range /*rows*/) const {
+  /// less the part that falls on the outlying rows. The rows that hold the curvature may move more.
+  [[nodiscard]] double drift(const Eigen::VectorXd& step, double energy, double mass) const {
     if (quadratic) return 0;
     const double whole = step.squaredNorm();
     double typical = whole;
     for (const Index row : outlying_) typical -= std::pow(product(row, step), 2) / real(rows_->count);
-    return std::sqrt((std::max)(typical, 1e-14 * whole));  // Less is the subtraction's rounding error.
+    const double rounding = 1e-14 * whole;
+    return std::sqrt((std::max)({typical, rounding, mass > 0 ? energy / mass : 0}));
   }
 
   /// The error that the drift overlooks: how far the outlying rows depart from their parabolas in a step
-  /// from θ. Where that is much of the step's energy, the model says nothing of what is left to gain.
+  /// from θ. Where that is much of both `energy` and the row's own, the model says nothing of what is left to gain.
   [[nodiscard]] double outlying_error(Range rows, const Eigen::VectorXd& theta, const Eigen::VectorXd& step,
                                       double energy) const {
     double error = 0;
@@ -56,9 +57,12 @@ class LinearTerms {
       const double move = product(row, step);
       const Expansion<double> before = loss_.expand(from, rows_->y[row]);
       const double slope = loss_.expand(from + move, rows_->y[row]).slope;
-      error += weight(row) * std::abs((slope - before.slope - before.curvature * move) * move);
+      const double own_energy = weight(row) * before.curvature * move * move;
+      const double departure = or_never(std::abs(weight(row) * (slope - before.slope) * move - own_energy));
+      if (departure > (std::max)(energy, or_never(own_energy)) / 4 + 1e-12) return never;
+      error += departure;
     }
-    return or_never(error) > energy / 4 + 1e-12 ? never : error;
+    return error;
   }
 
   [[nodiscard]] double eta(Index row, const Eigen::VectorXd& theta) const {

@@ -16,13 +16,14 @@ concept Terms = requires(const T& terms, Range rows, Eigen::VectorXd& theta, Qua
   { terms.size() } -> std::same_as<Index>;
   terms.expand(rows, theta, sums);
   terms.start(rows, theta, sums, cholesky);
-  { terms.drift(theta, 0.0, rows) } -> std::same_as<double>;
+  { terms.drift(theta, 0.0, 0.0) } -> std::same_as<double>;
   { terms.outlying_error(rows, theta, theta, 0.0) } -> std::same_as<double>;
 };
 
 /// A fit with its quadratic model, cost + (θ' - θ)' hessian (θ' - θ) / 2.
 struct NewtonFit : BasicFit {
   Eigen::MatrixXd hessian;
+  double mass = 0;
   /// θ when the rows were last read together.
   Eigen::VectorXd anchor;
   /// The part of the doubt that does not come from leaving the anchor.
@@ -48,8 +49,9 @@ class Newton {
       cholesky_.factor(here_.hessian);
       step_ = -here_.gradient;
       energy = or_never(cholesky_.solve(step_));
-      const double drift = terms_->drift(step_, energy, rows_);
-      const double outlying = terms_->outlying_error(rows_, here_.centre, step_, energy);
+      const double drift = terms_->drift(step_, energy, here_.mass);
+      // An outlying row can hide a large gain behind a small energy, so it must have settled by itself.
+      const double outlying = terms_->outlying_error(rows_, here_.centre, step_, 0);
       const bool is_flat = energy <= flat * (outlying < never ? tolerance : (std::min)(tolerance, exact));
       if (model_error(energy, drift) + outlying <= tolerance && (drift < 0.5 || is_flat)) {
         here_.centre += step_;
@@ -64,6 +66,7 @@ class Newton {
     fit.converged = fit.converged || energy <= rounding * (1 + std::abs(here_.value));
     fit.anchor = fit.theta = here_.centre;
     fit.hessian = here_.hessian;
+    fit.mass = here_.mass;
     fit.cost = or_never(here_.value);
     fit.doubt = fit.inherited_doubt = 0;
   }

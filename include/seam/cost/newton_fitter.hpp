@@ -23,7 +23,7 @@ class NewtonFitter {
     fit.rows = {position, position};
     fit.anchor = fit.theta = theta;
     fit.hessian.setZero(theta.size(), theta.size());
-    fit.cost = fit.doubt = fit.inherited_doubt = 0;
+    fit.mass = fit.cost = fit.doubt = fit.inherited_doubt = 0;
   }
 
   void refit(Fit& fit, double tolerance) { newton_.minimise(fit, tolerance); }
@@ -60,7 +60,7 @@ class NewtonFitter {
     move_ = fit.theta - block_.centre;
     multiply(block_.hessian, move_, step_);
     const double energy = move_.dot(step_);
-    const double error = error_of_move(shared_rows_, block_.centre, energy);
+    const double error = error_of_move(shared_rows_, block_.centre, energy, block_.mass);
     // A block may spend its rows' share of the tolerance, and never less than this.
     constexpr double least_share = 1e-3;
     const double share = real(shared_rows_.size()) / real(fit.rows.size() + shared_rows_.size());
@@ -75,6 +75,7 @@ class NewtonFitter {
   void absorb(Fit& fit, Range rows) {
     fit.include(rows);
     fit.hessian += block_.hessian;
+    fit.mass += block_.mass;
     cholesky_.factor(fit.hessian);
     const double step_energy = cholesky_.solve(step_);
     fit.cost = or_never(fit.cost - step_energy / 2);
@@ -82,13 +83,14 @@ class NewtonFitter {
     fit.theta += step_;
     move_ = fit.theta - fit.anchor;
     multiply(fit.hessian, move_, step_);
-    const double doubt = fit.inherited_doubt + error_of_move(fit.rows, fit.anchor, move_.dot(step_));
-    fit.doubt = fit.cost < never ? or_never(doubt) : never;
+    const double doubt = fit.inherited_doubt + error_of_move(fit.rows, fit.anchor, move_.dot(step_), fit.mass);
+    // A model that has broken down stays broken, even if later rows bring θ back to the anchor.
+    fit.doubt = fit.cost < never && fit.doubt < never ? or_never(doubt) : never;
   }
 
   /// Of a quadratic model of `rows` around `centre`, at `move_` from it.
-  [[nodiscard]] double error_of_move(Range rows, const Eigen::VectorXd& centre, double energy) const {
-    return model_error(energy, terms_->drift(move_, energy, rows)) +
+  [[nodiscard]] double error_of_move(Range rows, const Eigen::VectorXd& centre, double energy, double mass) const {
+    return model_error(energy, terms_->drift(move_, energy, mass)) +
            terms_->outlying_error(rows, centre, move_, energy);
   }
 

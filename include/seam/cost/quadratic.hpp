@@ -22,10 +22,12 @@ struct Quadratic {
   double value = 0;
   Eigen::VectorXd gradient;
   Eigen::MatrixXd hessian;
+  /// The sum of the rows' curvatures in η or, for a general loss, their number.
+  double mass = 0;
 
   void reset(const Eigen::VectorXd& theta) {
     centre = theta;
-    value = 0;
+    value = mass = 0;
     gradient.setZero(theta.size());
     hessian.setZero(theta.size(), theta.size());
   }
@@ -35,6 +37,7 @@ struct Quadratic {
     value += more.value;
     gradient += more.gradient;
     hessian += more.hessian;
+    mass += more.mass;
   }
 };
 

@@ -22,9 +22,11 @@ struct Tile {
   alignas(Pack) TileColumn slope;
   alignas(Pack) TileColumn curvature;
 
-  [[nodiscard]] double total() const {
+  [[nodiscard]] double total() const { return sum_of(value); }
+
+  [[nodiscard]] double sum_of(const TileColumn& column) const {
     Pack sum = Pack::Zero();
-    for (Index i = 0; i < rows.size(); i += lane_count) sum += load(&value[at(i)]);
+    for (Index i = 0; i < rows.size(); i += lane_count) sum += load(&column[at(i)]);
     return sum.sum();
   }
 };
@@ -48,10 +50,11 @@ void add_products(const TileColumn& weighted, const Eigen::MatrixXd& x, Range ro
   (std::make_integer_sequence<Index, Count>{});
 }
 
-/// Adds the tile to the sums: Σ l, Σ l'x and Σ l''xx'.
+/// Adds the tile to the sums: Σ l, Σ l'', Σ l'x and Σ l''xx'.
 SEAM_DETAIL_KERNEL inline void accumulate(const Tile& tile, const Eigen::MatrixXd& x, Quadratic& sums) {
   const Index size = tile.rows.size();
   sums.value += tile.total();
+  sums.mass += tile.sum_of(tile.curvature);
   alignas(Pack) TileColumn weighted;
   for (Index j = 0; j < sums.gradient.size(); ++j) {
     const double* column = &x(tile.rows.begin, j);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 #include <vector>
 
 #include "seam/core/parallel.hpp"
@@ -34,18 +35,27 @@ bool is_rough(F fitter, Range rows, const Rules& rules) {
   return gain > tuning::rough_gain * rules.penalty * real(pieces - 1);
 }
 
-/// A fine grid over each rough segment and its surroundings.
+/// A fine grid over each rough segment and its surroundings. Where much of the series is rough, the
+/// test may have missed the rest, and every segment gets the grid.
 template <Fitter F>
 Positions rough_grid(const F& fitter, const Positions& changes, const Rules& rules) {
-  std::vector<Positions> grids(changes.size() + 1);
-  parallel_for(std::ssize(grids), rules.threads_for_a_pass(), [&](Index index, Index /*worker*/) {
+  std::vector<Index> rough_rows(changes.size() + 1);
+  parallel_for(std::ssize(rough_rows), rules.threads_for_a_pass(), [&](Index index, Index /*worker*/) {
     const Range rows = segment_of(changes, index, rules.rows);
-    if (!is_rough(Directed(fitter, rules.window()), rows, rules)) return;
+    rough_rows[at(index)] = is_rough(Directed(fitter, rules.window()), rows, rules) ? rows.size() : 0;
+  });
+  const bool everywhere =
+      real(std::reduce(rough_rows.begin(), rough_rows.end())) > tuning::rough_share * real(rules.rows);
+  Positions grid;
+  for (Index index = 0; index < std::ssize(rough_rows); ++index) {
+    if (rough_rows[at(index)] == 0 && !everywhere) continue;
+    const Range rows = segment_of(changes, index, rules.rows);
     const Index reach = (std::max)(rows.size(), tuning::least_rough_reach);
     const Index stride = 1 + rows.size() / tuning::most_rough_starts;
-    rules.add_grid({(rows.begin - reach) / stride * stride, rows.end + reach}, stride, grids[at(index)]);
-  });
-  return joined(grids);
+    rules.add_grid({(rows.begin - reach) / stride * stride, rows.end + reach}, stride, grid);
+  }
+  sort_unique(grid);
+  return grid;
 }
 
 /// Runs the recursion forwards and backwards. F(t) + B(t) is the best objective with a change at t,

@@ -63,10 +63,12 @@ inline constexpr Index rough_piece = 48;
 inline constexpr Index most_rough_pieces = 128;
 /// Noise gains d / 2 for each piece, which is about an eighth of BIC's penalty.
 inline constexpr double rough_gain = 0.25;
+/// Once this share of the rows is rough, all count as rough. A few short segments stay below it.
+inline constexpr double rough_share = 0.2;
 /// A longer segment gets a coarser grid, and a shorter one is searched this far beyond its ends.
 inline constexpr Index most_rough_starts = 512;
 inline constexpr Index least_rough_reach = 32;
-inline constexpr Thinning rough_thinning{.keep = 2, .buckets = 2};
+inline constexpr Thinning rough_thinning{.keep = 4, .buckets = 2};
 inline constexpr double rough_tolerance = 0.01;
 inline constexpr double rough_promising = 0.3;
 /// Thinning's losses add up along the series, so positions are compared within this many nodes.
