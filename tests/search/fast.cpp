@@ -34,6 +34,16 @@ TEST_CASE("Fast finds Pelt's optimum in runs of zeros and ones", "[search][slow]
   }
 }
 
+TEST_CASE("Fast finds Pelt's optimum in a daily cycle", "[search]") {
+  Random random(66);
+  VectorXd y(1200);
+  for (Index row = 0; row < y.size(); ++row) y[row] = 0.3 * random.normal() + ((row + 5) % 24 < 12 ? 1 : -1);
+  const seam::Options options{.dispersion = 0.7};
+  const auto exact = seam::detect(ones(1200), y, seam::Linear{}, options, seam::Pelt{});
+  REQUIRE(exact.change_points.size() > 50);
+  CHECK(seam::detect(ones(1200), y, seam::Linear{}, options).objective == near(exact.objective, exact.penalty / 4));
+}
+
 TEST_CASE("a long series with many changes, refined in windows, matches Pelt", "[search][slow]") {
   Random random(61);
   const auto sample = random_sample(Design::Model::linear, random, 15000, 2, 60);

@@ -16,23 +16,35 @@
 // searched again, more closely.
 namespace seam::detail {
 
-/// Whether a segment is short, or its short pieces each pull θ their own way, by more than noise would.
+/// Whether the first pieces of `length` rows each pull θ their own way, by more than noise would.
+/// `whole` is refitted to the rows of those pieces.
 template <Fitter F>
-bool is_rough(F fitter, Range rows, const Rules& rules) {
-  const Index length = (std::max)(tuning::rough_piece, rules.min_segment);
-  rows.end = (std::min)(rows.end, rows.begin + tuning::most_rough_pieces * length);
-  const Index pieces = rows.size() / length;
-  if (pieces < 2) return true;
-  const auto whole = fit_rows(fitter, rows, tuning::scan_tolerance * rules.penalty + exact);
+bool pieces_differ(F& fitter, typename F::Fit& whole, Index length, Index most_pieces, const Rules& rules) {
+  whole.rows.end = (std::min)(whole.rows.end, whole.rows.begin + most_pieces * length);
+  fitter.refit(whole, tuning::scan_tolerance * rules.penalty + exact);
+  const Index pieces = whole.rows.size() / length;
   typename F::Fit piece;
   double gain = whole.cost;
   for (Index index = 0; index < pieces; ++index) {
-    const Range part = part_of(rows, index, pieces);
+    const Range part = part_of(whole.rows, index, pieces);
     fitter.open(piece, part.begin, whole.theta);
     fitter.grow(piece, part, exact);
     gain -= piece.cost;
   }
   return gain > tuning::rough_gain * rules.penalty * real(pieces - 1);
+}
+
+/// Whether a segment is short, or its pieces differ. A cycle, such as a day of hours, cancels within
+/// long pieces, so the shortest are tried too.
+template <Fitter F>
+bool is_rough(F fitter, Range rows, const Rules& rules) {
+  const Index length = (std::max)(tuning::rough_piece, rules.min_segment);
+  if (rows.size() < 2 * length) return true;
+  typename F::Fit whole;
+  whole.rows = rows;
+  if (pieces_differ(fitter, whole, length, tuning::most_rough_pieces, rules)) return true;
+  const Index shortest = (std::max)(default_min_segment(whole.theta.size()), rules.min_segment);
+  return shortest < length && pieces_differ(fitter, whole, shortest, tuning::most_short_pieces, rules);
 }
 
 /// A fine grid over each rough segment and its surroundings. Where much of the series is rough, the

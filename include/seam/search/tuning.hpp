@@ -61,6 +61,7 @@ inline constexpr int most_rounds = 20;
 inline constexpr Index rough_piece = 48;
 /// More would not sharpen the test.
 inline constexpr Index most_rough_pieces = 128;
+inline constexpr Index most_short_pieces = 24;
 /// Noise gains d / 2 for each piece, which is about an eighth of BIC's penalty.
 inline constexpr double rough_gain = 0.25;
 /// Once this share of the rows is rough, all count as rough. A few short segments stay below it.
