@@ -19,7 +19,8 @@ struct Thinning {
 };
 
 /// The set R of the paper: the starts τ that the last segment may still have, oldest first. Each
-/// has the slot of the same number in `Costs`.
+/// has the slot of the same number in `Costs`. Several sets may share those, so one that has expired
+/// keeps its place until `drop_expired` finds it of no use to any.
 template <SegmentCosts Costs>
 class Candidates {
  public:
@@ -35,20 +36,35 @@ class Candidates {
     Index expiry = (std::numeric_limits<Index>::max)();
   };
 
-  Candidates(Costs& costs, const Rules& rules) : costs_(costs), rules_(rules) { costs.truncate(0); }
+  Candidates(Costs& costs, const Rules& rules) : costs_(costs), rules_(rules) {}
+
+  /// Frees the slots that none of `sets` can use at t.
+  static void drop_expired(std::vector<Candidates>& sets, Index t) {
+    Costs& costs = sets.front().costs_;
+    Index kept = 0;
+    for (Index slot = 0; slot < std::ssize(sets.front().set_); ++slot) {
+      if (std::all_of(sets.begin(), sets.end(), [&](const Candidates& set) { return set[slot].expiry <= t; })) continue;
+      if (kept < slot) {
+        for (Candidates& set : sets) set.set_[at(kept)] = set[slot];
+        costs.move(slot, kept);
+      }
+      ++kept;
+    }
+    for (Candidates& set : sets) set.set_.resize(at(kept));
+    costs.truncate(kept);
+  }
 
   [[nodiscard]] const Candidate& operator[](Index slot) const { return set_[at(slot)]; }
 
-  void add(Index start, Index node, double before, Index like) {
-    costs_.open(start, like);
+  /// For the slot that was opened last. A start that nothing leads to has expired already.
+  void add(Index start, Index node, double before) {
     set_.push_back({.start = start, .node = node, .before = before});
+    if (before >= never) set_.back().expiry = 0;
   }
 
   /// Scores the segments that end at t, and returns the slot of the best, or -1 if none can.
   Index advance(Index t) {
-    drop_expired(t);
     end_ = t;
-    costs_.extend(t);
     usable_ = 0;
     for (; usable_ < std::ssize(set_) && t - set_[at(usable_)].start >= rules_.min_segment; ++usable_) score(usable_);
     Index slot = best();
@@ -80,15 +96,19 @@ class Candidates {
     for (Index last = usable_ - 1; last >= 0;) {
       const Index start = set_[at(last)].start;
       const auto width = static_cast<Index>(std::bit_floor(at((end_ - start) / thinning.buckets) | 1U));
-      Index first = last;
-      while (first > 0 && set_[at(first - 1)].start >= (start & -width)) --first;
-      for (Index size = last - first + 1; size > thinning.keep; --size) worst(first, last).expiry = 0;
+      Index first = last + 1;
+      Index size = 0;
+      while (first > 0 && set_[at(first - 1)].start >= (start & -width)) size += alive(--first) ? 1 : 0;
+      for (; size > thinning.keep; --size) worst(first, last).expiry = 0;
       last = first - 1;
     }
   }
 
  private:
+  [[nodiscard]] bool alive(Index slot) const { return set_[at(slot)].expiry > end_; }
+
   void score(Index slot) {
+    if (!alive(slot)) return;
     Candidate& candidate = set_[at(slot)];
     candidate.score = candidate.before + costs_.cost(slot) + rules_.length_term(end_ - candidate.start);
   }
@@ -96,9 +116,9 @@ class Candidates {
   /// A tie goes to the older start, so that rounding error adds no change.
   [[nodiscard]] Index best() const {
     constexpr double tie = 1e-9;
-    Index slot = usable_ > 0 ? 0 : -1;
-    for (Index other = 1; other < usable_; ++other) {
-      if (set_[at(other)].score < set_[at(slot)].score - tie) slot = other;
+    Index slot = -1;
+    for (Index other = 0; other < usable_; ++other) {
+      if (alive(other) && (slot < 0 || set_[at(other)].score < set_[at(slot)].score - tie)) slot = other;
     }
     return slot;
   }
@@ -106,10 +126,10 @@ class Candidates {
   /// Of two that are all but level, the older goes: it has more rows for later ones to contradict.
   Candidate& worst(Index first, Index last) {
     constexpr double tie = 0.01;
-    const auto standing = [](const Candidate& candidate) { return candidate.expiry > 0 ? candidate.score : -never; };
+    const auto standing = [&](Index slot) { return alive(slot) ? set_[at(slot)].score : -never; };
     Index slot = first;
     for (Index other = first + 1; other <= last; ++other) {
-      if (standing(set_[at(other)]) > standing(set_[at(slot)]) + tie * rules_.penalty) slot = other;
+      if (standing(other) > standing(slot) + tie * rules_.penalty) slot = other;
     }
     return set_[at(slot)];
   }
@@ -119,26 +139,12 @@ class Candidates {
     bool any = false;
     for (Index slot = usable_ - 1; slot >= 0; --slot) {
       const double behind = std::clamp(set_[at(slot)].score - lowest, 0.0, never);
-      if (costs_.doubt(slot) <= costs_.tolerance() + behind / 2) continue;
+      if (!alive(slot) || costs_.doubt(slot) <= costs_.tolerance() + behind / 2) continue;
       costs_.sharpen(slot);
       score(slot);
       any = true;
     }
     return any;
-  }
-
-  void drop_expired(Index t) {
-    Index kept = 0;
-    for (Index slot = 0; slot < std::ssize(set_); ++slot) {
-      if (set_[at(slot)].expiry <= t) continue;
-      if (kept < slot) {
-        set_[at(kept)] = set_[at(slot)];
-        costs_.move(slot, kept);
-      }
-      ++kept;
-    }
-    set_.resize(at(kept));
-    costs_.truncate(kept);
   }
 
   Costs& costs_;

@@ -13,7 +13,7 @@ struct Partition {
   Positions changes;
   /// By the search's own costs.
   double objective = never;
-  /// The penalty, or with a given number of changes, what the last of them gained.
+  /// The penalty, or with a given number of changes, the highest at which no fewer would do better.
   double margin = 0;
   /// Every start that was the best at some t.
   Positions leaders;
@@ -31,28 +31,41 @@ struct Table {
 ///
 ///     F(t) = min over τ in R of { F(τ) + C(τ, t) + β },    R ← { τ in R ∪ {t} : F(τ) + C(τ, t) ≤ F(t) }
 ///
-/// The F on the right is `before`. A penalised search passes the table that it is filling, and a
-/// search for K changes passes the one for K - 1.
+/// A penalised search has one table. A search for K changes has one for each number of segments from 0
+/// to K + 1, and the F on the right is that of the table before. Each has its own R, and all share C.
 template <SegmentCosts Costs>
-void recurse(Costs& costs, const Positions& grid, const Rules& rules, Thinning thinning, const Table& before,
-             Table& table, Progress progress) {
-  Candidates<Costs> candidates(costs, rules);
-  Index best = -1;
+std::vector<Table> recurse(Costs& costs, const Positions& grid, const Rules& rules, Thinning thinning,
+                           Progress progress) {
+  const std::size_t lag = rules.changes ? 1 : 0;
+  std::vector<Candidates<Costs>> sets(at(rules.changes.value_or(0) + 1), Candidates(costs, rules));
+  std::vector<Table> tables(sets.size() + lag, Table(grid));
+  // The first segment is no change, and pays no penalty.
+  tables.front().best.front() = -rules.penalty;
   for (Index node = 0; node < std::ssize(grid); ++node) {
     const Index t = grid[at(node)];
-    if (node > 0) best = candidates.advance(t);
-    if (best >= 0) {
-      table.best[at(node)] = candidates[best].score;
-      table.last[at(node)] = candidates[best].node;
+    Candidates<Costs>::drop_expired(sets, t);
+    if (node > 0) costs.extend(t);
+    Index leader = -1;
+    bool reached = false;
+    for (std::size_t layer = 0; layer < sets.size(); ++layer) {
+      if (const Index best = sets[layer].advance(t); best >= 0) {
+        tables[layer + lag].best[at(node)] = sets[layer][best].score;
+        tables[layer + lag].last[at(node)] = sets[layer][best].node;
+        leader = best;
+      }
+      reached = reached || tables[layer].best[at(node)] < never;
     }
-    if (before.best[at(node)] < never && grid.back() - t >= rules.min_segment) {
-      const double start = before.best[at(node)] + rules.penalty;
-      candidates.prune(start);
-      candidates.add(t, node, start, best);
+    const bool opens = reached && grid.back() - t >= rules.min_segment;
+    if (opens) costs.open(t, leader);
+    for (std::size_t layer = 0; layer < sets.size(); ++layer) {
+      const double start = tables[layer].best[at(node)] + rules.penalty;
+      if (opens && start < never) sets[layer].prune(start);
+      if (opens) sets[layer].add(t, node, start);
+      sets[layer].thin(thinning);
     }
-    candidates.thin(thinning);
     progress.report(real(node) / real(std::ssize(grid)));
   }
+  return tables;
 }
 
 /// Adds the starts that led at some t.
@@ -63,24 +76,26 @@ inline void add_leaders(const Table& table, const Positions& grid, Positions& le
   sort_unique(leaders);
 }
 
+/// The least that the last table gains for each change that it has more than an earlier one. A short
+/// segment takes two changes, so the very last may gain much more.
+inline double highest_penalty(const std::vector<Table>& tables, double penalty) {
+  double least = never;
+  for (std::size_t fewer = 1; fewer + 1 < tables.size(); ++fewer) {
+    const double gain = tables[tables.size() - 1 - fewer].best.back() - tables.back().best.back();
+    least = (std::min)(least, penalty + gain / static_cast<double>(fewer));
+  }
+  return (std::max)(0.0, least);
+}
+
 /// The best partition whose changes lie on `grid`, which holds both ends of the rows too.
 template <SegmentCosts Costs>
 Partition partition(Costs& costs, const Positions& grid, const Rules& rules, Thinning thinning = {},
                     Progress progress = {}) {
-  const Index layers = rules.changes ? *rules.changes + 1 : 0;
-  std::vector<Table> tables(at(layers + 1), Table(grid));
-  // The first segment is no change, and pays no penalty.
-  tables.front().best.front() = -rules.penalty;
-  if (layers == 0) recurse(costs, grid, rules, thinning, tables.front(), tables.front(), progress);
-  for (Index layer = 1; layer <= layers; ++layer) {
-    recurse(costs, grid, rules, thinning, tables[at(layer - 1)], tables[at(layer)],
-            progress.part(real(layer - 1) / real(layers), real(layer) / real(layers)));
-  }
-
+  const std::vector<Table> tables = recurse(costs, grid, rules, thinning, progress);
   Partition found{.changes = {}, .objective = tables.back().best.back(), .margin = rules.penalty, .leaders = {}};
   require_in_range(found.objective);
-  if (layers > 1) found.margin = (std::max)(0.0, tables[at(layers - 1)].best.back() + rules.penalty - found.objective);
-  Index layer = layers;
+  if (rules.changes > 0) found.margin = highest_penalty(tables, rules.penalty);
+  Index layer = std::ssize(tables) - 1;
   for (Index node = tables.back().last.back(); node > 0; node = tables[at(layer)].last[at(node)]) {
     found.changes.push_back(grid[at(node)]);
     if (layer > 0) --layer;

@@ -24,14 +24,17 @@ bool pieces_differ(F& fitter, typename F::Fit& whole, Index length, Index most_p
   fitter.refit(whole, tuning::scan_tolerance * rules.penalty + exact);
   const Index pieces = whole.rows.size() / length;
   typename F::Fit piece;
-  double gain = whole.cost;
+  double left = 0;
   for (Index index = 0; index < pieces; ++index) {
     const Range part = part_of(whole.rows, index, pieces);
     fitter.open(piece, part.begin, whole.theta);
     fitter.grow(piece, part, exact);
-    gain -= piece.cost;
+    left += piece.cost;
   }
-  return gain > tuning::rough_gain * rules.penalty * real(pieces - 1);
+  // A high penalty makes the model fit no better, so it counts only up to BIC, in units of the noise.
+  const double noise = (std::max)(1.0, 2 * left / real(whole.rows.size()));
+  const double bic = noise * real(whole.theta.size() + 1) * std::log(real(rules.series_rows)) / 2;
+  return whole.cost - left > tuning::rough_gain * (std::min)(rules.penalty, bic) * real(pieces - 1);
 }
 
 /// Whether a segment is short, or its pieces differ. A cycle, such as a day of hours, cancels within
@@ -75,26 +78,30 @@ Positions rough_grid(const F& fitter, const Positions& changes, const Rules& rul
 template <Fitter F>
 Positions second_look(const F& fitter, const Positions& grid, const Rules& rules, Progress progress) {
   const std::array<Positions, 2> grids{grid, mirror(grid, rules.rows)};
-  std::array<Table, 2> tables{Table(grid), Table(grid)};
+  std::array<std::vector<Table>, 2> tables;
   parallel_for(2, rules.threads, [&](Index side, Index worker) {
     BlockCosts costs(Directed(fitter, rules.window(), side == 1), rules.min_segment,
                      tuning::rough_tolerance * rules.penalty + exact);
-    Table& table = tables.at(at(side));
-    table.best.front() = -rules.penalty;
-    recurse(costs, grids.at(at(side)), rules, tuning::rough_thinning, table, table,
+    tables.at(at(side)) = recurse(costs, grids.at(at(side)), rules, tuning::rough_thinning,
             worker == 0 ? progress.part(real(side) / 2, real(side + 1) / 2) : Progress());
   });
 
-  const Table& forward = tables[0];
-  const Table& backward = tables[1];
+  const Table& forward = tables[0].front();
+  const Table& backward = tables[1].front();
   const std::size_t last = grid.size() - 1;
   const auto through = [&](std::size_t node) { return forward.best[node] + backward.best[last - node]; };
   const std::size_t span = at(tuning::rough_span);
+  // A span may hold no change at all. The ends of the best path's segment then say what is optimal.
+  std::vector<double> at_ends(grid.size());
+  for (std::size_t end = last; end > 0; end = at(forward.last[end])) {
+    const std::size_t begin = at(forward.last[end]);
+    std::fill(&at_ends[begin], &at_ends[end], (std::max)(through(begin), through(end)));
+  }
   Positions listed;
   for (std::size_t node = 1; node < last; ++node) {
     const double value = through(node);
     if (value > through(node - 1) && value > through(node + 1)) continue;
-    double optimum = value;
+    double optimum = at_ends[node];
     for (std::size_t other = node - (std::min)(node, span); other <= (std::min)(last, node + span); ++other) {
       optimum = (std::min)(optimum, through(other));
     }

@@ -50,7 +50,7 @@ inline constexpr Index dips_per_zone = 32;
 inline constexpr double shortlist_tolerance = 0.0002;
 inline constexpr double largest_shortlist_tolerance = 0.05;
 /// Wide enough to bite only in crowded stretches.
-inline constexpr Thinning shortlist_thinning{.keep = 8, .buckets = 4};
+inline constexpr Thinning shortlist_thinning{.keep = 16, .buckets = 4};
 /// In minimum segments.
 inline constexpr Index crowded_segment = 2;
 /// Two or three rounds are usual. This stops a cycle among ties.
