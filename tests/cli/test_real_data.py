@@ -20,6 +20,11 @@ def listed(name):
         return list(csv.DictReader(file))
 
 
+def excerpt(name, first, last):
+    lines = (DATA / name).read_text().splitlines(keepends=True)
+    return "".join([lines[0], *lines[first : last + 1]])
+
+
 def numbers(text):
     return [int(word) for word in text.split()]
 
@@ -34,9 +39,7 @@ class RealData(CommandTest):
 
     def test_pelt_reaches_each_optimum_and_fast_is_within_a_thousandth(self):
         for row in listed("expected_glm.csv"):
-            first, last = numbers(row["rows"].replace("-", " "))
-            lines = (DATA / row["file"]).read_text().splitlines(keepends=True)
-            text = "".join([lines[0], *lines[first : last + 1]])
+            text = excerpt(row["file"], *numbers(row["rows"].replace("-", " ")))
             options = ["--predictors", row["predictors"].replace(" ", ","), "--dispersion", 1, "--threads", 2]
             options += ["--penalty", row["penalty"], "--min-segment", row["min_segment"]]
             options += ["--offset", row["offset"]] if row["offset"] else []
@@ -59,6 +62,16 @@ class RealData(CommandTest):
                     found = self.answer(DATA / row["file"], *options, "--method", method, response=response)
                     self.assertEqual(found["change_points"], numbers(row["breaks"]))
                     self.assertAlmostEqual(found["objective"] / float(row["rss"]), 1, places=7)
+
+    def test_fast_finds_the_few_best_changes_among_many(self):
+        for text, response, options in [
+            (excerpt("occupancy.csv", 1, 4000), "CO2", ["--predictors", "Temperature,Humidity", "--changes", 5]),
+            (excerpt("elec2.csv", 35594, 38193), "nswprice", ["--predictors", "nswdemand", "--penalty", 200]),
+        ]:
+            with self.subTest(response):
+                exact = self.answer(text, *options, "--method", "pelt", response=response)
+                found = self.answer(text, *options, response=response)
+                self.assertAlmostEqual(found["objective"] / exact["objective"], 1, places=3)
 
     def test_the_nile_changes_after_1898_in_any_units(self):
         for scale, shift in [(1, 0), (1e-9, 0), (1e12, 0), (1, 1e9)]:

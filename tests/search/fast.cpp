@@ -14,6 +14,17 @@ TEMPLATE_TEST_CASE("Fast nearly always gives Pelt's answer, and is never far fro
   CHECK(same >= 18);
 }
 
+TEST_CASE("Fast is near Pelt for a given number of changes, too few or too many", "[search][slow]") {
+  Random random(67);
+  for (Index changes = 0; changes < 10; ++changes) {
+    const auto sample = random_sample(Design::Model::poisson, random, 250, 2, 60);
+    const auto exact = seam::detect(sample.x, sample.y, seam::Poisson{}, {.changes = changes}, seam::Pelt{});
+    const auto found = seam::detect(sample.x, sample.y, seam::Poisson{}, {.changes = changes});
+    REQUIRE(std::ssize(found.change_points) == changes);
+    REQUIRE(found.objective == near(exact.objective, exact.penalty / 20));
+  }
+}
+
 TEST_CASE("a few absurd values in a predictor do not lead Fast astray", "[search][slow]") {
   Random random(64);
   for (int trial = 0; trial < 20; ++trial) {

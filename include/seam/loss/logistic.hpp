@@ -41,7 +41,7 @@ struct Logistic {
   static double mean(double eta) { return 1 / (1 + exp(-eta)); }
   static double saturated(double y) { return shows_dispersion(y) ? -y * log(y) - (1 - y) * log(1 - y) : 0; }
   /// A single trial's variance follows from its mean, so only proportions can be over-dispersed.
-  static bool shows_dispersion(double y) { return y > 0 && y < 1; }
+  static bool shows_dispersion(double y) { return y * (1 - y) > 0; }
   static std::string_view check(double y) { return y >= 0 && y <= 1 ? "" : "Logistic needs values from 0 to 1"; }
 };
 

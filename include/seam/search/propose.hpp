@@ -43,8 +43,8 @@ Partition search_chunks(const Model& model, const Rules& rules, Progress progres
   return partition(costs, joined(found), rules, thinning, progress.part(share_of_chunks, 1));
 }
 
-/// Proposals for the refinement, at a discount. For a given number of changes the penalty falls,
-/// faster each time, until it yields that many.
+/// Proposals for the refinement, at a discount. For a given number of changes the penalty falls until
+/// it yields that many: gently at first, since noise soon yields hundreds.
 template <class Model>
 Partition propose(const Model& model, const Rules& rules, bool thin, Progress progress) {
   const auto at_penalty = [&](double penalty, Progress part) {
@@ -53,11 +53,11 @@ Partition propose(const Model& model, const Rules& rules, bool thin, Progress pr
   };
   if (!rules.changes) return at_penalty(tuning::discount * rules.penalty, progress);
 
-  constexpr int most_attempts = 10;
+  constexpr int most_attempts = 12;
   Partition proposed;
   double penalty = (model.parameters() + 1) * std::log(real(rules.rows)) / 2;
   for (int attempt = 0; attempt < most_attempts; ++attempt) {
-    penalty *= std::pow(tuning::discount, (std::max)(1, attempt - 1));
+    penalty *= std::pow(tuning::discount, (std::max)(1, attempt - 3));
     proposed = at_penalty(penalty, progress.next_round());
     if (std::ssize(proposed.changes) >= *rules.changes) break;
   }

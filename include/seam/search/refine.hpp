@@ -50,7 +50,7 @@ class Refinement {
   }
 
  private:
-  /// With a given number of changes, what the last one gains stands in for the penalty.
+  /// With a given number of changes, what the last ones gain stands in for the penalty.
   [[nodiscard]] Rules priced() const { return rules_.with_penalty(best_.margin); }
 
   /// Whether the list gave a new answer.

@@ -65,7 +65,7 @@ Positions rough_grid(const F& fitter, const Positions& changes, const Rules& rul
   for (Index index = 0; index < std::ssize(rough_rows); ++index) {
     if (rough_rows[at(index)] == 0 && !everywhere) continue;
     const Range rows = segment_of(changes, index, rules.rows);
-    const Index reach = (std::max)(rows.size(), tuning::least_rough_reach);
+    const Index reach = std::clamp(rows.size(), tuning::least_rough_reach, tuning::most_rough_reach);
     const Index stride = 1 + rows.size() / tuning::most_rough_starts;
     rules.add_grid({(rows.begin - reach) / stride * stride, rows.end + reach}, stride, grid);
   }
@@ -83,7 +83,7 @@ Positions second_look(const F& fitter, const Positions& grid, const Rules& rules
     BlockCosts costs(Directed(fitter, rules.window(), side == 1), rules.min_segment,
                      tuning::rough_tolerance * rules.penalty + exact);
     tables.at(at(side)) = recurse(costs, grids.at(at(side)), rules, tuning::rough_thinning,
-            worker == 0 ? progress.part(real(side) / 2, real(side + 1) / 2) : Progress());
+                                  worker == 0 ? progress.part(real(side) / 2, real(side + 1) / 2) : Progress());
   });
 
   const Table& forward = tables[0].front();

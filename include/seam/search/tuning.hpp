@@ -49,7 +49,7 @@ inline constexpr Index dips_per_zone = 32;
 /// This decides near ties, so it is tight, and at most a cost that no statistician would notice.
 inline constexpr double shortlist_tolerance = 0.0002;
 inline constexpr double largest_shortlist_tolerance = 0.05;
-/// Wide enough to bite only in crowded stretches.
+/// Wide enough to bite only in crowded stretches. Where the model fits badly, the best start may long look poor.
 inline constexpr Thinning shortlist_thinning{.keep = 16, .buckets = 4};
 /// In minimum segments.
 inline constexpr Index crowded_segment = 2;
@@ -66,9 +66,11 @@ inline constexpr Index most_short_pieces = 24;
 inline constexpr double rough_gain = 0.25;
 /// Once this share of the rows is rough, all count as rough. A few short segments stay below it.
 inline constexpr double rough_share = 0.2;
-/// A longer segment gets a coarser grid, and a shorter one is searched this far beyond its ends.
+/// A longer segment gets a coarser grid.
 inline constexpr Index most_rough_starts = 512;
+/// The grid reaches past each end by the segment's own length, within these bounds.
 inline constexpr Index least_rough_reach = 32;
+inline constexpr Index most_rough_reach = 1024;
 inline constexpr Thinning rough_thinning{.keep = 4, .buckets = 2};
 inline constexpr double rough_tolerance = 0.01;
 inline constexpr double rough_promising = 0.3;
