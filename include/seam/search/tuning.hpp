@@ -49,8 +49,9 @@ inline constexpr Index dips_per_zone = 32;
 /// This decides near ties, so it is tight, and at most a cost that no statistician would notice.
 inline constexpr double shortlist_tolerance = 0.0002;
 inline constexpr double largest_shortlist_tolerance = 0.05;
-/// Wide enough to bite only in crowded stretches. Where the model fits badly, the best start may long look poor.
-inline constexpr Thinning shortlist_thinning{.keep = 16, .buckets = 4};
+/// Wide enough to bite only in crowded stretches. The buckets are narrow, or the neighbours of one good
+/// start would push out another that comes into its own only later.
+inline constexpr Thinning shortlist_thinning{.keep = 6, .buckets = 16};
 /// In minimum segments.
 inline constexpr Index crowded_segment = 2;
 /// Two or three rounds are usual. This stops a cycle among ties.
