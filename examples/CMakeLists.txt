@@ -11,8 +11,9 @@ add_executable(seam_cli ${command_sources})
 set_target_properties(seam_cli PROPERTIES OUTPUT_NAME seam)
 target_link_libraries(seam_cli PRIVATE seam::seam seam_reader CLI11::CLI11 nlohmann_json::nlohmann_json)
 if(NOT MSVC)
-  # This code runs once, and CLI11 is slow to optimise.
-  set_source_files_properties(cli/settings.cpp PROPERTIES COMPILE_OPTIONS -O1)
+  # Nothing here is timed, and each takes far longer to optimise than to run.
+  set_source_files_properties(cli/settings.cpp consumer/main.cpp tour.cpp huber.cpp mean_and_variance.cpp
+                              PROPERTIES COMPILE_OPTIONS -O1)
 endif()
 
 add_custom_target(seam_examples)

@@ -67,5 +67,7 @@ if(SEAM_BUILD_EXAMPLES)
       set_tests_properties(command_${name} PROPERTIES ENVIRONMENT SEAM_PROGRAMS=$<TARGET_FILE_DIR:seam_cli>
                                                       SKIP_REGULAR_EXPRESSION "OK \\(skipped=")
     endforeach()
+    # The longest test starts first.
+    set_tests_properties(command_real_data PROPERTIES COST 100)
   endif()
 endif()
