@@ -1,4 +1,5 @@
 seam_need_benchmark()
+seam_use_flags()
 
 # Every loss with every method, compiled once for all the programs.
 add_library(seam_runner STATIC runner.cpp)

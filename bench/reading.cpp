@@ -4,7 +4,7 @@
 #include <seam/analysis/simulate.hpp>
 #include <sstream>
 
-#include "read/sheet.hpp"
+#include "read/table/sheet.hpp"
 
 namespace {
 

@@ -38,15 +38,16 @@ void add_search(const std::string& method, const Design& design, const seam::Opt
 }
 
 auto logistic_model(const seam::Simulation& data) {
-  return std::make_shared<const seam::detail::LinearModel<seam::Logistic>>(
-      static_cast<seam::detail::Rows>(seam::Data(data.x, data.y)), seam::Logistic{}, seam::Options{});
+  return std::make_shared<const seam::detail::LinearModel>(static_cast<seam::detail::Rows>(seam::Data(data.x, data.y)),
+                                                           seam::detail::AnyLoss::of(seam::Logistic{}),
+                                                           seam::Options{});
 }
 
 /// Sixteen running costs, updated by each row.
 void add_update_kernel(Index columns) {
   add_prepared("Update16", {.rows = 100, .columns = columns}, [](const seam::Simulation& sample) {
     return [model = logistic_model(sample)](const seam::Simulation& data) {
-      auto costs = model->running_costs(10, 1);
+      auto costs = seam::detail::running_costs(*model, 10, 1);
       for (Index slot = 0; slot < 16; ++slot) costs.open(0, slot - 1);
       costs.extend(data.x.rows());
       benchmark::DoNotOptimize(costs.cost(0));

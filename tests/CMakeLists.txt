@@ -1,4 +1,5 @@
 seam_need_catch()
+seam_use_flags()
 add_custom_target(seam_tests)
 set(SEAM_TEST_FILTER "" CACHE STRING "Narrows the library's tests, as ~[slow] does")
 
@@ -26,16 +27,17 @@ function(seam_add_tests name)
 endfunction()
 
 # The files share most of their template instances, so they are compiled as one.
-file(GLOB library_sources CONFIGURE_DEPENDS *.cpp core/*.cpp loss/*.cpp cost/*.cpp search/*.cpp analysis/*.cpp)
-list(FILTER library_sources EXCLUDE REGEX "(fast_math|misuse)\\.cpp$")
+file(GLOB library_sources CONFIGURE_DEPENDS *.cpp core/*.cpp loss/*.cpp fit/*.cpp model/*.cpp method/*.cpp analysis/*.cpp
+                                            released/*.cpp)
+list(FILTER library_sources EXCLUDE REGEX "(fast_math|eigen_settings|misuse)\\.cpp$")
 seam_add_tests(library_tests SOURCES ${library_sources} LINK seam::seam
-               TAGS core loss cost search threads analysis cases properties)
+               TAGS core loss fit model method threads analysis cases properties released)
 set_target_properties(library_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 set_source_files_properties(core/second_file.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 # All that the thread sanitizer needs.
 if(CMAKE_CXX_FLAGS MATCHES "sanitize=thread")
-  seam_add_tests(thread_tests SOURCES search/threads.cpp LINK seam::seam)
+  seam_add_tests(thread_tests SOURCES method/threads.cpp LINK seam::seam)
 endif()
 
 if(NOT MSVC)
@@ -45,6 +47,10 @@ if(NOT MSVC)
 
   seam_add_tests(fast_math_tests SOURCES core/fast_math.cpp LINK seam::seam)
   target_compile_options(fast_math_tests PRIVATE -ffast-math -O2)
+
+  seam_add_tests(eigen_settings_tests SOURCES core/eigen_settings.cpp LINK seam::seam)
+  target_compile_options(eigen_settings_tests PRIVATE -O0 -UNDEBUG -Wno-conversion)
+  set_tests_properties(eigen_settings_tests PROPERTIES TIMEOUT 120)
 
   get_target_property(eigen_folders Eigen3::Eigen INTERFACE_INCLUDE_DIRECTORIES)
   foreach(method expand gradient)
@@ -61,7 +67,7 @@ if(SEAM_BUILD_EXAMPLES)
 
   find_package(Python3 3.9 COMPONENTS Interpreter)
   if(Python3_FOUND)
-    foreach(name files options output real_data examples)
+    foreach(name files options output real_data examples released)
       add_test(NAME command_${name} COMMAND Python3::Interpreter -B -m unittest test_${name}
                WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/cli)
       set_tests_properties(command_${name} PROPERTIES ENVIRONMENT SEAM_PROGRAMS=$<TARGET_FILE_DIR:seam_cli>

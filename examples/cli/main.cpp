@@ -4,10 +4,10 @@
 #include <iostream>
 
 #include "outcome.hpp"
-#include "read/text.hpp"
+#include "read/text/text.hpp"
 #include "show/json.hpp"
-#include "show/plot.hpp"
-#include "show/replace_file.hpp"
+#include "show/picture/plot.hpp"
+#include "show/picture/replace_file.hpp"
 #include "show/table.hpp"
 
 namespace {

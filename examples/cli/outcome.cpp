@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <atomic>
 #include <exception>
+#include <future>
 #include <new>
-#include <thread>
 #include <utility>
 
 #include "show/progress_bar.hpp"
@@ -41,11 +41,10 @@ Report search_groups(const Input& input, const Settings& settings) {
       progress(1);
     }
   };
-  {
-    std::vector<std::jthread> helpers;
-    for (int helper = 1; helper < workers; ++helper) helpers.emplace_back(work);
-    work();
-  }
+  std::vector<std::future<void>> helpers;
+  for (int helper = 1; helper < workers; ++helper) helpers.push_back(std::async(std::launch::async, work));
+  work();
+  for (std::future<void>& helper : helpers) helper.get();
   return report;
 }
 

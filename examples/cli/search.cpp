@@ -5,7 +5,7 @@
 #include <utility>
 #include <variant>
 
-#include "read/text.hpp"
+#include "read/text/text.hpp"
 
 namespace cli {
 namespace {

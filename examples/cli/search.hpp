@@ -4,7 +4,7 @@
 #include <seam/core/result.hpp>
 #include <vector>
 
-#include "series.hpp"
+#include "prepare/series.hpp"
 
 namespace cli {
 

@@ -3,7 +3,7 @@
 #include <CLI/CLI.hpp>
 #include <seam/core/version.hpp>
 
-#include "read/text.hpp"
+#include "read/text/text.hpp"
 
 namespace cli {
 namespace {

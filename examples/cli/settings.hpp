@@ -5,8 +5,8 @@
 #include <string>
 #include <variant>
 
-#include "read/cells.hpp"
-#include "read/dates.hpp"
+#include "read/text/cells.hpp"
+#include "read/text/dates.hpp"
 
 namespace cli {
 

@@ -6,26 +6,13 @@
 
 #include "seam/analysis/path.hpp"
 #include "seam/analysis/report.hpp"
-#include "seam/cost/general_model.hpp"
-#include "seam/cost/linear_model.hpp"
-#include "seam/cost/sparse_model.hpp"
-#include "seam/search/fast.hpp"
-#include "seam/search/pelt.hpp"
-#include "seam/search/sequential.hpp"
+#include "seam/method/fast/fast.hpp"
+#include "seam/method/pelt.hpp"
+#include "seam/method/sequential/sequential.hpp"
+#include "seam/model/make_model.hpp"
 
 namespace seam {
 namespace detail {
-
-template <Loss L>
-auto make_model(Rows rows, const L& loss, const Options& options) {
-  if constexpr (PenalisedLoss<L>) {
-    return SparseModel(std::move(rows), loss, options);
-  } else if constexpr (LinearPredictorLoss<L>) {
-    return LinearModel(std::move(rows), loss, options);
-  } else {
-    return GeneralModel(std::move(rows), loss, options);
-  }
-}
 
 /// Checks the input, settles every default, and calls `solve(model, rules)`.
 template <Loss L, class Solve>
@@ -41,10 +28,6 @@ auto with_problem(Data data, const L& loss, const Options& options, Solve solve)
 }
 
 }  // namespace detail
-
-/// `Fast`, `Pelt`, `SeN` or `SeGD`.
-template <class M>
-concept Method = detail::is_method<M>;
 
 /// Finds where the coefficients of a regression change along the rows. Throws `Error` on bad input.
 template <Loss L, Method M = Fast>
@@ -64,15 +47,17 @@ template <Matrix X, Column Y, Loss L, Method M = Fast>
 // These two are chosen only for a type that is no loss, and say what it lacks.
 
 template <class L, Method M = Fast>
-requires(!Loss<L>) Segmentation
-    detect(const Data& /*data*/, const L& /*loss*/, const Options& /*options*/ = {}, const M& /*method*/ = {}) {
+  requires(!Loss<L>)
+Segmentation detect(const Data& /*data*/, const L& /*loss*/, const Options& /*options*/ = {},
+                    const M& /*method*/ = {}) {
   detail::explain_loss<L>();
   return {};
 }
 
 template <Matrix X, Column Y, class L, Method M = Fast>
-requires(!Loss<L>) Segmentation detect(const X& /*x*/, const Y& /*y*/, const L& /*loss*/,
-                                       const Options& /*options*/ = {}, const M& /*method*/ = {}) {
+  requires(!Loss<L>)
+Segmentation detect(const X& /*x*/, const Y& /*y*/, const L& /*loss*/, const Options& /*options*/ = {},
+                    const M& /*method*/ = {}) {
   detail::explain_loss<L>();
   return {};
 }
@@ -80,7 +65,7 @@ requires(!Loss<L>) Segmentation detect(const X& /*x*/, const Y& /*y*/, const L& 
 /// Every segmentation that is the best at some penalty from `low` to `high`, most changes first. It
 /// takes at most one search for each number of changes. The options' penalty and changes play no part.
 template <Loss L, Method M = Fast>
-[[nodiscard]] std::vector<PathStep> penalty_path(Data data, const L& loss, double low, double high,
+[[nodiscard]] std::vector<PathStep> penalty_path(Data data, const L& loss, const double& low, const double& high,
                                                  Options options = {}, const M& method = {}) {
   detail::require_non_negative("the path's low penalty", low);
   detail::require(detail::is_finite(high) && high >= low, "the path's high penalty is ", high,
@@ -92,7 +77,7 @@ template <Loss L, Method M = Fast>
     auto fitter = model.fitter();
     return detail::crops(low, high, [&](double penalty) {
       PathStep step{.change_points = detail::search(model, rules.with_penalty(penalty), method, progress.next_round())};
-      for (Index index = 0; index <= std::ssize(step.change_points); ++index) {
+      for (Index index = 0; index <= detail::size_of(step.change_points); ++index) {
         step.cost += fit_rows(fitter, detail::segment_of(step.change_points, index, rules.rows), detail::reported).cost;
       }
       return step;
@@ -101,8 +86,9 @@ template <Loss L, Method M = Fast>
 }
 
 template <Matrix X, Column Y, Loss L, Method M = Fast>
-[[nodiscard]] std::vector<PathStep> penalty_path(const X& x, const Y& y, const L& loss, double low, double high,
-                                                 const Options& options = {}, const M& method = {}) {
+[[nodiscard]] std::vector<PathStep> penalty_path(const X& x, const Y& y, const L& loss, const double& low,
+                                                 const double& high, const Options& options = {},
+                                                 const M& method = {}) {
   return penalty_path(Data(x, y), loss, low, high, options, method);
 }
 

@@ -1,8 +1,8 @@
 // A libFuzzer target for the command's reader. tests/cli/fuzz builds and runs it.
 #include <cstdint>
 
-#include "groups.hpp"
-#include "read/text.hpp"
+#include "prepare/groups.hpp"
+#include "read/text/text.hpp"
 
 // NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {

@@ -1,8 +1,8 @@
 #include <random>
 
-#include "read/dates.hpp"
-#include "read/sheet.hpp"
-#include "read/text.hpp"
+#include "read/table/sheet.hpp"
+#include "read/text/dates.hpp"
+#include "read/text/text.hpp"
 #include "support/catch.hpp"
 
 namespace {

@@ -11,9 +11,6 @@ from command import PROGRAMS, CommandTest
 DATA = Path(os.environ.get("SEAM_DATA_DIR", "absent"))
 MTCT = ["--order-by", "NAb_SF162LS", "--descending"]
 
-# The listed 1458.8122 is below what its own change points cost: statsmodels and SciPy both refit them to this.
-CORRECTED_OBJECTIVES = {"elec2.csv": 1459.4039}
-
 
 def listed(name):
     with open(DATA / name, newline="") as file:
@@ -44,7 +41,7 @@ class RealData(CommandTest):
             options += ["--penalty", row["penalty"], "--min-segment", row["min_segment"]]
             options += ["--offset", row["offset"]] if row["offset"] else []
             options += MTCT if row["file"] == "mtct.csv" else []
-            optimum = CORRECTED_OBJECTIVES.get(row["file"], float(row["objective"]))
+            optimum = float(row["objective"])
             for method, margin in [("pelt", 0.01), ("fast", optimum / 1000)]:
                 with self.subTest(row["file"], method=method):
                     found = self.answer(

@@ -14,5 +14,8 @@ TEST_CASE("input checks and the search both survive -ffast-math") {
     CHECK_THROWS_WITH(seam::detect(spoiled.x, sample.y, seam::Linear{}), says("x(7, 2)"));
     CHECK_THROWS_WITH(seam::detect(sample.x, spoiled.y, seam::Linear{}), says("y[9]"));
     CHECK_THROWS_WITH(seam::detect(sample.x, sample.y, seam::Linear{}, {.penalty = bad}), says("penalty"));
+    CHECK_THROWS_WITH(seam::detect(sample.x, sample.y, seam::Linear{}, {.dispersion = bad}), says("dispersion"));
+    CHECK_THROWS_WITH(seam::detect(sample.x, sample.y, seam::Linear{}, {.confidence = bad}), says("confidence"));
+    CHECK_THROWS_WITH(seam::penalty_path(sample.x, sample.y, seam::Linear{}, 1, bad), says("high penalty"));
   }
 }

@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-#include "series.hpp"
+#include "prepare/series.hpp"
 
 namespace cli {
 

@@ -59,9 +59,8 @@ void add_answer(const Answer& answer, const Settings& settings, Json& json) {
     json["labels"] = array_of(best.change_points, [&](seam::Index change) { return series.label(change); });
   }
   if (settings.confidence) {
-    json["intervals"] = array_of(best.changes, [&](const seam::Change& change) {
-      return positions(series, {change.low, change.high});
-    });
+    json["intervals"] = array_of(
+        best.changes, [&](const seam::Change& change) { return positions(series, {change.low, change.high}); });
     json["evidence"] = array_of(best.changes, [](const seam::Change& change) { return change.evidence; });
   }
   json["segments"] =

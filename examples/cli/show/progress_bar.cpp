@@ -1,8 +1,13 @@
 #include "show/progress_bar.hpp"
 
+#if defined(_WIN32)
+#include <io.h>
+#else
 #include <unistd.h>
+#endif
 
 #include <algorithm>
+#include <cstdio>
 #include <iostream>
 #include <string>
 
@@ -11,7 +16,7 @@ namespace cli {
 using namespace std::chrono_literals;
 
 ProgressBar::ProgressBar(std::size_t tasks)
-    : on_terminal_(isatty(STDERR_FILENO) != 0),
+    : on_terminal_(isatty(fileno(stderr)) != 0),
       tasks_(static_cast<double>(tasks)),
       next_drawing_(std::chrono::steady_clock::now() + 500ms) {}
 

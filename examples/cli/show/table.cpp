@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <sstream>
 
-#include "read/text.hpp"
+#include "read/text/text.hpp"
 #include "show/format.hpp"
 
 namespace cli {

@@ -12,7 +12,7 @@ namespace seam::detail {
 
 /// The penalty at which two segmentations have the same objective.
 inline double crossing(const PathStep& more, const PathStep& fewer) {
-  return (fewer.cost - more.cost) / real(std::ssize(more.change_points) - std::ssize(fewer.change_points));
+  return (fewer.cost - more.cost) / real(size_of(more.change_points) - size_of(fewer.change_points));
 }
 
 /// Of the lines cost + penalty × changes, those that are lowest somewhere from `low` to `high`.

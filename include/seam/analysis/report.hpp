@@ -6,12 +6,13 @@
 #include <vector>
 
 #include "seam/analysis/changes.hpp"
-#include "seam/cost/description.hpp"
+#include "seam/core/parallel.hpp"
+#include "seam/model/concepts.hpp"
 
 namespace seam::detail {
 
 /// One warning for all the segments that have a mark.
-inline void warn_of_segments(Segmentation& found, Warning::Kind kind, bool Segment::*mark, bool marked,
+inline void warn_of_segments(Segmentation& found, Warning::Kind kind, bool Segment::* mark, bool marked,
                              std::string_view what) {
   Index count = 0;
   for (const Segment& segment : found.segments) count += segment.*mark == marked ? 1 : 0;
@@ -40,15 +41,15 @@ inline void warn(Segmentation& found, Index rows) {
 }
 
 /// Refits the segments that a search found, whatever costs it used, and says how far to trust them.
-template <class Model>
-Segmentation report(const Model& model, const Rules& rules, const Options& options, const Positions& changes) {
+template <Model M>
+Segmentation report(const M& model, const Rules& rules, const Options& options, const Positions& changes) {
   Segmentation found{.change_points = changes,
                      .penalty = rules.penalty,
                      .dispersion = model.dispersion(),
                      .min_segment = rules.min_segment};
   require_in_range(found.dispersion / 1e8);
   if (options.fitted) found.fitted = found.residuals = Eigen::VectorXd::Zero(rules.rows);
-  const Index count = std::ssize(found.change_points);
+  const Index count = size_of(found.change_points);
   const Index threads = rules.threads_for_a_pass();
 
   std::vector<Description> descriptions(at(count + 1));

@@ -12,9 +12,7 @@ namespace seam {
 
 /// Any dense Eigen matrix, array, block or map, of either storage order and any real scalar.
 template <class T>
-concept Matrix = requires(const T& x) {
-  x.derived().matrix().template cast<double>();
-};
+concept Matrix = requires(const T& x) { x.derived().matrix().template cast<double>(); };
 
 /// One number for each row: an Eigen vector, std::vector, std::span or the like.
 template <class T>
@@ -29,7 +27,7 @@ namespace detail {
 /// loaded from any row.
 struct Rows {
   Index count = 0;
-  Eigen::MatrixXd x;
+  ByColumns x;
   Eigen::VectorXd y;
   Eigen::VectorXd weights;  ///< Empty means ones.
   Eigen::VectorXd offset;   ///< Empty means zeros.
@@ -52,7 +50,7 @@ Eigen::VectorXd padded(const Values& values, Index rows, BadValue::In in, const 
   Eigen::VectorXd copy(rows + lane_count);
   if constexpr (Matrix<Values>) {
     require(values.rows() == 1 || values.cols() == 1, name, " is a matrix; it must be one row or one column");
-    Eigen::Map<Eigen::MatrixXd>(copy.data(), values.rows(), values.cols()) = values.matrix().template cast<double>();
+    Eigen::Map<ByColumns>(copy.data(), values.rows(), values.cols()) = values.matrix().template cast<double>();
   } else {
     auto value = std::begin(values);
     for (Index row = 0; row < rows; ++row, ++value) copy[row] = static_cast<double>(*value);

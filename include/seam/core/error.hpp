@@ -41,7 +41,7 @@ namespace detail {
 
 inline void append(std::string& text, std::string_view words) { text += words; }
 inline void append(std::string& text, std::integral auto count) { text += std::to_string(count); }
-inline void append(std::string& text, double number) {
+inline void append(std::string& text, const double& number) {
   std::array<char, 32> digits{};
   const int length = std::snprintf(digits.data(), digits.size(), "%.10g", number);
   text.append(digits.data(), at(length));
@@ -59,15 +59,15 @@ void require(bool holds, const Parts&... parts) {
   if (!holds) throw Error(message(parts...));
 }
 
-inline void require_positive(std::string_view name, double value) {
+inline void require_positive(std::string_view name, const double& value) {
   require(is_finite(value) && value > 0, name, " is ", value, "; it must be a finite number above 0");
 }
 
-inline void require_non_negative(std::string_view name, double value) {
+inline void require_non_negative(std::string_view name, const double& value) {
   require(is_finite(value) && value >= 0, name, " is ", value, "; it must be a finite number from 0 up");
 }
 
-inline void require_within(std::string_view name, double value, double low, double high) {
+inline void require_within(std::string_view name, const double& value, double low, double high) {
   require(is_finite(value) && value >= low && value <= high, name, " is ", value, "; it must be from ", low, " to ",
           high);
 }
@@ -76,7 +76,7 @@ inline void require_at_least(std::string_view name, Index value, Index least) {
   require(value >= least, name, " is ", value, "; it must be at least ", least);
 }
 
-[[noreturn]] inline void reject(BadValue::In in, Index row, Index column, double value, std::string_view need) {
+[[noreturn]] inline void reject(BadValue::In in, Index row, Index column, const double& value, std::string_view need) {
   constexpr std::array names{"x", "y", "weights", "offset"};
   const std::string place = in == BadValue::In::x ? message("x(", row, ", ", column, ")")
                                                   : message(names.at(static_cast<std::size_t>(in)), "[", row, "]");
@@ -84,7 +84,7 @@ inline void require_at_least(std::string_view name, Index value, Index least) {
 }
 
 /// For the numbers that a search computes, which extreme data can overflow.
-inline void require_in_range(double value) {
+inline void require_in_range(const double& value) {
   require(is_finite(value) && value < never, "the fit overflows double precision; rescale the data");
 }
 

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <iterator>
 
 namespace seam {
 
@@ -12,22 +13,44 @@ using Index = Eigen::Index;
 
 namespace detail {
 
+/// The kernels walk down columns, and EIGEN_DEFAULT_TO_ROW_MAJOR would turn a MatrixXd round.
+using ByColumns = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor>;
+
 /// The cost of what cannot be done. It is finite, because -ffast-math assumes infinity away.
 inline constexpr double never = 1e300;
 
-/// Reads the exponent's bits, because -ffast-math folds std::isfinite to true.
-inline bool is_finite(const double& value) {
-  constexpr std::uint64_t exponent = 0x7ff0000000000000;
+/// The bits of |value|. The checks read these, because -ffast-math folds std::isfinite to true. It also lets
+/// Clang assume that a double passed by value is finite, so whatever checks a number takes it by reference.
+inline std::uint64_t magnitude_bits(const double& value) {
   std::uint64_t bits = 0;
   std::memcpy(&bits, &value, sizeof bits);
-  return (bits & exponent) != exponent;
+#if defined(__FAST_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+  const volatile std::uint64_t opaque = bits;  // or Clang would recognise the test, and fold it too
+  bits = opaque;
+#endif
+  return bits & 0x7fffffffffffffff;
 }
 
+inline constexpr std::uint64_t infinity_bits = 0x7ff0000000000000;
+inline bool is_finite(const double& value) { return magnitude_bits(value) < infinity_bits; }
+inline bool is_nan(const double& value) { return magnitude_bits(value) > infinity_bits; }
+
 /// A cost that can be compared: `never` in place of an overflow or a NaN.
-inline double or_never(double cost) { return is_finite(cost) && cost < never ? cost : never; }
+inline double or_never(const double& cost) { return is_finite(cost) && cost < never ? cost : never; }
 
 inline double real(Index count) { return static_cast<double>(count); }
 inline std::size_t at(Index index) { return static_cast<std::size_t>(index); }
+
+/// As an `Index`, which EIGEN_DEFAULT_DENSE_INDEX_TYPE can make another type than that of std::ssize.
+template <class Container>
+Index size_of(const Container& items) {
+  return static_cast<Index>(std::size(items));
+}
+
+/// whole × part / parts, whose product may not fit an `Index`.
+inline Index share_of(Index whole, Index part, Index parts) {
+  return static_cast<Index>(std::int64_t{whole} * part / parts);
+}
 
 /// The rows [begin, end).
 struct Range {
@@ -40,7 +63,7 @@ struct Range {
 
 /// Part `part` of `parts` nearly equal ones.
 inline Range part_of(Range whole, Index part, Index parts) {
-  return {whole.begin + whole.size() * part / parts, whole.begin + whole.size() * (part + 1) / parts};
+  return {whole.begin + share_of(whole.size(), part, parts), whole.begin + share_of(whole.size(), part + 1, parts)};
 }
 
 }  // namespace detail

@@ -20,7 +20,7 @@ enum class Criterion {
 struct Penalty : std::variant<Criterion, double> {
   // A bare variant would refuse `.penalty = 12` as a narrowing.
   Penalty(Criterion criterion) : variant(criterion) {}
-  Penalty(double each_change) : variant(each_change) {}
+  Penalty(const double& each_change) : variant(each_change) {}
 };
 
 /// Every member has a default that needs no tuning.

@@ -40,12 +40,12 @@ struct Observation {
 /// Any loss l(z, θ). `parameters` gives the size of θ from the number of columns of x, and `gradient`
 /// writes to a vector of that size.
 template <class L>
-concept GeneralLoss = requires(const L& loss, const Observation& z, const Eigen::VectorXd& theta,
-                               Eigen::VectorXd& out) {
-  { loss.parameters(Index{}) } -> std::convertible_to<Index>;
-  { loss.value(z, theta) } -> std::convertible_to<double>;
-  loss.gradient(z, theta, out);
-};
+concept GeneralLoss =
+    requires(const L& loss, const Observation& z, const Eigen::VectorXd& theta, Eigen::VectorXd& out) {
+      { loss.parameters(Index{}) } -> std::convertible_to<Index>;
+      { loss.value(z, theta) } -> std::convertible_to<double>;
+      loss.gradient(z, theta, out);
+    };
 
 /// A convex penalty on one coefficient, least at 0. `prox(a, step)` minimises (z - a)² / 2 + step value(z).
 template <class R>
@@ -70,9 +70,8 @@ void explain_loss() {
   using Vector = Eigen::VectorXd;
   constexpr bool parameters = requires(const L& loss) { loss.parameters(Index{}); };
   constexpr bool value = requires(const L& loss, const Observation& z, const Vector& theta) { loss.value(z, theta); };
-  constexpr bool gradient = requires(const L& loss, const Observation& z, Vector& theta) {
-    loss.gradient(z, theta, theta);
-  };
+  constexpr bool gradient =
+      requires(const L& loss, const Observation& z, Vector& theta) { loss.gradient(z, theta, theta); };
   constexpr bool general = parameters || value || gradient;
   static_assert(general,
                 "the loss lacks: template <seam::Lanes T> seam::Expansion<T> expand(const T& eta, const T& y) const");

@@ -70,7 +70,7 @@ class NegativeBinomial {
  public:
   static constexpr Dispersion dispersion = Dispersion::one;
 
-  explicit NegativeBinomial(double shape) : shape_(shape) { detail::require_positive("the shape", shape); }
+  explicit NegativeBinomial(const double& shape) : shape_(shape) { detail::require_positive("the shape", shape); }
 
   template <Lanes T>
   [[nodiscard]] T loss(const Mean<T>& mean, const T& y) const {

@@ -10,9 +10,7 @@
 namespace seam::detail {
 
 template <class L>
-inline constexpr bool is_quadratic = requires {
-  requires L::quadratic;
-};
+inline constexpr bool is_quadratic = requires { requires L::quadratic; };
 
 template <class L>
 consteval Dispersion dispersion_rule() {

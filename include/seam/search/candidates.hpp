@@ -5,7 +5,8 @@
 #include <limits>
 #include <vector>
 
-#include "seam/cost/concepts.hpp"
+#include "seam/fit/concepts.hpp"
+#include "seam/search/concepts.hpp"
 #include "seam/search/rules.hpp"
 
 namespace seam::detail {
@@ -42,7 +43,7 @@ class Candidates {
   static void drop_expired(std::vector<Candidates>& sets, Index t) {
     Costs& costs = sets.front().costs_;
     Index kept = 0;
-    for (Index slot = 0; slot < std::ssize(sets.front().set_); ++slot) {
+    for (Index slot = 0; slot < size_of(sets.front().set_); ++slot) {
       if (std::all_of(sets.begin(), sets.end(), [&](const Candidates& set) { return set[slot].expiry <= t; })) continue;
       if (kept < slot) {
         for (Candidates& set : sets) set.set_[at(kept)] = set[slot];
@@ -66,7 +67,7 @@ class Candidates {
   Index advance(Index t) {
     end_ = t;
     usable_ = 0;
-    for (; usable_ < std::ssize(set_) && t - set_[at(usable_)].start >= rules_.min_segment; ++usable_) score(usable_);
+    for (; usable_ < size_of(set_) && t - set_[at(usable_)].start >= rules_.min_segment; ++usable_) score(usable_);
     Index slot = best();
     if constexpr (requires { costs_.sharpen(slot); }) {
       while (slot >= 0 && sharpen_contenders(set_[at(slot)].score)) slot = best();

@@ -31,7 +31,7 @@ inline Positions mirror(const Positions& positions, Index rows) {
 
 /// Segment `index` of those that `changes` cut the rows into.
 inline Range segment_of(const Positions& changes, Index index, Index rows) {
-  return {index == 0 ? 0 : changes[at(index - 1)], index == std::ssize(changes) ? rows : changes[at(index)]};
+  return {index == 0 ? 0 : changes[at(index - 1)], index == size_of(changes) ? rows : changes[at(index)]};
 }
 
 /// The positions strictly inside `window`, counted from its start.
@@ -46,9 +46,11 @@ inline Positions inside(const Positions& positions, Range window) {
 inline std::vector<Range> windows_around(const Positions& places, const Positions& changes, Index beside, Index rows) {
   std::vector<Range> windows;
   for (const Index place : places) {
-    const auto [first, last] = std::equal_range(changes.begin(), changes.end(), place);
-    const Index begin = segment_of(changes, (std::max)(Index{0}, first - changes.begin() - beside), rows).begin;
-    const Index end = segment_of(changes, (std::min)(std::ssize(changes), last - changes.begin() + beside), rows).end;
+    const auto equal = std::equal_range(changes.begin(), changes.end(), place);
+    const auto first = static_cast<Index>(equal.first - changes.begin());
+    const auto last = static_cast<Index>(equal.second - changes.begin());
+    const Index begin = segment_of(changes, (std::max)(Index{0}, first - beside), rows).begin;
+    const Index end = segment_of(changes, (std::min)(size_of(changes), last + beside), rows).end;
     if (windows.empty() || begin >= windows.back().end) windows.push_back({begin, end});
     windows.back().end = end;
   }

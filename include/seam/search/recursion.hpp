@@ -41,7 +41,7 @@ std::vector<Table> recurse(Costs& costs, const Positions& grid, const Rules& rul
   std::vector<Table> tables(sets.size() + lag, Table(grid));
   // The first segment is no change, and pays no penalty.
   tables.front().best.front() = -rules.penalty;
-  for (Index node = 0; node < std::ssize(grid); ++node) {
+  for (Index node = 0; node < size_of(grid); ++node) {
     const Index t = grid[at(node)];
     Candidates<Costs>::drop_expired(sets, t);
     if (node > 0) costs.extend(t);
@@ -63,7 +63,7 @@ std::vector<Table> recurse(Costs& costs, const Positions& grid, const Rules& rul
       if (opens) sets[layer].add(t, node, start);
       sets[layer].thin(thinning);
     }
-    progress.report(real(node) / real(std::ssize(grid)));
+    progress.report(real(node) / real(size_of(grid)));
   }
   return tables;
 }
@@ -95,7 +95,7 @@ Partition partition(Costs& costs, const Positions& grid, const Rules& rules, Thi
   Partition found{.changes = {}, .objective = tables.back().best.back(), .margin = rules.penalty, .leaders = {}};
   require_in_range(found.objective);
   if (rules.changes > 0) found.margin = highest_penalty(tables, rules.penalty);
-  Index layer = std::ssize(tables) - 1;
+  Index layer = size_of(tables) - 1;
   for (Index node = tables.back().last.back(); node > 0; node = tables[at(layer)].last[at(node)]) {
     found.changes.push_back(grid[at(node)]);
     if (layer > 0) --layer;

@@ -11,10 +11,6 @@
 
 namespace seam::detail {
 
-/// Each method sets this beside its `search`.
-template <class M>
-inline constexpr bool is_method = false;
-
 /// The problem that a search solves, with every default settled.
 struct Rules {
   Index rows = 0;
@@ -110,7 +106,7 @@ inline Rules make_rules(const Options& options, Index rows, double parameters, I
     rules.penalty = *std::get_if<double>(&options.penalty);
   }
   if (rules.changes) {
-    const Index most = std::ssize(rules.densest());
+    const Index most = size_of(rules.densest());
     require(*rules.changes <= most, *rules.changes, " changes were asked for, but ", rows,
             " rows with a minimum segment of ", rules.min_segment, options.cuts ? " and these cuts" : "",
             " have room for ", most);

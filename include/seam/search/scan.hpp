@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "seam/core/lanes.hpp"
-#include "seam/cost/directed.hpp"
-#include "seam/search/tuning.hpp"
+#include "seam/fit/directed.hpp"
+#include "seam/search/rules.hpp"
 
 namespace seam::detail {
 
@@ -56,6 +56,13 @@ class Scan {
   }
 
  private:
+  /// Fewer rows than this are often separated, and give no useful θ.
+  static constexpr Index first_cell = 32;
+  static constexpr Index least_cell = 16;
+  static constexpr Index cells_per_doubling = 4;
+  /// A scan stops only between cells, and a cell's tiles stay in the cache.
+  static constexpr Index largest_cell = 2048;
+
   /// Whether the cell's costs can be trusted. Where separation ends, the quadratic model breaks down,
   /// and only narrower cells show at which row the cost rose.
   bool take(Range cell) {
@@ -73,9 +80,9 @@ class Scan {
   /// Cells widen with the segment, as each row then moves θ less.
   [[nodiscard]] Range next_cell(Index limit) const {
     const Index length = fit_.rows.size();
-    const Index size = length == 0 ? (std::max)(rules_.min_segment, tuning::first_cell)
-                                   : std::clamp(length / tuning::cells_per_doubling / lane_count * lane_count,
-                                                tuning::least_cell, tuning::largest_cell);
+    const Index size =
+        length == 0 ? (std::max)(rules_.min_segment, first_cell)
+                    : std::clamp(length / cells_per_doubling / lane_count * lane_count, least_cell, largest_cell);
     return {end(), (std::min)(end() + (length == 0 ? size : (std::min)(size, widest_)), limit)};
   }
 

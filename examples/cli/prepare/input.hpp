@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "read/table/sheet.hpp"
+#include "settings.hpp"
+
+namespace cli {
+
+/// What each column of the sheet is for.
+struct Roles {
+  std::size_t response = 0;
+  std::vector<std::size_t> predictors;
+  std::optional<std::size_t> offset;
+  std::optional<std::size_t> weights;
+  std::optional<std::size_t> order;
+  std::optional<std::size_t> time;
+  std::optional<std::size_t> group;
+
+  /// The column that labels the changes.
+  [[nodiscard]] std::optional<std::size_t> label() const { return time ? time : order; }
+};
+
+struct Input {
+  Sheet sheet;
+  Roles roles;
+  /// What was decided on the user's behalf.
+  std::vector<std::string> notes;
+};
+
+/// Reads the columns that the settings call for.
+Input read_input(Source& source, const Settings& settings);
+
+}  // namespace cli

@@ -1,0 +1,115 @@
+#include "read/lines/source.hpp"
+
+#if defined(_WIN32)
+#include <fcntl.h>
+#include <io.h>
+#endif
+
+#include <array>
+#include <cerrno>
+#include <system_error>
+#include <utility>
+
+#include "read/text/text.hpp"
+
+namespace cli {
+namespace {
+
+std::string last_error() { return std::generic_category().message(errno); }
+
+void write_all(std::string_view bytes, std::FILE* file) {
+  if (!bytes.empty() && (std::fwrite(bytes.data(), 1, bytes.size(), file) != bytes.size() || std::fflush(file) != 0)) {
+    throw Refusal("cannot copy the input to a temporary file: ", last_error());
+  }
+}
+
+}  // namespace
+
+Source Source::open(const std::string& path) {
+#if defined(_WIN32)
+  _setmode(_fileno(stdin), _O_BINARY);
+#endif
+  File file =
+      path == "-" ? File(stdin, [](std::FILE*) { return 0; }) : File(std::fopen(path.c_str(), "rb"), std::fclose);
+  if (!file) throw Refusal("cannot open ", path, ": ", last_error());
+  if (path != "-" && std::fseek(file.get(), 0, SEEK_SET) == 0) return Source(std::move(file));
+  File copy = temporary();
+  for (std::string piece; !(piece = read_piece(file.get())).empty();) write_all(piece, copy.get());
+  return Source(std::move(copy));
+}
+
+Source Source::from_text(std::string_view bytes) {
+  File copy = temporary();
+  write_all(bytes, copy.get());
+  return Source(std::move(copy));
+}
+
+Source::Source(File file) : file_(std::move(file)) {
+  using namespace std::string_view_literals;
+  rewind();
+  const std::string head = read_piece(file_.get());
+  if (head.starts_with("PK\3\4") || head.starts_with("\xD0\xCF\x11\xE0") || head.starts_with("\x1F\x8B")) {
+    throw Refusal("the file is a workbook or an archive; save or unpack it as CSV");
+  }
+  if (head.starts_with("\xFF\xFE\0\0"sv) || head.starts_with("\0\0"sv)) {
+    throw Refusal("the file is UTF-32 or is not text; save it as UTF-8");
+  }
+  // With no mark, UTF-16 shows in the zero that is half of each ASCII character.
+  std::array<std::size_t, 2> zeros{};
+  for (std::size_t i = 0; i < head.size(); ++i) zeros.at(i % 2) += head[i] == '\0' ? 1 : 0;
+  if (head.starts_with("\xFF\xFE") || zeros[1] > head.size() / 4) encoding_ = Encoding::utf16_little;
+  if (head.starts_with("\xFE\xFF") || zeros[0] > head.size() / 4) encoding_ = Encoding::utf16_big;
+  if (encoding_ == Encoding::bytes && zeros[0] + zeros[1] > 0)
+    throw Refusal("the file holds zero bytes, so it is not text");
+  for (const std::string_view mark : {"\xEF\xBB\xBF", "\xFF\xFE", "\xFE\xFF"}) {
+    if (head.starts_with(mark)) start_ = static_cast<long>(mark.size());
+  }
+  rewind();
+}
+
+Source::File Source::temporary() {
+  File file(std::tmpfile(), std::fclose);
+  if (!file) throw Refusal("cannot make a temporary file for the input: ", last_error());
+  return file;
+}
+
+std::string Source::read_piece(std::FILE* file) {
+  std::string piece(std::size_t{1} << 16U, '\0');
+  piece.resize(std::fread(piece.data(), 1, piece.size(), file));
+  if (std::ferror(file) != 0) throw Refusal("cannot read the file: ", last_error());
+  return piece;
+}
+
+void Source::rewind() {
+  if (std::fseek(file_.get(), start_, SEEK_SET) != 0) throw Refusal("cannot read the file: ", last_error());
+  high_surrogate_ = 0;
+}
+
+bool Source::append_to(std::string& text) {
+  const std::string piece = read_piece(file_.get());
+  if (encoding_ == Encoding::bytes) {
+    text += piece;
+  } else {
+    decode_utf16(piece, text);
+  }
+  return !piece.empty();
+}
+
+void Source::decode_utf16(std::string_view piece, std::string& text) {
+  constexpr char32_t replacement = 0xFFFD;
+  if (piece.size() % 2 != 0) throw Refusal("the file is UTF-16, and ends in half a character");
+  const std::size_t high = encoding_ == Encoding::utf16_little ? 1 : 0;
+  const auto byte = [&](std::size_t i) -> char32_t { return static_cast<unsigned char>(piece[i]); };
+  for (std::size_t i = 0; i < piece.size(); i += 2) {
+    const char32_t unit = byte(i + high) << 8U | byte(i + 1 - high);
+    const char32_t first = std::exchange(high_surrogate_, unit >= 0xD800 && unit < 0xDC00 ? unit : 0);
+    if (unit >= 0xDC00 && unit < 0xE000) {
+      append_utf8(text, first == 0 ? replacement : 0x10000 + ((first - 0xD800) << 10U) + (unit - 0xDC00));
+      continue;
+    }
+    if (first != 0) append_utf8(text, replacement);
+    if (high_surrogate_ == 0) append_utf8(text, unit);
+  }
+}
+
+}  // namespace cli

@@ -1,0 +1,133 @@
+#include "read/table/survey.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <set>
+
+#include "read/text/dates.hpp"
+#include "read/text/text.hpp"
+
+namespace cli {
+namespace {
+
+constexpr std::size_t rows_surveyed = 1000;
+
+bool names_an_identifier(const std::string& name) {
+  constexpr std::array words{"id", "index", "row", "date", "time", "timestamp", "datetime", "year", "unnamed: 0"};
+  const std::string lower = lower_case(name);
+  return std::find(words.begin(), words.end(), lower) != words.end() || lower.ends_with("_id") ||
+         lower.ends_with(" id") || lower.ends_with(".id") || name.ends_with("Id");
+}
+
+class Tally {
+ public:
+  void add(std::string_view cell, bool judge_kind) {
+    if (is_missing(cell)) return;
+    const std::optional<double> point = parse_number(cell, Decimal::point);
+    const std::optional<double> comma = parse_number(cell, Decimal::comma);
+    points_ += point && !comma ? 1 : 0;
+    commas_ += comma && !point ? 1 : 0;
+    if (point && comma && *point != *comma && ambiguous_.empty()) ambiguous_ = cell;
+    if (!judge_kind) return;
+    if (point || comma) {
+      add_number(point ? *point : *comma);
+    } else if (parse_truth(cell)) {
+      ++count(Kind::truth);
+    } else if (parse_date(cell, DateOrder::day_first) || parse_date(cell, DateOrder::month_first)) {
+      ++count(Kind::date);
+    } else {
+      ++count(Kind::text);
+      words_.emplace(cell);
+    }
+  }
+
+  /// What this column's own cells show.
+  [[nodiscard]] std::optional<Decimal> decimal() const {
+    if (points_ == commas_ || kind() != Kind::number) return std::nullopt;
+    return points_ > commas_ ? Decimal::point : Decimal::comma;
+  }
+
+  [[nodiscard]] ColumnSurvey conclude(const std::string& name) const {
+    const bool counts_rows = count(Kind::number) >= 10 && steps_of_one_ + 1 == count(Kind::number);
+    const bool numbers_rows = kind() == Kind::number && whole_ && (counts_rows || names_an_identifier(name));
+    const bool names_rows =
+        kind() == Kind::text && (2 * words_.size() > count(Kind::text) || names_an_identifier(name));
+    return {kind(), decimal(), ambiguous_, name.empty() || numbers_rows || names_rows};
+  }
+
+  [[nodiscard]] const std::string& ambiguous() const { return ambiguous_; }
+
+ private:
+  std::size_t& count(Kind kind) { return counts_.at(static_cast<std::size_t>(kind)); }
+  [[nodiscard]] std::size_t count(Kind kind) const { return counts_.at(static_cast<std::size_t>(kind)); }
+
+  [[nodiscard]] Kind kind() const {
+    const auto most = static_cast<Kind>(std::max_element(counts_.begin(), counts_.end()) - counts_.begin());
+    // Yes, no and maybe are three levels, where a single other word is a slip.
+    return most == Kind::truth && count(Kind::text) > 1 ? Kind::text : most;
+  }
+
+  void add_number(double value) {
+    steps_of_one_ += count(Kind::number)++ > 0 && value == last_ + 1 ? 1 : 0;
+    whole_ = whole_ && value == std::round(value);
+    last_ = value;
+  }
+
+  std::array<std::size_t, 4> counts_{};
+  std::size_t points_ = 0;
+  std::size_t commas_ = 0;
+  std::string ambiguous_;
+  std::set<std::string, std::less<>> words_;
+  std::size_t steps_of_one_ = 0;
+  double last_ = 0;
+  bool whole_ = true;
+};
+
+/// What the columns that show a decimal mark agree on.
+std::optional<Decimal> shared_decimal(const std::vector<Tally>& tallies) {
+  std::set<Decimal> seen;
+  for (const Tally& tally : tallies) {
+    if (const std::optional<Decimal> decimal = tally.decimal()) seen.insert(*decimal);
+  }
+  return seen.size() == 1 ? std::optional(*seen.begin()) : std::nullopt;
+}
+
+/// With nothing else to go by, 1.234 is near 1, except among semicolons, the mark of a locale that
+/// writes decimal commas. 1,234 could always be either.
+bool point_will_do(const Tally& tally, char delimiter) {
+  return tally.ambiguous().find(',') == std::string::npos && (delimiter != ';' || tally.ambiguous().empty());
+}
+
+}  // namespace
+
+std::vector<ColumnSurvey> survey_columns(Source& source, const Header& header, std::optional<Decimal> decimal) {
+  std::vector<Tally> tallies(header.names.size());
+  // Later rows are read only while they may yet show the decimal mark.
+  const auto settled = [&] {
+    const auto plain = [&](const Tally& tally) { return point_will_do(tally, header.delimiter); };
+    return decimal || std::any_of(tallies.begin(), tallies.end(), [](const Tally& tally) { return tally.decimal(); }) ||
+           (header.delimiter == ',' && std::all_of(tallies.begin(), tallies.end(), plain));
+  };
+  Records records(source, header.delimiter);
+  for (std::size_t row = 0; (row == 0 || row % rows_surveyed != 0 || !settled()) && header.next_row(records); ++row) {
+    for (std::size_t column = 0; column < tallies.size(); ++column) {
+      const std::string_view cell = records.cells()[column];
+      const bool early = row < rows_surveyed;
+      const auto mark = [](char c) { return c == '.' || c == ','; };
+      if (early || std::any_of(cell.begin(), cell.end(), mark)) tallies[column].add(cell, early);
+    }
+  }
+
+  const std::optional<Decimal> shared = shared_decimal(tallies);
+  std::vector<ColumnSurvey> surveys;
+  for (std::size_t column = 0; column < tallies.size(); ++column) {
+    ColumnSurvey& survey = surveys.emplace_back(tallies[column].conclude(header.names[column]));
+    if (decimal) survey.decimal = decimal;
+    if (!survey.decimal) survey.decimal = shared;
+    if (!survey.decimal && point_will_do(tallies[column], header.delimiter)) survey.decimal = Decimal::point;
+  }
+  return surveys;
+}
+
+}  // namespace cli

@@ -1,0 +1,114 @@
+#include "read/text/cells.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <charconv>
+#include <cmath>
+#include <cstdint>
+#include <cstdlib>
+#include <string>
+#include <utility>
+
+#include "read/text/text.hpp"
+
+namespace cli {
+namespace {
+
+std::optional<double> parse_plain(std::string_view text) {
+  double value = 0;
+#if defined(__cpp_lib_to_chars)
+  const char* const end = text.data() + text.size();
+  const auto [stop, error] = std::from_chars(text.data(), end, value);
+  if (error != std::errc() || stop != end) return std::nullopt;
+#else
+  // libc++ has no from_chars for doubles. strtod takes more forms, and the command never leaves the C locale.
+  if (text.empty() || text.front() == '+' || text.find_first_not_of("0123456789+-.eE") != std::string_view::npos)
+    return std::nullopt;
+  const std::string ended(text);
+  char* stop = nullptr;
+  errno = 0;
+  value = std::strtod(ended.c_str(), &stop);
+  if (*stop != '\0' || (errno == ERANGE && value == 0)) return std::nullopt;
+#endif
+  return std::isfinite(value) ? std::optional(value) : std::nullopt;
+}
+
+bool take_prefix(std::string_view& text, std::string_view prefix) {
+  const bool found = text.starts_with(prefix);
+  if (found) text.remove_prefix(prefix.size());
+  return found;
+}
+
+/// Moves the leading digits to `plain`, and counts them.
+std::size_t take_digits(std::string_view& text, std::string& plain) {
+  const auto count = static_cast<std::size_t>(
+      std::find_if(text.begin(), text.end(), [](char c) { return c < '0' || c > '9'; }) - text.begin());
+  plain += text.substr(0, count);
+  text.remove_prefix(count);
+  return count;
+}
+
+bool take_separator(std::string_view& text, Decimal decimal) {
+  // The last four are the no-break space in two encodings, the narrow one, and a curly apostrophe.
+  const std::array<std::string_view, 7> separators{
+      decimal == Decimal::point ? "," : ".", " ", "'", "\xC2\xA0", "\xA0", "\xE2\x80\xAF", "\xE2\x80\x99"};
+  return std::any_of(separators.begin(), separators.end(),
+                     [&](std::string_view one) { return take_prefix(text, one); });
+}
+
+}  // namespace
+
+bool is_missing(std::string_view cell) {
+  if (cell.size() > 4) return false;
+  const std::string word = lower_case(cell);
+  return word.empty() || word == "na" || word == "nan" || word == "n/a" || word == "#n/a" || word == "null";
+}
+
+std::optional<double> parse_truth(std::string_view cell) {
+  const std::string word = lower_case(cell.substr(0, 6));
+  if (word == "true" || word == "yes") return 1;
+  if (word == "false" || word == "no") return 0;
+  return std::nullopt;
+}
+
+bool parse_short_number(std::string_view cell, Decimal decimal, double& value) {
+  static constexpr std::array powers{1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14};
+  static constexpr std::array signs{1.0, -1.0};
+  const auto negative = static_cast<std::size_t>(cell.starts_with('-'));
+  cell.remove_prefix(negative);
+  if (cell.size() > powers.size()) return false;
+  std::int64_t digits = 0;
+  std::size_t mark = cell.size();
+  for (std::size_t i = 0; i < cell.size(); ++i) {
+    if (cell[i] >= '0' && cell[i] <= '9') {
+      digits = 10 * digits + (cell[i] - '0');
+    } else if (cell[i] != static_cast<char>(decimal) || std::exchange(mark, i) != cell.size()) {
+      return false;
+    }
+  }
+  const bool marked = mark < cell.size();
+  value = signs[negative] * static_cast<double>(digits) / powers[marked ? cell.size() - 1 - mark : 0];
+  return cell.size() > (marked ? 1 : 0);
+}
+
+std::optional<double> parse_number(std::string_view cell, Decimal decimal) {
+  if (decimal == Decimal::point) {
+    if (const std::optional<double> value = parse_plain(cell)) return value;
+  }
+  std::string plain;
+  if (!take_prefix(cell, "+") && (take_prefix(cell, "-") || take_prefix(cell, "\xE2\x88\x92"))) plain = "-";
+  const bool leading_zero = cell.starts_with('0');
+  const std::size_t leading = take_digits(cell, plain);
+  while (take_separator(cell, decimal)) {
+    if (leading == 0 || leading > 3 || leading_zero || take_digits(cell, plain) != 3) return std::nullopt;
+  }
+  if (cell.starts_with(static_cast<char>(decimal))) {
+    cell.remove_prefix(1);
+    take_digits(cell, plain += '.');
+  }
+  if (!cell.empty() && cell.front() != 'e' && cell.front() != 'E') return std::nullopt;
+  return parse_plain(plain += cell);
+}
+
+}  // namespace cli

@@ -1,0 +1,133 @@
+#include "read/text/dates.hpp"
+
+#include <algorithm>
+#include <array>
+#include <chrono>
+#include <string>
+#include <vector>
+
+#include "read/text/cells.hpp"
+#include "read/text/text.hpp"
+
+namespace cli {
+namespace {
+
+constexpr double seconds_in_hour = 3600;
+
+bool is_digit(char c) { return c >= '0' && c <= '9'; }
+bool is_letter(char c) { return c >= 'a' && c <= 'z'; }
+
+template <class Test>
+std::string_view take_while(std::string_view& text, Test test) {
+  const std::string_view run =
+      text.substr(0, static_cast<std::size_t>(std::find_if_not(text.begin(), text.end(), test) - text.begin()));
+  text.remove_prefix(run.size());
+  return run;
+}
+
+/// -1 unless these are one to four digits.
+int small_number(std::string_view digits) {
+  if (digits.empty() || digits.size() > 4 || !is_digit(digits.front())) return -1;
+  return std::stoi(std::string(digits));
+}
+
+int month_number(std::string_view word) {
+  constexpr std::array<std::string_view, 12> months{"january",   "february", "march",    "april",
+                                                    "may",       "june",     "july",     "august",
+                                                    "september", "october",  "november", "december"};
+  for (std::size_t month = 0; month < months.size(); ++month) {
+    if (word.size() >= 3 && months.at(month).starts_with(word)) return static_cast<int>(month) + 1;
+  }
+  return -1;
+}
+
+/// A year of two digits lies from 1969 to 2068, as in POSIX.
+int year_number(std::string_view digits) {
+  const int year = small_number(digits);
+  if (digits.size() == 2 && year >= 0) return year + (year < 69 ? 2000 : 1900);
+  return digits.size() == 4 ? year : -1;
+}
+
+std::optional<double> seconds_at(int year, int month, int day) {
+  if (year < 0 || month < 1 || month > 12 || day < 1 || day > 31) return std::nullopt;
+  const auto date = std::chrono::year(year) / month / day;
+  if (!date.ok()) return std::nullopt;
+  return 24 * seconds_in_hour * static_cast<double>(std::chrono::sys_days(date).time_since_epoch().count());
+}
+
+bool is_full_year(std::string_view part) { return part.size() == 4 && is_digit(part.front()); }
+int any_month(std::string_view part) { return std::max(small_number(part), month_number(part)); }
+
+/// 2024-03, Mar 2024, 2024 Q1 and Q1 2024.
+std::optional<double> parse_period(std::vector<std::string_view> parts) {
+  if (is_full_year(parts.back())) std::rotate(parts.begin(), parts.end() - 1, parts.end());
+  const int year = is_full_year(parts[0]) ? year_number(parts[0]) : -1;
+  if (parts.size() == 2) return seconds_at(year, any_month(parts[1]), 1);
+  return parts[1] == "q" ? seconds_at(year, 3 * small_number(parts[2]) - 2, 1) : std::nullopt;
+}
+
+std::optional<double> parse_day(std::string_view text, DateOrder order) {
+  std::vector<std::string_view> parts;
+  while (!text.empty()) {
+    parts.push_back(is_digit(text.front()) ? take_while(text, is_digit) : take_while(text, is_letter));
+    if (parts.back().empty() || parts.size() > 3) return std::nullopt;
+    take_while(text, [](char c) { return std::string_view("-/., ").find(c) != std::string_view::npos; });
+  }
+  if (parts.size() < 2) return std::nullopt;
+  if (parts.size() == 2 || parts[0] == "q" || parts[1] == "q") return parse_period(parts);
+  if (is_full_year(parts[0])) return seconds_at(year_number(parts[0]), any_month(parts[1]), small_number(parts[2]));
+  const bool month_first =
+      month_number(parts[0]) > 0 || (month_number(parts[1]) < 0 && order == DateOrder::month_first);
+  return seconds_at(year_number(parts[2]), any_month(parts[month_first ? 0 : 1]),
+                    small_number(parts[month_first ? 1 : 0]));
+}
+
+/// How far a zone such as Z, +02:00 or -0500 is ahead of UTC.
+std::optional<double> parse_zone(std::string_view text) {
+  if (text.empty() || text == "z" || text == "utc" || text == "gmt") return 0;
+  std::string digits(text.substr(1));
+  std::erase(digits, ':');
+  if (digits.size() == 2) digits += "00";
+  const bool signed_digits = (text[0] == '+' || text[0] == '-') && std::all_of(digits.begin(), digits.end(), is_digit);
+  if (!signed_digits || digits.size() != 4) return std::nullopt;
+  const int minutes = 60 * small_number(digits.substr(0, 2)) + small_number(digits.substr(2));
+  return (text[0] == '-' ? -60 : 60) * minutes;
+}
+
+std::optional<double> parse_time(std::string_view text) {
+  const auto colon = [](char c) { return c == ':'; };
+  int hour = small_number(take_while(text, is_digit));
+  take_while(text, colon);
+  const int minute = small_number(take_while(text, is_digit));
+  std::optional<double> second = 0;
+  if (!take_while(text, colon).empty()) {
+    second = parse_number(take_while(text, [](char c) { return is_digit(c) || c == '.'; }), Decimal::point);
+  }
+  if (hour < 0 || hour > 24 || minute < 0 || minute > 59 || !second || *second >= 61) return std::nullopt;
+  text = trim(text);
+  if (text.starts_with("am") || text.starts_with("pm")) {
+    hour = hour % 12 + (text.front() == 'p' ? 12 : 0);
+    text = trim(text.substr(2));
+  }
+  const std::optional<double> zone = parse_zone(text);
+  if (!zone) return std::nullopt;
+  return seconds_in_hour * hour + 60 * minute + *second - *zone;
+}
+
+}  // namespace
+
+std::optional<double> parse_date(std::string_view cell, DateOrder order) {
+  constexpr std::size_t longest = 64;
+  if (cell.size() > longest) return std::nullopt;
+  const std::string text = lower_case(cell);
+  std::size_t hour = text.find(':');
+  if (hour == std::string::npos) return parse_day(text, order);
+  while (hour > 0 && is_digit(text[hour - 1])) --hour;
+  const std::optional<double> time = parse_time(std::string_view(text).substr(hour));
+  // One character, a space or ISO 8601's T, stands between the day and the time.
+  const std::optional<double> day = hour == 0 ? 0 : parse_day(std::string_view(text).substr(0, hour - 1), order);
+  if (!time || !day) return std::nullopt;
+  return *day + *time;
+}
+
+}  // namespace cli

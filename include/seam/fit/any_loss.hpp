@@ -1,0 +1,138 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <memory>
+#include <utility>
+
+#include "seam/fit/tile.hpp"
+#include "seam/loss/traits.hpp"
+
+namespace seam::detail {
+
+/// What a tile holds of each row's loss.
+enum class Evaluation {
+  observed,
+  /// With Fisher's information for the curvature.
+  expected,
+  /// Its parabola around an η that suits y. Minimising those is the usual first step of iteratively
+  /// reweighted least squares.
+  start,
+};
+
+/// What turns each row's loss into its term of a cost: weight × scale × (l - saturated).
+struct Weighting {
+  const Rows& rows;
+  /// Empty means zeros.
+  const Eigen::VectorXd& saturated;
+  double scale;
+};
+
+/// Any loss of the linear predictor. The loop over a tile is compiled for each loss, and all that lies
+/// above it just once, so a program with several losses builds nearly as quickly as one with one.
+class AnyLoss {
+ public:
+  template <LinearPredictorLoss L>
+  static AnyLoss of(const L& loss) {
+    return {std::make_shared<const KernelsOf<L>>(loss), is_quadratic<L>, dispersion_rule<L>()};
+  }
+
+  [[nodiscard]] bool quadratic() const { return quadratic_; }
+  [[nodiscard]] Dispersion rule() const { return rule_; }
+  [[nodiscard]] bool in_noise_units() const { return rule_ == Dispersion::noise; }
+  [[nodiscard]] AnyLoss pilot() const { return kernels_->pilot(); }
+
+  [[nodiscard]] Expansion<double> expand(double eta, double y) const { return kernels_->expand(eta, y, false); }
+  [[nodiscard]] Expansion<double> expected(double eta, double y) const { return kernels_->expand(eta, y, true); }
+  [[nodiscard]] Expansion<Pack> expand(const Pack& eta, const Pack& y) const { return kernels_->expand(eta, y); }
+  [[nodiscard]] double mean(double eta) const { return kernels_->mean(eta); }
+
+  /// Fills a tile whose rows are set, and whose η waits in the slopes' place.
+  void fill(Evaluation evaluation, const Weighting& weighting, Tile& tile) const {
+    kernels_->fill(evaluation, weighting, tile);
+  }
+
+  [[nodiscard]] Rows checked(Rows rows) const { return kernels_->checked(std::move(rows)); }
+  [[nodiscard]] bool shows_dispersion(const Rows& rows) const { return kernels_->shows_dispersion(rows); }
+  [[nodiscard]] Eigen::VectorXd saturated(const Eigen::VectorXd& y) const { return kernels_->saturated(y); }
+
+ private:
+  struct Kernels {
+    virtual ~Kernels() = default;
+    [[nodiscard]] virtual AnyLoss pilot() const = 0;
+    [[nodiscard]] virtual Expansion<double> expand(double eta, double y, bool expected) const = 0;
+    [[nodiscard]] virtual Expansion<Pack> expand(const Pack& eta, const Pack& y) const = 0;
+    [[nodiscard]] virtual double mean(double eta) const = 0;
+    virtual void fill(Evaluation evaluation, const Weighting& weighting, Tile& tile) const = 0;
+    [[nodiscard]] virtual Rows checked(Rows rows) const = 0;
+    [[nodiscard]] virtual bool shows_dispersion(const Rows& rows) const = 0;
+    [[nodiscard]] virtual Eigen::VectorXd saturated(const Eigen::VectorXd& y) const = 0;
+  };
+
+  template <LinearPredictorLoss L>
+  struct KernelsOf final : Kernels {
+    explicit KernelsOf(L given) : loss(std::move(given)) {}
+
+    [[nodiscard]] AnyLoss pilot() const override { return of(pilot_loss(loss)); }
+    [[nodiscard]] Expansion<double> expand(double eta, double y, bool expected) const override {
+      return expected ? expected_expansion(loss, eta, y) : loss.expand(eta, y);
+    }
+    [[nodiscard]] SEAM_DETAIL_KERNEL Expansion<Pack> expand(const Pack& eta, const Pack& y) const override {
+      return loss.expand(eta, y);
+    }
+    [[nodiscard]] double mean(double eta) const override { return mean_at(loss, eta); }
+    [[nodiscard]] Rows checked(Rows rows) const override { return detail::checked(std::move(rows), loss); }
+    [[nodiscard]] bool shows_dispersion(const Rows& rows) const override {
+      return detail::shows_dispersion(loss, rows);
+    }
+    [[nodiscard]] Eigen::VectorXd saturated(const Eigen::VectorXd& y) const override {
+      return saturated_losses(loss, y);
+    }
+
+    void fill(Evaluation evaluation, const Weighting& weighting, Tile& tile) const override {
+      if (evaluation == Evaluation::start) {
+        return fill_with(weighting, tile, [this](const Pack& eta, const Pack& y) {
+          const Pack start = starting_eta(loss, y);
+          Expansion<Pack> local = loss.expand(start, y);
+          local.slope += local.curvature * (eta - start);
+          return local;
+        });
+      }
+      if constexpr (requires { loss.information(0.0); }) {
+        const auto expected = [this](const Pack& eta, const Pack& y) { return expected_expansion(loss, eta, y); };
+        if (evaluation == Evaluation::expected) return fill_with(weighting, tile, expected);
+      }
+      fill_with(weighting, tile, [this](const Pack& eta, const Pack& y) { return loss.expand(eta, y); });
+    }
+
+    L loss;
+  };
+
+  AnyLoss(std::shared_ptr<const Kernels> kernels, bool quadratic, Dispersion rule)
+      : kernels_(std::move(kernels)), quadratic_(quadratic), rule_(rule) {}
+
+  template <class Expand>
+  SEAM_DETAIL_KERNEL static void fill_with(const Weighting& weighting, Tile& tile, Expand expand_pack) {
+    const Rows& data = weighting.rows;
+    const Range rows = tile.rows;
+    for (Index row = rows.begin; row < rows.end; row += lane_count) {
+      const std::size_t i = at(row - rows.begin);
+      Pack eta = load(&tile.slope[i]);
+      Pack weight = constant<Pack>(weighting.scale);
+      if (data.weights.size() > 0) {
+        weight *= load(&data.weights[row]);
+        eta = if_positive(weight, eta, constant<Pack>(0));  // An overflow times 0 would be NaN.
+      }
+      Expansion<Pack> local = expand_pack(eta, load(&data.y[row]));
+      if (weighting.saturated.size() > 0) local.value -= load(&weighting.saturated[row]);
+      store(weight * local.value, tile.value[i]);
+      store(weight * local.slope, tile.slope[i]);
+      store(weight * local.curvature, tile.curvature[i]);
+    }
+  }
+
+  std::shared_ptr<const Kernels> kernels_;
+  bool quadratic_;
+  Dispersion rule_;
+};
+
+}  // namespace seam::detail

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+
+#include "seam/core/numbers.hpp"
+
+namespace seam::detail {
+
+/// A = L D L' for the small symmetric matrices of a fit. Unlike Eigen's, it keeps the columns in
+/// order, reuses its storage for any size, and takes singular and indefinite matrices in its stride.
+class Cholesky {
+ public:
+  /// Added to the diagonal, as a share of its largest entry: just above the rounding error of a sum
+  /// of outer products. A direction that the rows do not determine then gets next to no step.
+  static constexpr double relative_ridge = 1e-13;
+
+  /// Factors the first `size` rows and columns of `a`, with `ridge` more on the diagonal.
+  void factor(const ByColumns& a, Index size, double ridge = 0) {
+    if (lower_.rows() < size) {
+      lower_.resize(size, size);
+      inverse_pivots_.resize(size);
+    }
+    size_ = size;
+    double largest = 0;
+    for (Index j = 0; j < size; ++j) largest = (std::max)(largest, std::abs(a(j, j)));
+    ridge += relative_ridge * largest + 1e-200;
+    for (Index j = 0; j < size; ++j) {
+      double* column = &lower_(0, j);
+      for (Index i = j; i < size; ++i) column[i] = a(i, j);
+      for (Index k = 0; k < j; ++k) {
+        const double* earlier = &lower_(0, k);
+        const double share = earlier[j] * earlier[k];
+        for (Index i = j; i < size; ++i) column[i] -= share * earlier[i];
+      }
+      // The absolute value turns negative curvature into a direction of descent.
+      column[j] = std::abs(column[j]) + ridge;
+      const double inverse = 1 / column[j];
+      inverse_pivots_[j] = inverse;
+      for (Index i = j + 1; i < size; ++i) column[i] *= inverse;
+    }
+  }
+
+  void factor(const ByColumns& a) { factor(a, a.rows()); }
+
+  /// Replaces b by A⁻¹b, and returns b'A⁻¹b.
+  double solve(Eigen::VectorXd& b) const {
+    double form = 0;
+    for (Index j = 0; j < size_; ++j) {
+      const double entry = b[j];
+      for (Index i = j + 1; i < size_; ++i) b[i] -= lower_(i, j) * entry;
+      b[j] = entry * inverse_pivots_[j];
+      form += entry * b[j];
+    }
+    for (Index j = size_ - 1; j > 0; --j) {
+      const double entry = b[j];
+      for (Index i = 0; i < j; ++i) b[i] -= lower_(j, i) * entry;
+    }
+    return form;
+  }
+
+  /// Column j of A⁻¹.
+  void inverse_column(Index j, Eigen::VectorXd& column) const {
+    column.setZero(size_);
+    column[j] = 1;
+    solve(column);
+  }
+
+  /// L(i, j), below the diagonal.
+  [[nodiscard]] double lower(Index i, Index j) const { return lower_(i, j); }
+  /// D(j): what is left of A(j, j) once the earlier columns have explained what they can.
+  [[nodiscard]] double pivot(Index j) const { return lower_(j, j); }
+  [[nodiscard]] double inverse_pivot(Index j) const { return inverse_pivots_[j]; }
+
+ private:
+  Index size_ = 0;
+  ByColumns lower_;  // D is on its diagonal.
+  Eigen::VectorXd inverse_pivots_;
+};
+
+}  // namespace seam::detail

@@ -1,0 +1,151 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+#include <utility>
+#include <vector>
+
+#include "seam/core/parallel.hpp"
+#include "seam/fit/any_loss.hpp"
+#include "seam/fit/smooth/outlying.hpp"
+
+namespace seam::detail {
+
+/// The rows and their loss: the terms that a segment's cost sums. Each is weighted, measured from the
+/// saturated model, and multiplied by `scale`.
+class LinearTerms {
+ public:
+  /// `rows` must outlive the terms.
+  LinearTerms(const Rows& rows, AnyLoss loss, double scale = 1, Index threads = 1)
+      : rows_(&rows),
+        loss_(std::move(loss)),
+        saturated_(loss_.saturated(rows.y)),
+        outlying_(quadratic() ? std::vector<Index>() : outlying_rows(rows)),
+        scale_(scale),
+        threads_(threads) {}
+
+  [[nodiscard]] const Rows& rows() const { return *rows_; }
+  [[nodiscard]] const AnyLoss& loss() const { return loss_; }
+  [[nodiscard]] bool quadratic() const { return loss_.quadratic(); }
+  [[nodiscard]] Index size() const { return rows_->x.cols(); }
+  [[nodiscard]] double weight(Index row) const { return scale_ * rows_->weight(row); }
+  [[nodiscard]] double saturated(Index row) const { return saturated_.size() > 0 ? saturated_[row] : 0; }
+
+  /// The typical change in η that a step makes. The columns have unit scale, so it is the step's length,
+  /// less the part that falls on the outlying rows. The rows that hold the curvature may move more.
+  [[nodiscard]] double drift(const Eigen::VectorXd& step, double energy, double mass) const {
+    if (quadratic()) return 0;
+    const double whole = step.squaredNorm();
+    double typical = whole;
+    for (const Index row : outlying_) typical -= std::pow(product(row, step), 2) / real(rows_->count);
+    const double rounding = 1e-14 * whole;
+    return std::sqrt((std::max)({typical, rounding, mass > 0 ? energy / mass : 0}));
+  }
+
+  /// The error that the drift overlooks: how far the outlying rows depart from their parabolas in a step
+  /// from θ. Where that is much of both `energy` and the row's own, the model says nothing of what is left to gain.
+  [[nodiscard]] double outlying_error(Range rows, const Eigen::VectorXd& theta, const Eigen::VectorXd& step,
+                                      double energy) const {
+    double error = 0;
+    for (const Index row : outlying_) {
+      if (row < rows.begin || row >= rows.end || weight(row) == 0) continue;
+      const double from = eta(row, theta);
+      const double move = product(row, step);
+      const Expansion<double> before = loss_.expand(from, rows_->y[row]);
+      const double slope = loss_.expand(from + move, rows_->y[row]).slope;
+      const double own_energy = weight(row) * before.curvature * move * move;
+      const double departure = or_never(std::abs(weight(row) * (slope - before.slope) * move - own_energy));
+      if (departure > (std::max)(energy, or_never(own_energy)) / 4 + 1e-12) return never;
+      error += departure;
+    }
+    return error;
+  }
+
+  [[nodiscard]] double eta(Index row, const Eigen::VectorXd& theta) const {
+    return rows_->shift(row) + product(row, theta);
+  }
+
+  void evaluate(Range rows, const Eigen::VectorXd& theta, Tile& tile,
+                Evaluation evaluation = Evaluation::observed) const {
+    tile.rows = rows;
+    predict(rows, theta, tile.slope);
+    loss_.fill(evaluation, {*rows_, saturated_, scale_}, tile);
+    for (Index i = rows.size(); i % lane_count != 0; ++i) {
+      tile.value[at(i)] = tile.slope[at(i)] = tile.curvature[at(i)] = 0;
+    }
+  }
+
+  void expand(Range rows, const Eigen::VectorXd& theta, Quadratic& sums,
+              Evaluation evaluation = Evaluation::observed) const {
+    sums.reset(theta);
+    // The parts depend on the rows alone, so the sum is the same on any number of threads.
+    constexpr Index part_rows = 8192;
+    const Index parts = (std::min)(rows.size() / part_rows, Index{32}) / 2 * 2;
+    if (parts == 0) return add_tiles(rows, evaluation, sums);
+    std::vector<Quadratic> partial(at(parts));
+    parallel_for(parts, threads_, [&](Index part, Index /*worker*/) {
+      Quadratic own = sums;  // allocated by its thread, so that no two write to one cache line
+      add_tiles(part_of(rows, part, parts), evaluation, own);
+      partial[at(part)] = std::move(own);
+    });
+    for (const Quadratic& part : partial) sums += part;
+  }
+
+  [[nodiscard]] double value(Range rows, const Eigen::VectorXd& theta) const {
+    double sum = 0;
+    Tile tile;
+    for (Index begin = rows.begin; begin < rows.end; begin += tile_rows) {
+      evaluate(tile_at(begin, rows), theta, tile);
+      sum += tile.total();
+    }
+    return sum;
+  }
+
+  /// A θ from which to fit `rows`. The last two arguments are scratch space.
+  void start(Range rows, Eigen::VectorXd& theta, Quadratic& sums, Cholesky& cholesky) const {
+    theta.setZero(size());
+    expand(rows, theta, sums, Evaluation::start);
+    cholesky.factor(sums.hessian);
+    theta -= sums.gradient;
+    cholesky.solve(theta);
+  }
+
+ private:
+  [[nodiscard]] double product(Index row, const Eigen::VectorXd& theta) const {
+    double sum = 0;
+    for (Index j = 0; j < theta.size(); ++j) sum += rows_->x(row, j) * theta[j];
+    return sum;
+  }
+
+  void add_tiles(Range rows, Evaluation evaluation, Quadratic& sums) const {
+    Tile tile;
+    for (Index begin = rows.begin; begin < rows.end; begin += tile_rows) {
+      evaluate(tile_at(begin, rows), sums.centre, tile, evaluation);
+      accumulate(tile, rows_->x, sums);
+    }
+  }
+
+  SEAM_DETAIL_KERNEL void predict(Range rows, const Eigen::VectorXd& theta, TileColumn& eta) const {
+    const Rows& data = *rows_;
+    for (Index i = 0; i < rows.size(); i += lane_count) {
+      store(data.offset.size() > 0 ? load(&data.offset[rows.begin + i]) : constant<Pack>(0), eta[at(i)]);
+    }
+    for (Index j = 0; j < theta.size(); ++j) {
+      const double coefficient = theta[j];
+      if (coefficient == 0) continue;
+      const double* column = &data.x(rows.begin, j);
+      for (Index i = 0; i < rows.size(); i += lane_count)
+        store(load(&eta[at(i)]) + coefficient * load(column + i), eta[at(i)]);
+    }
+  }
+
+  const Rows* rows_;
+  AnyLoss loss_;
+  Eigen::VectorXd saturated_;
+  std::vector<Index> outlying_;
+  double scale_;
+  Index threads_;
+};
+
+}  // namespace seam::detail

@@ -1,0 +1,128 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <utility>
+
+#include "seam/fit/cholesky.hpp"
+#include "seam/fit/concepts.hpp"
+#include "seam/fit/quadratic.hpp"
+
+namespace seam::detail {
+
+/// A smooth loss summed over any range of rows.
+template <class T>
+concept Terms = requires(const T& terms, Range rows, Eigen::VectorXd& theta, Quadratic& sums, Cholesky& cholesky) {
+  { terms.size() } -> std::same_as<Index>;
+  terms.expand(rows, theta, sums);
+  terms.start(rows, theta, sums, cholesky);
+  { terms.drift(theta, 0.0, 0.0) } -> std::same_as<double>;
+  { terms.outlying_error(rows, theta, theta, 0.0) } -> std::same_as<double>;
+};
+
+/// A fit with its quadratic model, cost + (θ' - θ)' hessian (θ' - θ) / 2.
+struct NewtonFit : BasicFit {
+  ByColumns hessian;
+  double mass = 0;
+  /// θ when the rows were last read together.
+  Eigen::VectorXd anchor;
+  /// The part of the doubt that does not come from leaving the anchor.
+  double inherited_doubt = 0;
+};
+
+/// Newton's method with a line search.
+template <Terms T>
+class Newton {
+ public:
+  explicit Newton(const T& terms) : terms_(&terms) {}
+
+  void minimise(NewtonFit& fit, double tolerance) {
+    rows_ = fit.rows;
+    warm_ = fit.theta.size() > 0;
+    if (!warm_) terms_->start(rows_, fit.theta, trial_, cholesky_);
+    terms_->expand(rows_, fit.theta, here_);
+    stretch_ = 1;
+    fit.converged = false;
+    double energy = never;
+    for (int iteration = 0; iteration < most_iterations && !fit.converged; ++iteration) {
+      if (iteration == patience || !is_finite(here_.value)) try_cold_start();
+      cholesky_.factor(here_.hessian);
+      step_ = -here_.gradient;
+      energy = or_never(cholesky_.solve(step_));
+      const double drift = terms_->drift(step_, energy, here_.mass);
+      // An outlying row can hide a large gain behind a small energy, so it must have settled by itself.
+      const double outlying = terms_->outlying_error(rows_, here_.centre, step_, 0);
+      const bool is_flat = energy <= flat * (outlying < never ? tolerance : (std::min)(tolerance, exact));
+      if (model_error(energy, drift) + outlying <= tolerance && (drift < 0.5 || is_flat)) {
+        here_.centre += step_;
+        here_.value -= energy / 2;
+        fit.converged = true;
+      } else if (is_flat) {
+        fit.converged = true;  // The loss is flat from here on, as it is when the rows are separated.
+      } else if (!descend(energy, drift)) {
+        break;
+      }
+    }
+    fit.converged = fit.converged || energy <= rounding * (1 + std::abs(here_.value));
+    fit.anchor = fit.theta = here_.centre;
+    fit.hessian = here_.hessian;
+    fit.mass = here_.mass;
+    fit.cost = or_never(here_.value);
+    fit.doubt = fit.inherited_doubt = 0;
+  }
+
+ private:
+  static constexpr int most_iterations = 200;
+  /// A warm start that has taken this many steps is compared with a cold one.
+  static constexpr int patience = 8;
+  /// Where the curvature vanishes, Newton's step has no useful length.
+  static constexpr double longest_drift = 1e4;
+  /// On a plateau, far more may be left to gain than one step predicts.
+  static constexpr double flat = 0.03;
+  static constexpr int most_halvings = 40;
+  /// A predicted gain below this share of the cost can be lost in the rounding of the sum.
+  static constexpr double rounding = 1e-6;
+
+  /// Moves along the step to a lower value, if there is one.
+  bool descend(double energy, double drift) {
+    double length = drift > longest_drift ? longest_drift / drift : stretch_;
+    for (int attempt = 0; attempt < most_halvings; ++attempt) {
+      theta_ = here_.centre + length * step_;
+      terms_->expand(rows_, theta_, trial_);
+      const double gain = here_.value - or_never(trial_.value);
+      if (gain > 1e-4 * length * energy) {
+        // An exponential tail gains 0.63 of the energy where a parabola gains half. Longer steps
+        // then cross it in far fewer passes.
+        stretch_ = gain > 0.6 * energy && length >= 1 ? (std::min)(2 * length, 4.0) : 1;
+        std::swap(here_, trial_);
+        return true;
+      }
+      if (length <= 1 && try_cold_start()) return true;
+      length = length > 1 ? 1 : length / 4;
+    }
+    return false;
+  }
+
+  /// A θ that suited fewer rows can be very far off: new rows may end a separation.
+  bool try_cold_start() {
+    if (!std::exchange(warm_, false)) return false;
+    terms_->start(rows_, theta_, trial_, cholesky_);
+    terms_->expand(rows_, theta_, trial_);
+    if (or_never(trial_.value) >= or_never(here_.value)) return false;
+    std::swap(here_, trial_);
+    stretch_ = 1;
+    return true;
+  }
+
+  const T* terms_;
+  Range rows_;
+  bool warm_ = false;
+  double stretch_ = 1;
+  Quadratic here_;
+  Quadratic trial_;
+  Cholesky cholesky_;
+  Eigen::VectorXd step_;
+  Eigen::VectorXd theta_;
+};
+
+}  // namespace seam::detail

@@ -1,0 +1,138 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <vector>
+
+#include "seam/fit/smooth/newton.hpp"
+#include "seam/fit/tile.hpp"
+
+namespace seam::detail {
+
+/// The `Fitter` of smooth losses. It grows a fit as SeN does, but by a block of rows at a time: the
+/// block's expansion joins the fit's quadratic model, and θ moves to the new minimum.
+template <Terms T>
+class NewtonFitter {
+ public:
+  using Fit = NewtonFit;
+
+  explicit NewtonFitter(const T& terms) : terms_(&terms), newton_(terms) {}
+
+  [[nodiscard]] bool quadratic() const { return terms_->quadratic(); }
+
+  void open(Fit& fit, Index position, const Eigen::VectorXd& theta) const {
+    fit.rows = {position, position};
+    fit.anchor = fit.theta = theta;
+    fit.hessian.setZero(theta.size(), theta.size());
+    fit.mass = fit.cost = fit.doubt = fit.inherited_doubt = 0;
+  }
+
+  void refit(Fit& fit, double tolerance) { newton_.minimise(fit, tolerance); }
+
+  /// Fits that take in the same block at nearly the same θ share one pass over it, if the error
+  /// that this adds is well within `tolerance`.
+  void grow(Fit& fit, Range rows, double tolerance) {
+    if (rows != shared_rows_ || !share(fit, tolerance)) {
+      terms_->expand(rows, fit.theta, block_);
+      step_ = -block_.gradient;
+      fit.cost += block_.value;
+      shared_rows_ = rows;
+    }
+    absorb(fit, rows);
+  }
+
+  void trace(Fit& fit, Range rows, double* costs) {
+    const bool forward = rows.begin == fit.rows.end;
+    if constexpr (requires(Tile tile) { terms_->evaluate(rows, fit.theta, tile); }) {
+      trace_tiles(fit, rows, forward, costs);
+    } else {
+      for (Index done = 0; done < rows.size(); ++done) {
+        const Index row = forward ? rows.begin + done : rows.end - 1 - done;
+        grow(fit, {row, row + 1}, 0);
+        costs[row - rows.begin] = fit.cost;
+      }
+    }
+  }
+
+ private:
+  /// Moves the last block's expansion to the fit's θ, unless that is too far.
+  bool share(Fit& fit, double tolerance) {
+    if (tolerance <= exact) return false;
+    move_ = fit.theta - block_.centre;
+    multiply(block_.hessian, move_, step_);
+    const double energy = move_.dot(step_);
+    const double error = error_of_move(shared_rows_, block_.centre, energy, block_.mass);
+    // A block may spend its rows' share of the tolerance, and never less than this.
+    constexpr double least_share = 1e-3;
+    const double share = real(shared_rows_.size()) / real(fit.rows.size() + shared_rows_.size());
+    if (error > tolerance * (std::max)(share, least_share) / 2) return false;
+    fit.cost += block_.value + block_.gradient.dot(move_) + energy / 2;
+    fit.inherited_doubt += error;
+    step_ = -block_.gradient - step_;
+    return true;
+  }
+
+  /// Takes the Newton step, with minus the block's gradient in `step_`.
+  void absorb(Fit& fit, Range rows) {
+    fit.include(rows);
+    fit.hessian += block_.hessian;
+    fit.mass += block_.mass;
+    cholesky_.factor(fit.hessian);
+    const double step_energy = cholesky_.solve(step_);
+    fit.cost = or_never(fit.cost - step_energy / 2);
+    fit.inherited_doubt += terms_->outlying_error(rows, fit.theta, step_, step_energy);
+    fit.theta += step_;
+    move_ = fit.theta - fit.anchor;
+    multiply(fit.hessian, move_, step_);
+    const double doubt = fit.inherited_doubt + error_of_move(fit.rows, fit.anchor, move_.dot(step_), fit.mass);
+    // A model that has broken down stays broken, even if later rows bring θ back to the anchor.
+    fit.doubt = fit.cost < never && fit.doubt < never ? or_never(doubt) : never;
+  }
+
+  /// Of a quadratic model of `rows` around `centre`, at `move_` from it.
+  [[nodiscard]] double error_of_move(Range rows, const Eigen::VectorXd& centre, double energy, double mass) const {
+    return model_error(energy, terms_->drift(move_, energy, mass)) +
+           terms_->outlying_error(rows, centre, move_, energy);
+  }
+
+  /// One factorisation, with all of `rows` in it, stands in for that of each row on the way.
+  void trace_tiles(Fit& fit, Range rows, bool forward, double* costs) {
+    const Index count = (rows.size() + tile_rows - 1) / tile_rows;
+    if (size_of(tiles_) < count) tiles_.resize(at(count));
+    block_.reset(fit.theta);
+    for (Index i = 0; i < count; ++i) {
+      terms_->evaluate(tile_at(rows.begin + i * tile_rows, rows), fit.theta, tiles_[at(i)]);
+      accumulate(tiles_[at(i)], terms_->rows().x, block_);
+    }
+    const double before = fit.cost;
+    step_ = -block_.gradient;
+    fit.cost += block_.value;
+    shared_rows_ = rows;
+    absorb(fit, rows);
+
+    double unfitted = before;
+    TileColumn saved{};
+    savings_.reset(fit.theta.size());
+    for (Index i = 0; i < count; ++i) {
+      const Tile& tile = tiles_[at(forward ? i : count - 1 - i)];
+      if (fit.doubt < never) savings_.add(tile, terms_->rows().x, cholesky_, forward, saved);
+      for (Index done = 0; done < tile.rows.size(); ++done) {
+        const Index row = forward ? done : tile.rows.size() - 1 - done;
+        unfitted += tile.value[at(row)];
+        costs[tile.rows.begin + row - rows.begin] = or_never(unfitted - saved[at(row)]);
+      }
+    }
+  }
+
+  const T* terms_;
+  Newton<T> newton_;
+  Range shared_rows_;
+  Quadratic block_;
+  Cholesky cholesky_;
+  Eigen::VectorXd step_;
+  Eigen::VectorXd move_;
+  std::vector<Tile> tiles_;
+  Savings savings_;
+};
+
+}  // namespace seam::detail

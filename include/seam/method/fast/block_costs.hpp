@@ -1,0 +1,69 @@
+#pragma once
+
+#include <optional>
+#include <utility>
+
+#include "seam/search/fit_slots.hpp"
+
+namespace seam::detail {
+
+/// Segments grown by blocks, each with its doubt. The search sharpens those whose doubt matters.
+template <Fitter F>
+class BlockCosts : public FitSlots<F> {
+ public:
+  /// A first block of `long_block` rows or more gets one Newton step in place of a full fit.
+  BlockCosts(F fitter, Index min_segment, double tolerance, std::optional<Index> long_block = {})
+      : FitSlots<F>(min_segment), fitter_(std::move(fitter)), tolerance_(tolerance), long_block_(long_block) {}
+
+  void extend(Index end) {
+    for (Index slot = this->size() - 1; slot >= 0; --slot) {
+      if (this->waits(slot, end)) continue;
+      const Index new_rows = end - this->fit(slot).rows.end;
+      if (borrow(slot, end, new_rows / 2, never) || step_from_guess(slot, end)) continue;
+      this->advance(fitter_, slot, end, tolerance_);
+    }
+  }
+
+  [[nodiscard]] double tolerance() const { return tolerance_; }
+  [[nodiscard]] double doubt(Index slot) const { return this->fit(slot).doubt; }
+
+  /// A longer segment pays its overhead once, so that part says nothing against these rows.
+  [[nodiscard]] double least(Index slot) const { return this->fit(slot).cost - this->fit(slot).overhead; }
+
+  /// Brings the doubt within the tolerance.
+  void sharpen(Index slot) {
+    const Range rows = this->fit(slot).rows;
+    if (borrow(slot, rows.end, rows.size() / 8, tolerance_) && doubt(slot) <= tolerance_) return;
+    fitter_.refit(this->fit(slot), tolerance_);
+  }
+
+ private:
+  /// A new segment's guess is the leader's θ, so the two share one pass over the block.
+  bool step_from_guess(Index slot, Index end) {
+    typename F::Fit& born = this->fit(slot);
+    const Range rows{born.rows.begin, end};
+    if (!long_block_ || rows.size() < *long_block_ || born.rows.size() > 0 || born.theta.size() == 0) return false;
+    fitter_.open(born, rows.begin, Eigen::VectorXd(born.theta));
+    fitter_.grow(born, rows, tolerance_);
+    return true;
+  }
+
+  /// A segment is its younger neighbour with some rows in front. Where those are few, growing a copy
+  /// of the neighbour backwards reads less than anything else would.
+  bool borrow(Index slot, Index end, Index most_rows, double most_doubt) {
+    if (slot + 1 == this->size()) return false;
+    const typename F::Fit& younger = this->fit(slot + 1);
+    const Range between{this->fit(slot).rows.begin, younger.rows.begin};
+    if (younger.rows.end != end || younger.rows.size() == 0 || between.size() > most_rows) return false;
+    if (younger.doubt > most_doubt) return false;
+    this->fit(slot) = younger;
+    fitter_.grow(this->fit(slot), between, tolerance_);
+    return true;
+  }
+
+  F fitter_;
+  double tolerance_;
+  std::optional<Index> long_block_;
+};
+
+}  // namespace seam::detail

@@ -1,0 +1,81 @@
+#pragma once
+
+#include "seam/search/candidates.hpp"
+
+// The constants of `Fast`'s search. Each trades time against how often the answer is exactly `Pelt`'s.
+// Tolerances and margins are shares of the penalty, so that they hold at any scale.
+namespace seam::detail::tuning {
+
+// Proposals only have to land near a change, so they are made cheaply.
+
+/// At this share of the penalty, a change that a coarse grid has weakened is still proposed, and
+/// noise seldom is.
+inline constexpr double discount = 0.6;
+inline constexpr double proposal_tolerance = 0.3;
+/// About 16 candidates, which is two packs.
+inline constexpr Thinning proposal_thinning{.keep = 1, .buckets = 2};
+/// For a search that no refinement follows.
+inline constexpr Thinning unrefined_thinning{.keep = 1, .buckets = 4};
+inline constexpr Index chunk_rows = 2048;
+/// Thinning judges a start while it is young, when a slight change does not yet show. A regular grid
+/// has no such bias. It has this many starts in each chunk, and at least this many in all.
+inline constexpr Index joining_starts_per_chunk = 8;
+inline constexpr Index least_joining_starts = 40;
+/// A short series needs the finer buckets. On longer ones they add time and no accuracy.
+inline constexpr Thinning one_chunk_thinning{.keep = 1, .buckets = 4};
+inline constexpr Thinning joining_thinning{.keep = 1, .buckets = 2};
+/// So many rows hold θ near enough to a guess for one step to price them.
+inline constexpr Index long_block = 128;
+
+// A scan's error varies slowly along the rows, so it seldom changes which of two neighbours is better.
+
+inline constexpr double scan_tolerance = 0.05;
+
+// Solving the short list takes time quadratic in what each change adds to it.
+
+/// How much worse than the present answer a position may look, and still be listed.
+inline constexpr double promising = 0.25;
+/// About the scans' error between neighbours.
+inline constexpr double near_bottom = 0.02;
+inline constexpr Index most_at_bottom = 2;
+/// A second dip lies at least this fraction of its zone from the first.
+inline constexpr Index dips_per_zone = 32;
+/// This decides near ties, so it is tight, and at most a cost that no statistician would notice.
+inline constexpr double shortlist_tolerance = 0.0002;
+inline constexpr double largest_shortlist_tolerance = 0.05;
+/// Wide enough to bite only in crowded stretches. The buckets are narrow, or the neighbours of one good
+/// start would push out another that comes into its own only later.
+inline constexpr Thinning shortlist_thinning{.keep = 6, .buckets = 16};
+/// In minimum segments.
+inline constexpr Index crowded_segment = 2;
+/// Two or three rounds are usual. This stops a cycle among ties.
+inline constexpr int most_rounds = 20;
+
+// Rough stretches.
+
+inline constexpr Index rough_piece = 48;
+/// More would not sharpen the test.
+inline constexpr Index most_rough_pieces = 128;
+inline constexpr Index most_short_pieces = 24;
+/// Noise gains d / 2 for each piece, which is about an eighth of BIC's penalty.
+inline constexpr double rough_gain = 0.25;
+/// Once this share of the rows is rough, all count as rough. A few short segments stay below it.
+inline constexpr double rough_share = 0.2;
+/// A longer segment gets a coarser grid.
+inline constexpr Index most_rough_starts = 512;
+/// The grid reaches past each end by the segment's own length, within these bounds.
+inline constexpr Index least_rough_reach = 32;
+inline constexpr Index most_rough_reach = 1024;
+inline constexpr Thinning rough_thinning{.keep = 4, .buckets = 2};
+inline constexpr double rough_tolerance = 0.01;
+inline constexpr double rough_promising = 0.3;
+/// Thinning's losses add up along the series, so positions are compared within this many nodes.
+inline constexpr Index rough_span = 256;
+
+// Windows. Their joints are refined twice, so each holds many changes.
+
+inline constexpr Index changes_per_window = 24;
+inline constexpr Index least_window = 4096;
+inline constexpr Index changes_beside_joint = 2;
+
+}  // namespace seam::detail::tuning

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "seam/core/parallel.hpp"
+#include "seam/method/concepts.hpp"
+#include "seam/search/fit_slots.hpp"
+#include "seam/search/recursion.hpp"
+
+namespace seam {
+
+/// Exact PELT: every candidate is refitted to convergence at every row. It is the reference for
+/// the other methods, and its time is cubic in the length of a segment.
+struct Pelt {};
+
+namespace detail {
+
+/// Every segment refitted to convergence at every end. The step over the new rows is its warm start.
+template <Fitter F>
+class RefittedCosts : public FitSlots<F> {
+ public:
+  RefittedCosts(const F& fitter, Index min_segment, Index threads)
+      : FitSlots<F>(min_segment), fitters_(1, fitter), threads_(threads) {}
+
+  void extend(Index end) {
+    // Starting a thread costs about as much as this many small fits.
+    constexpr Index batch = 64;
+    const Index batches = (this->size() + batch - 1) / batch;
+    const Index threads = std::clamp<Index>(batches / 2, 1, threads_);
+    while (size_of(fitters_) < threads) fitters_.push_back(F(fitters_.front()));
+    parallel_for(batches, threads, [&](Index item, Index worker) {
+      F& fitter = fitters_[at(worker)];
+      const Range slots = part_of({0, this->size()}, item, batches);
+      for (Index slot = slots.begin; slot < slots.end && !this->waits(slot, end); ++slot) {
+        this->advance(fitter, slot, end, exact);
+        // With a quadratic loss the step is itself exact, and no old row is read.
+        if (this->fit(slot).doubt > (fitter.quadratic() ? exact : 0)) fitter.refit(this->fit(slot), exact);
+      }
+    });
+  }
+
+  /// The least that these rows add to any longer segment's cost, where that is not their own cost.
+  double least(Index slot)
+    requires requires(F fitter, typename F::Fit grown) { fitter.least(grown); }
+  {
+    return fitters_.front().least(this->fit(slot));
+  }
+
+ private:
+  std::vector<F> fitters_;
+  Index threads_;
+};
+
+template <>
+inline constexpr bool is_method<Pelt> = true;
+
+template <Model M>
+Positions search(const M& model, const Rules& rules, const Pelt& /*method*/, Progress progress) {
+  RefittedCosts costs(model.fitter(), rules.min_segment, rules.threads);
+  return partition(costs, rules.grid({0, rules.rows}, 1), rules, {}, progress).changes;
+}
+
+}  // namespace detail
+}  // namespace seam

@@ -1,0 +1,145 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+
+#include "seam/fit/cholesky.hpp"
+#include "seam/loss/concepts.hpp"
+#include "seam/method/sequential/methods.hpp"
+#include "seam/method/sequential/pilots.hpp"
+
+// The H of Algorithm 1. Each class has the `State` that a segment keeps, and works on it.
+namespace seam::detail {
+
+/// One row's gradient, and the Hessian of losses whose rows' Hessians are not of rank one.
+template <class Terms>
+class RowReader {
+ public:
+  static constexpr bool rank_one = requires(const Terms& terms, Eigen::VectorXd theta) { terms.eta(0, theta); };
+
+  explicit RowReader(const Terms& terms) : terms_(&terms) {}
+
+  [[nodiscard]] const Eigen::VectorXd& gradient(Index row, const Eigen::VectorXd& theta) {
+    if constexpr (rank_one) {
+      local_.gradient = expand(row, theta, Curvature::observed).slope * x(row);
+    } else {
+      terms_->expand({row, row + 1}, theta, local_);
+    }
+    return local_.gradient;
+  }
+
+  [[nodiscard]] const ByColumns& hessian(Index row, const Eigen::VectorXd& theta) {
+    terms_->expand({row, row + 1}, theta, local_);
+    return local_.hessian;
+  }
+
+  [[nodiscard]] auto x(Index row) const { return terms_->rows().x.row(row).transpose(); }
+
+  [[nodiscard]] Expansion<double> expand(Index row, const Eigen::VectorXd& theta, Curvature curvature) const {
+    const double weight = terms_->weight(row);
+    if (weight == 0) return {};
+    const double eta = terms_->eta(row, theta);
+    const double y = terms_->rows().y[row];
+    const Expansion<double> local =
+        curvature == Curvature::fisher ? terms_->loss().expected(eta, y) : terms_->loss().expand(eta, y);
+    return {weight * local.value, weight * local.slope, weight * local.curvature};
+  }
+
+ private:
+  const Terms* terms_;
+  Quadratic local_;
+};
+
+/// SeGD: H = t μ I / 2.
+template <class Terms>
+class ScalarPreconditioner {
+ public:
+  using State = double;
+
+  /// With the default, the first step is half of Newton's on a typical row.
+  ScalarPreconditioner(const Terms& /*terms*/, const Pilots& pilots, const SeGD& method)
+      : mu_(method.mu.value_or(4 * pilots.row_curvature())) {
+    require_positive("mu", mu_);
+  }
+
+  static void reset(State& h) { h = 0; }
+  void add(State& h, Index /*row*/, const Eigen::VectorXd& /*theta*/) const { h += mu_ / 2; }
+  static void solve(const State& h, const Eigen::VectorXd& gradient, Eigen::VectorXd& step) { step = gradient / h; }
+  static double norm(const State& h) { return h; }
+
+ private:
+  double mu_;
+};
+
+/// SeN: H is the sum of the rows' curvatures. Where each has rank one, H⁻¹ is kept by Sherman and
+/// Morrison's formula. H itself is kept where it does not, or where a proximal step needs its norm.
+template <class Terms, bool NeedsNorm>
+class MatrixPreconditioner {
+ public:
+  struct State {
+    ByColumns inverse;
+    ByColumns matrix;
+    Eigen::VectorXd dominant;
+  };
+
+  MatrixPreconditioner(const Terms& terms, const Pilots& pilots, const SeN& method)
+      : reader_(terms), size_(terms.size()), curvature_(method.curvature) {
+    const double rows = method.ridge.value_or(4 * real(size_));
+    require_positive("the ridge", rows);
+    ridge_ = rows * (rank_one ? Eigen::VectorXd::Constant(size_, pilots.row_curvature() / real(size_))
+                              : pilots.row_diagonal());
+  }
+
+  void reset(State& h) const {
+    if (rank_one) h.inverse = ridge_.cwiseInverse().asDiagonal();
+    if (keeps_matrix) h.matrix = ridge_.asDiagonal();
+    if (NeedsNorm) h.dominant.setOnes(size_);
+  }
+
+  void add(State& h, Index row, const Eigen::VectorXd& theta) {
+    if constexpr (rank_one) {
+      const double w = (std::max)(reader_.expand(row, theta, curvature_).curvature, 0.0);
+      x_ = reader_.x(row);
+      multiply(h.inverse, x_, u_);
+      const double shrink = w / (1 + w * x_.dot(u_));
+      for (Index j = 0; j < size_; ++j) {
+        h.inverse.col(j) -= shrink * u_[j] * u_;
+        if (keeps_matrix) h.matrix.col(j) += w * x_[j] * x_;
+      }
+    } else {
+      h.matrix += reader_.hessian(row, theta);
+    }
+  }
+
+  void solve(const State& h, const Eigen::VectorXd& gradient, Eigen::VectorXd& step) {
+    if constexpr (rank_one) {
+      multiply(h.inverse, gradient, step);
+    } else {
+      cholesky_.factor(h.matrix);
+      step = gradient;
+      cholesky_.solve(step);
+    }
+  }
+
+  /// ‖H‖₂, by one step of the power method for each row: H moves little from one to the next.
+  double norm(State& h) {
+    h.dominant.normalize();
+    multiply(h.matrix, h.dominant, u_);
+    h.dominant = u_;
+    return u_.norm();
+  }
+
+ private:
+  static constexpr bool rank_one = RowReader<Terms>::rank_one;
+  static constexpr bool keeps_matrix = NeedsNorm || !rank_one;
+
+  RowReader<Terms> reader_;
+  Index size_;
+  Curvature curvature_;
+  Eigen::VectorXd ridge_;
+  Eigen::VectorXd x_;
+  Eigen::VectorXd u_;
+  Cholesky cholesky_;
+};
+
+}  // namespace seam::detail

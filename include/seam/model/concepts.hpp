@@ -1,0 +1,34 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <concepts>
+#include <type_traits>
+
+#include "seam/fit/concepts.hpp"
+#include "seam/model/description.hpp"
+
+namespace seam::detail {
+
+/// The user's data and loss, made ready for a search.
+template <class M>
+concept Model = requires(const M& model, Range rows, RowOutput output) {
+  /// The coefficients that a change pays for, and the default for the fewest rows in a segment.
+  { model.parameters() } -> std::same_as<double>;
+  { model.min_segment() } -> std::same_as<Index>;
+  /// What the costs have been divided by.
+  { model.dispersion() } -> std::same_as<double>;
+  /// It works in the model's own units, and must not outlive the model.
+  { model.fitter() } -> Fitter;
+  /// The exact fit of some rows, in the user's units.
+  { model.describe(rows, output) } -> std::same_as<Description>;
+};
+
+/// One whose cost is a sum of terms, one for each row, as a method that steps row by row needs.
+template <class M>
+concept RowwiseModel = Model<M> && requires(const M& model, Eigen::VectorXd& theta) {
+  requires Terms<std::remove_cvref_t<decltype(model.terms())>>;
+  model.to_user(theta, theta);
+  model.from_user(theta, theta);
+};
+
+}  // namespace seam::detail

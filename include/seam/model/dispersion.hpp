@@ -1,0 +1,149 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "seam/fit/smooth/linear_terms.hpp"
+#include "seam/fit/smooth/newton_fitter.hpp"
+
+// The dispersion is measured on short blocks, each with a fit of its own. Few blocks hold a change,
+// and those that a change does inflate stand out and are left out.
+namespace seam::detail {
+
+/// A sum of squared residuals, and its degrees of freedom.
+struct Spread {
+  double squares = 0;
+  double freedom = 0;
+
+  [[nodiscard]] double variance() const { return freedom > 0 ? squares / freedom : 0; }
+  void operator+=(const Spread& more) {
+    squares += more.squares;
+    freedom += more.freedom;
+  }
+};
+
+/// The least noise, as a share of the largest response: far above rounding error, and far below
+/// that of any measurement.
+inline constexpr double least_noise = 1e-13;
+
+/// The variance at or below which a block counts as fitted exactly.
+inline double exact_fit_variance(const AnyLoss& loss) {
+  return loss.in_noise_units() ? least_noise * least_noise : 1e-3;
+}
+
+/// Pools the blocks, but for those far above the one at `quantile`.
+inline Spread pool(std::vector<Spread> blocks, double quantile, double exact_fit) {
+  // In standard deviations of the blocks' variances.
+  constexpr double stands_out = 6;
+  std::erase_if(blocks, [](const Spread& block) { return block.freedom < 1 || !is_finite(block.squares); });
+  Spread pooled;
+  if (blocks.empty()) return pooled;
+  std::vector<double> variances(blocks.size());
+  std::transform(blocks.begin(), blocks.end(), variances.begin(), [](const Spread& block) { return block.variance(); });
+  std::sort(variances.begin(), variances.end());
+  const auto ranked = [&](double share) {
+    return variances[static_cast<std::size_t>(std::lround(share * real(size_of(blocks) - 1)))];
+  };
+  const double typical = ranked(quantile);
+  // Heavy tails scatter the blocks more than a chi-squared variable would, and are dispersion too.
+  const double scatter = 1.5 * (typical - ranked(quantile / 2));
+  for (const Spread& block : blocks) {
+    // Where most blocks fit exactly, as rare events do, the others hold all that is known.
+    if (typical <= exact_fit ||
+        block.variance() <= typical + stands_out * (std::max)(scatter, typical * std::sqrt(2 / block.freedom)))
+      pooled += block;
+  }
+  return pooled;
+}
+
+/// Σ l'² / l'' over `rows` at θ, with one degree of freedom for each row that has weight.
+inline Spread pearson(const LinearTerms& terms, Range rows, const Eigen::VectorXd& theta) {
+  Spread spread;
+  Tile tile;
+  for (Index begin = rows.begin; begin < rows.end; begin += tile_rows) {
+    terms.evaluate(tile_at(begin, rows), theta, tile, Evaluation::expected);
+    for (Index i = 0; i < tile.rows.size(); ++i) {
+      if (tile.curvature[at(i)] > 0) spread += {tile.slope[at(i)] * (tile.slope[at(i)] / tile.curvature[at(i)]), 1};
+    }
+  }
+  return spread;
+}
+
+/// The pooled spread of unpenalised fits to short blocks.
+inline Spread block_spread(const LinearTerms& terms) {
+  // More would add time, and next to no precision.
+  constexpr Index most_blocks = 512;
+  const Rows& rows = terms.rows();
+  // Zeros say little about the spread, so sparse counts take longer blocks.
+  const Index others = (std::max)(Index{1}, (rows.y.head(rows.count).array() != 0).count());
+  const Index wanted = share_of(rows.count, (std::max)(Index{20}, 4 * terms.size()), others);
+  const Index length = std::clamp(rows.count / 4, terms.size() + 2, wanted);
+  const Index count = (std::max)(Index{1}, rows.count / length);
+  const Index used = (std::min)(count, most_blocks);
+  NewtonFitter fitter(terms);
+  std::vector<Spread> blocks;
+  for (Index index = 0; index < used; ++index) {
+    const NewtonFit fit =
+        fit_rows(fitter, part_of(rows.all(), share_of(count, index, used), count), exact_fit_variance(terms.loss()));
+    blocks.push_back(pearson(terms, fit.rows, fit.theta));
+    blocks.back().freedom -= real(terms.size());
+  }
+  return pool(std::move(blocks), 0.5, exact_fit_variance(terms.loss()));
+}
+
+/// The dispersion that a measured spread gives under a loss's rule.
+inline double settle(Dispersion rule, const Spread& spread) {
+  constexpr double least_dispersion = 1e-9;
+  const double variance = spread.variance();
+  if (rule == Dispersion::noise) return (std::max)(variance, least_noise * least_noise);
+  if (spread.freedom < 1) return 1;
+  if (rule == Dispersion::pearson) return (std::max)(variance, least_dispersion);
+  // Three standard errors, and a quarter more, since small counts have heavier tails than that.
+  return variance > 1.25 + 3 * std::sqrt(2 / spread.freedom) ? variance : 1;
+}
+
+/// How the working costs relate to the user's data.
+struct Units {
+  double dispersion = 1;
+  /// What y and the offset were divided by.
+  double response = 1;
+  /// What multiplies each row's loss.
+  double scale = 1;
+};
+
+inline void divide_response(Rows& rows, double by, Units& units) {
+  rows.y /= by;
+  rows.offset /= by;
+  units.response *= by;
+}
+
+/// Settles the dispersion, and puts a loss that wants them into units of the noise. `measure()`
+/// gives the spread of the rows as they stand when it is called.
+template <class Measure>
+Units settle_units(Rows& rows, const AnyLoss& loss, std::optional<double> given, Measure measure) {
+  Units units;
+  if (loss.in_noise_units()) {
+    const double offset = rows.offset.size() > 0 ? rows.offset.cwiseAbs().maxCoeff() : 0;
+    const double largest = (std::max)(rows.y.cwiseAbs().maxCoeff(), offset);
+    // Squares neither overflow nor vanish at this scale.
+    if (largest > 0) divide_response(rows, largest, units);
+    // The dispersion is that of a row of weight 1, and the noise that of a typical row.
+    const double weight = rows.weights.size() > 0 ? rows.weights.head(rows.count).mean() : 1;
+    Spread spread = given ? Spread{} : measure();
+    spread.squares /= weight;
+    divide_response(rows,
+                    given ? std::sqrt(*given / weight) / units.response : std::sqrt(settle(Dispersion::noise, spread)),
+                    units);
+    units.dispersion = given.value_or(units.response * units.response * weight);
+    units.scale = 1 / weight;
+  } else {
+    units.dispersion = given ? *given : loss.shows_dispersion(rows) ? settle(loss.rule(), measure()) : 1;
+    units.scale = 1 / units.dispersion;
+  }
+  return units;
+}
+
+}  // namespace seam::detail

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <utility>
+
+#include "seam/core/options.hpp"
+#include "seam/fit/smooth/general_terms.hpp"
+#include "seam/model/description.hpp"
+
+namespace seam::detail {
+
+/// The data and a general loss, made ready for a search. The loss sees the data as they were given.
+template <GeneralLoss L>
+class GeneralModel {
+ public:
+  GeneralModel(Rows rows, const L& loss, const Options& options)
+      : rows_(checked(std::move(rows), loss)),
+        dispersion_(options.dispersion.value_or(1)),
+        terms_(rows_, loss, 1 / dispersion_) {
+    require(rows_.offset.size() == 0, "an offset needs a loss of the linear predictor; pass it as a column of x");
+    require(!options.fitted, "fitted values need a loss of the linear predictor");
+  }
+
+  // The terms point into the model.
+  GeneralModel(const GeneralModel&) = delete;
+  GeneralModel& operator=(const GeneralModel&) = delete;
+
+  [[nodiscard]] const GeneralTerms<L>& terms() const { return terms_; }
+  [[nodiscard]] double dispersion() const { return dispersion_; }
+  [[nodiscard]] double parameters() const { return real(terms_.size()); }
+  [[nodiscard]] Index min_segment() const { return default_min_segment(terms_.size()); }
+
+  [[nodiscard]] auto fitter() const { return NewtonFitter(terms_); }
+
+  static void to_user(const Eigen::VectorXd& theta, Eigen::VectorXd& coefficients) { coefficients = theta; }
+  static void from_user(const Eigen::VectorXd& coefficients, Eigen::VectorXd& theta) { theta = coefficients; }
+
+  [[nodiscard]] Description describe(Range rows, RowOutput /*output*/) const {
+    auto exact_fitter = fitter();
+    const NewtonFit fit = fit_rows(exact_fitter, rows, reported);
+    Description found = describe_fit(fit);
+    Cholesky information;
+    information.factor(fit.hessian);
+    found.segment.coefficients = fit.theta;
+    found.segment.standard_errors = standard_errors(information, ByColumns::Identity(terms_.size(), terms_.size()));
+    return found;
+  }
+
+ private:
+  Rows rows_;
+  double dispersion_;
+  GeneralTerms<L> terms_;
+};
+
+}  // namespace seam::detail

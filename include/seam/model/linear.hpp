@@ -1,0 +1,109 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <utility>
+
+#include "seam/core/options.hpp"
+#include "seam/model/description.hpp"
+#include "seam/model/whiten.hpp"
+
+namespace seam::detail {
+
+/// The data and a loss of the linear predictor, made ready for a search.
+class LinearModel {
+ public:
+  LinearModel(Rows rows, const AnyLoss& loss, const Options& options)
+      : rows_(loss.checked(std::move(rows))),
+        basis_(whiten(rows_)),
+        units_(settle_units(rows_, loss, options.dispersion,
+                            [&] { return block_spread(LinearTerms(rows_, loss.pilot())); })),
+        terms_(rows_, loss, units_.scale, options.threads) {}
+
+  // The terms point into the model.
+  LinearModel(const LinearModel&) = delete;
+  LinearModel& operator=(const LinearModel&) = delete;
+
+  [[nodiscard]] const LinearTerms& terms() const { return terms_; }
+  [[nodiscard]] double dispersion() const { return units_.dispersion; }
+  [[nodiscard]] double parameters() const { return real(terms_.size()); }
+  [[nodiscard]] Index min_segment() const { return default_min_segment(terms_.size()); }
+
+  [[nodiscard]] auto fitter() const { return NewtonFitter(terms_); }
+
+  void to_user(const Eigen::VectorXd& theta, Eigen::VectorXd& coefficients) const {
+    multiply(basis_.to_user, theta, coefficients);
+    coefficients *= units_.response;
+  }
+
+  void from_user(const Eigen::VectorXd& coefficients, Eigen::VectorXd& theta) const {
+    multiply(basis_.from_user, coefficients, theta);
+    theta /= units_.response;
+  }
+
+  [[nodiscard]] Description describe(Range rows, RowOutput output) const {
+    auto exact_fitter = fitter();
+    const NewtonFit fit = fit_rows(exact_fitter, rows, reported);
+    Description found = describe_fit(fit);
+    Quadratic information;
+    Quadratic gram;
+    information.reset(fit.theta);
+    gram.reset(fit.theta);
+    describe_rows(terms_, units_, fit.theta, found, output, [&](Tile& tile) {
+      accumulate(tile, rows_.x, information);
+      for (Index i = 0; i < tile.rows.size(); ++i) tile.curvature[at(i)] = terms_.weight(tile.rows.begin + i);
+      accumulate(tile, rows_.x, gram);
+    });
+    read_coefficients(fit.theta, information.hessian, gram.hessian, found.segment);
+    return found;
+  }
+
+ private:
+  /// Sets aside each column that earlier ones determine on these rows, as R's `glm` does, and looks
+  /// for a direction that the rows span but in which the loss is flat.
+  void read_coefficients(const Eigen::VectorXd& theta, ByColumns& information, const ByColumns& gram,
+                         Segment& segment) const {
+    constexpr double dependent = 100 * Cholesky::relative_ridge;
+    constexpr double flat = 1e-8;
+    Cholesky spanned;
+    Cholesky curved;
+    spanned.factor(gram);
+    curved.factor(information);
+    ByColumns to_user = units_.response * basis_.to_user;
+    const double largest = gram.diagonal().maxCoeff();
+    segment.rank_deficient = to_user.cols() < to_user.rows();
+    for (Index j = terms_.size() - 1; j >= 0; --j) {
+      const double least_curvature = dependent * information.diagonal().maxCoeff();
+      if (spanned.pivot(j) > dependent * largest && largest > 0) {
+        segment.separated |= curved.pivot(j) < flat * spanned.pivot(j) ||
+                             (curved.pivot(j) < least_curvature && spanned.pivot(j) > 1e-6 * largest);
+      } else {
+        segment.rank_deficient = true;
+        set_aside(j, spanned, to_user);
+      }
+    }
+    multiply(to_user, theta, segment.coefficients);
+    segment.standard_errors = standard_errors(curved, to_user);
+  }
+
+  /// Working column j is a sum of earlier ones here, so the null vector L⁻ᵀeⱼ changes no η. Taking the
+  /// right multiple of it from any θ makes the coefficient of the column's source 0.
+  void set_aside(Index j, const Cholesky& spanned, ByColumns& to_user) const {
+    Eigen::VectorXd null = Eigen::VectorXd::Unit(terms_.size(), j);
+    for (Index i = j; i > 0; --i) {
+      for (Index k = 0; k < i; ++k) null[k] -= spanned.lower(i, k) * null[i];
+    }
+    Eigen::VectorXd user_null;
+    multiply(basis_.to_user, null, user_null);
+    const Index source = basis_.source[at(j)];
+    user_null /= double{user_null[source]};
+    for (Index k = 0; k < to_user.cols(); ++k) to_user.col(k) -= double{to_user(source, k)} * user_null;
+  }
+
+  Rows rows_;
+  Basis basis_;
+  Units units_;
+  LinearTerms terms_;
+};
+
+}  // namespace seam::detail

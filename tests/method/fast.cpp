@@ -1,0 +1,81 @@
+#include "support/samples.hpp"
+
+TEMPLATE_TEST_CASE("Fast nearly always gives Pelt's answer, and is never far from it", "[method][slow]", seam::Logistic,
+                   seam::Poisson, seam::Linear) {
+  Random random(60);
+  int same = 0;
+  for (int trial = 0; trial < 20; ++trial) {
+    const auto sample = random_sample(model_of<TestType>, random, 250, 1 + random.below(4), 60);
+    const auto exact = seam::detect(sample.x, sample.y, TestType{}, {}, seam::Pelt{});
+    const double gap = seam::detect(sample.x, sample.y, TestType{}).objective - exact.objective;
+    REQUIRE(gap <= exact.penalty / 4);
+    same += gap < 1e-5 ? 1 : 0;
+  }
+  CHECK(same >= 18);
+}
+
+TEST_CASE("Fast is near Pelt for a given number of changes, too few or too many", "[method][slow]") {
+  Random random(67);
+  for (Index changes = 0; changes < 10; ++changes) {
+    const auto sample = random_sample(Design::Model::poisson, random, 250, 2, 60);
+    const auto exact = seam::detect(sample.x, sample.y, seam::Poisson{}, {.changes = changes}, seam::Pelt{});
+    const auto found = seam::detect(sample.x, sample.y, seam::Poisson{}, {.changes = changes});
+    REQUIRE(std::ssize(found.change_points) == changes);
+    REQUIRE(found.objective == near(exact.objective, exact.penalty / 20));
+  }
+}
+
+TEST_CASE("a few absurd values in a predictor do not lead Fast astray", "[method][slow]") {
+  Random random(64);
+  for (int trial = 0; trial < 20; ++trial) {
+    auto sample = random_sample(Design::Model::poisson, random, 300, 3, 150);
+    for (int slip = 0; slip < 3; ++slip) sample.x(random.below(300), 1) = 99999;
+    const auto exact = seam::detect(sample.x, sample.y, seam::Poisson{}, {}, seam::Pelt{});
+    REQUIRE(seam::detect(sample.x, sample.y, seam::Poisson{}).objective == near(exact.objective, exact.penalty / 4));
+  }
+}
+
+TEST_CASE("Fast finds Pelt's optimum in runs of zeros and ones", "[method][slow]") {
+  Random random(65);
+  for (int trial = 0; trial < 10; ++trial) {
+    VectorXd y = VectorXd::Zero(400);
+    for (Index row = 1; row < y.size(); ++row) y[row] = random.below(12) == 0 ? 1 - y[row - 1] : y[row - 1];
+    const auto exact = seam::detect(ones(400), y, seam::Logistic{}, {}, seam::Pelt{});
+    REQUIRE(seam::detect(ones(400), y, seam::Logistic{}).objective == near(exact.objective, exact.penalty / 4));
+  }
+}
+
+TEST_CASE("Fast finds Pelt's optimum in a daily cycle", "[method]") {
+  Random random(66);
+  VectorXd y(1200);
+  for (Index row = 0; row < y.size(); ++row) y[row] = 0.3 * random.normal() + ((row + 5) % 24 < 12 ? 1 : -1);
+  const seam::Options options{.dispersion = 0.7};
+  const auto exact = seam::detect(ones(1200), y, seam::Linear{}, options, seam::Pelt{});
+  REQUIRE(exact.change_points.size() > 50);
+  CHECK(seam::detect(ones(1200), y, seam::Linear{}, options).objective == near(exact.objective, exact.penalty / 4));
+}
+
+TEST_CASE("a long series with many changes, refined in windows, matches Pelt", "[method][slow]") {
+  Random random(61);
+  const auto sample = random_sample(Design::Model::linear, random, 15000, 2, 60);
+  const auto exact = seam::detect(sample.x, sample.y, seam::Linear{}, {}, seam::Pelt{});
+  REQUIRE(exact.change_points.size() > 100);
+  CHECK(seam::detect(sample.x, sample.y, seam::Linear{}).objective == near(exact.objective, exact.penalty / 4));
+}
+
+TEST_CASE("a change too slight for any chunk is found", "[method]") {
+  Random random(62);
+  VectorXd y(60000);
+  for (Index row = 0; row < y.size(); ++row) y[row] = random.normal() + (row >= 25000 && row < 35000 ? 0.1 : 0);
+  CHECK(seam::hausdorff_distance(seam::detect(ones(y.size()), y, seam::Linear{}).change_points, {25000, 35000},
+                                 y.size()) < 1500);
+}
+
+TEST_CASE("a jump of any size lands on its row", "[method]") {
+  Random random(63);
+  for (const double jump : {1e2, 1e5, 1e9}) {
+    VectorXd y(3000);
+    for (Index row = 0; row < y.size(); ++row) y[row] = random.normal() + (row >= 1234 ? jump : 0);
+    CHECK(seam::detect(ones(y.size()), y, seam::Linear{}).change_points == Changes{1234});
+  }
+}

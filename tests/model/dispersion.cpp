@@ -1,0 +1,57 @@
+#include "support/samples.hpp"
+
+namespace {
+
+/// Negative binomial, as a Poisson number of logarithmic variables. The variance is ten times the mean.
+double over_dispersed(double mean, Random& random) {
+  const double log_ten = std::log(10.0);
+  double total = 0;
+  for (auto clusters = std::lround(random.poisson(mean / 9 * log_ten)); clusters > 0; --clusters) {
+    total += std::floor(1 + std::log(random.uniform()) / std::log(1 - std::exp(-log_ten * random.uniform())));
+  }
+  return total;
+}
+
+}  // namespace
+
+TEST_CASE("over-dispersed counts with no change seldom give one", "[model][slow]") {
+  for (const double mean : {1.0, 5.0, 50.0}) {
+    Random random(30);
+    int alarms = 0;
+    for (int trial = 0; trial < 200; ++trial) {
+      VectorXd y(400);
+      for (double& count : y) count = over_dispersed(mean, random);
+      alarms += seam::detect(ones(400), y, seam::Poisson{}).change_points.empty() ? 0 : 1;
+    }
+    CAPTURE(mean);
+    CHECK(alarms <= 20);
+  }
+}
+
+TEST_CASE("true Poisson counts and single trials keep a dispersion of 1", "[model]") {
+  for (std::uint64_t seed = 0; seed < 20; ++seed) {
+    const auto counts =
+        seam::simulate({.model = Design::Model::poisson, .changes = 5, .size = Design::Size::large, .seed = seed});
+    CHECK(seam::detect(counts.x, counts.y, seam::Poisson{}).dispersion == 1);
+  }
+  const auto trials = seam::simulate({});
+  CHECK(seam::detect(trials.x, trials.y, seam::Logistic{}).dispersion == 1);
+}
+
+TEST_CASE("proportions that scatter more than their trials allow are over-dispersed", "[model]") {
+  Random random(31);
+  VectorXd y(600);
+  for (double& share : y) share = 0.5 + 0.1 * random.normal();
+  seam::Data data(ones(600), y);
+  data.set_weights(200 * ones(600));
+  // The variance of a proportion of 200 trials is 0.25 / 200.
+  CHECK(seam::detect(data, seam::Logistic{}).dispersion == near(8, 1));
+}
+
+TEST_CASE("changes do not inflate the noise level, and a number overrides it", "[model]") {
+  Random random(32);
+  VectorXd y(2000);
+  for (Index row = 0; row < 2000; ++row) y[row] = 50 * real(row / 130 % 2) + 2 * random.normal();
+  CHECK(seam::detect(ones(2000), y, seam::Linear{}).dispersion == near(4, 0.4));
+  CHECK(seam::detect(ones(2000), y, seam::Linear{}, {.dispersion = 9.0}).dispersion == 9);
+}
