@@ -4,6 +4,7 @@
 #include <seam/analysis/simulate.hpp>
 #include <sstream>
 
+#include "read/table/layout.hpp"
 #include "read/table/sheet.hpp"
 
 namespace {

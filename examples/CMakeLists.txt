@@ -1,11 +1,13 @@
 seam_need_cli11()
 seam_need_json()
+seam_need_zlib()
 seam_use_flags()
 
 # The command's reader does not depend on the library, so that it can be tested, fuzzed and timed alone.
 file(GLOB_RECURSE reader_sources CONFIGURE_DEPENDS cli/read/*.cpp)
 add_library(seam_reader OBJECT ${reader_sources})
 target_include_directories(seam_reader PUBLIC cli)
+target_link_libraries(seam_reader PUBLIC ZLIB::ZLIB)
 
 # The calls into the library take as long to compile as all the rest. Make starts their target first, by its name.
 add_library(seam_calls OBJECT cli/search.cpp)

@@ -26,6 +26,8 @@ def f1(marks: Marks, found: Sequence[int]) -> float:
 
 def covering(marks: Marks, found: Sequence[int], rows: int) -> float:
     def best_overlap(begin: int, end: int) -> float:
-        return max((min(end, b) - max(begin, a)) / (max(end, b) - min(begin, a)) for a, b in pairwise([0, *found, rows]))
+        return max(
+            (min(end, b) - max(begin, a)) / (max(end, b) - min(begin, a)) for a, b in pairwise([0, *found, rows])
+        )
 
     return mean(sum((b - a) * best_overlap(a, b) for a, b in pairwise([0, *marked, rows])) / rows for marked in marks)

@@ -2,6 +2,7 @@
 #include <exception>
 #include <filesystem>
 #include <iostream>
+#include <new>
 
 #include "outcome.hpp"
 #include "read/text/text.hpp"
@@ -44,6 +45,9 @@ int main(int count, char** arguments) {
   try {
     const std::optional<cli::Settings> settings = cli::parse_settings(count, arguments);
     return settings ? run(*settings) : 0;
+  } catch (const std::bad_alloc&) {
+    complain("there is not enough memory for this file");
+    return 2;
   } catch (const std::exception& error) {
     complain(error.what());
     return 2;

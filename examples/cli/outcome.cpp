@@ -7,14 +7,16 @@
 #include <new>
 #include <utility>
 
+#include "prepare/order.hpp"
 #include "show/progress_bar.hpp"
 
 namespace cli {
 
 Report search_groups(const Input& input, const Settings& settings) {
   std::vector<Group> groups = split_groups(input, settings);
-  const std::vector<double> keys = order_keys(input, settings);
-  Report report{std::vector<Outcome>(groups.size()), input.notes};
+  const Order order = order_rows(input, settings);
+  Report report{std::vector<Outcome>(groups.size()), input.notes, order.warning};
+  if (!order.note.empty()) report.notes.push_back(order.note);
   std::size_t ungrouped = input.sheet.rows();
   for (const Group& group : groups) ungrouped -= group.rows.size();
   if (ungrouped > 0)
@@ -30,8 +32,9 @@ Report search_groups(const Input& input, const Settings& settings) {
       double done = 0;
       const auto progress = [&](double share) { bar.advance(share - std::exchange(done, share)); };
       try {
-        Series series(input, settings, std::move(groups[index]), keys);
+        Series series(input, settings, std::move(groups[index]), order.keys);
         Findings found = search(series, settings, settings.threads / workers, progress);
+        if (found.trend) series.name_trend();
         outcome.answer = Answer{std::move(series), std::move(found)};
       } catch (const std::bad_alloc&) {
         outcome.error = "there is not enough memory for this search";
@@ -45,6 +48,11 @@ Report search_groups(const Input& input, const Settings& settings) {
   for (int helper = 1; helper < workers; ++helper) helpers.push_back(std::async(std::launch::async, work));
   work();
   for (std::future<void>& helper : helpers) helper.get();
+
+  std::size_t dropped = 0;
+  for (const Outcome& outcome : report.outcomes) dropped += outcome.answer ? outcome.answer->series.dropped() : 0;
+  if (dropped > 0 && !settings.drop_missing)
+    report.notes.push_back("rows left out because a cell is missing: " + std::to_string(dropped));
   return report;
 }
 

@@ -24,6 +24,8 @@ struct Outcome {
 struct Report {
   std::vector<Outcome> outcomes;
   std::vector<std::string> notes;
+  /// A doubt about the order of the dates, which bears on every group.
+  std::string date_warning;
 };
 
 /// Searches every group. A group's failure goes into its outcome, and stops no other.

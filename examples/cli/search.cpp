@@ -1,5 +1,6 @@
 #include "search.hpp"
 
+#include <array>
 #include <chrono>
 #include <seam/seam.hpp>
 #include <utility>
@@ -10,13 +11,14 @@
 namespace cli {
 namespace {
 
-using AnyLoss = std::variant<seam::Logistic, seam::Poisson, seam::Linear, seam::Lasso>;
+using AnyLoss = std::variant<seam::Logistic, seam::Poisson, seam::Linear, seam::Lasso, seam::MeanVar>;
 using AnyMethod = std::variant<seam::Fast, seam::Pelt, seam::SeN, seam::SeGD>;
 
 AnyLoss loss_named(const std::string& name) {
   if (name == "logistic") return seam::Logistic{};
   if (name == "poisson") return seam::Poisson{};
   if (name == "linear") return seam::Linear{};
+  if (name == "meanvar") return seam::MeanVar{};
   return seam::Lasso{};
 }
 
@@ -30,6 +32,7 @@ AnyMethod method_named(const std::string& name) {
 seam::Penalty penalty_of(const Settings& settings) {
   if (const double* number = std::get_if<double>(&settings.penalty)) return *number;
   const auto& name = std::get<std::string>(settings.penalty);
+  if (name.empty()) return {};
   if (name == "mbic") return seam::Criterion::mbic;
   return name == "mdl" ? seam::Criterion::mdl : seam::Criterion::bic;
 }
@@ -39,6 +42,9 @@ seam::Data data_of(const Series& series) {
   seam::Data data(series.x(), series.values(roles.response));
   if (roles.weights) data.set_weights(series.values(*roles.weights));
   if (roles.offset) data.set_offset(series.values(*roles.offset));
+  if (roles.exposure) data.set_exposure(series.values(*roles.exposure));
+  if (roles.trials) data.set_trials(series.values(*roles.trials));
+  if (series.dropped() > 0) data.set_times(series.times());
   return data;
 }
 
@@ -50,6 +56,19 @@ auto timed(double& seconds, Work work) {
   return result;
 }
 
+/// The paper's methods step along a sum of rows' losses, which a fitted variance is not.
+template <class Work>
+void visit_pair(Work work, const AnyLoss& loss, const AnyMethod& method) {
+  const auto checked = [&]<class L, class M>(const L& named, const M& chosen) {
+    if constexpr (std::same_as<L, seam::MeanVar> && (std::same_as<M, seam::SeN> || std::same_as<M, seam::SeGD>)) {
+      throw Refusal("--model meanvar does not work with --method sen or segd");
+    } else {
+      work(named, chosen);
+    }
+  };
+  std::visit(checked, loss, method);
+}
+
 Findings run(const Series& series, const Settings& settings, int threads, const std::function<void(double)>& progress) {
   // A path takes about this many searches.
   const double searches = settings.path ? 10 : 1;
@@ -59,7 +78,10 @@ Findings run(const Series& series, const Settings& settings, int threads, const 
                         .dispersion = settings.dispersion,
                         .cuts = series.cuts(),
                         .fitted = settings.plot.has_value(),
-                        .threads = threads};
+                        .threads = threads,
+                        .trend = settings.trend,
+                        .outliers = settings.outliers,
+                        .long_run = settings.long_run};
   if (settings.confidence || settings.plot || !settings.json) options.confidence = settings.level();
   const auto report_between = [&](double from, double to) {
     options.progress = [&progress, from, to](double share) {
@@ -68,19 +90,31 @@ Findings run(const Series& series, const Settings& settings, int threads, const 
     };
   };
 
-  Findings found;
-  const auto solve = [&](const auto& loss, const auto& method) {
+  Findings found{.best = {}, .path = {}, .model = settings.model};
+  const AnyMethod method = method_named(settings.method);
+  const auto detect = [&](const auto& loss, const auto& chosen) {
     seam::Data data = data_of(series);
-    report_between(0, 1 / searches);
-    found.best = timed(found.seconds, [&] { return seam::detect(std::move(data), loss, options, method); });
-    if (!settings.path) return;
-    data = data_of(series);
-    report_between(1 / searches, 1);
+    found.best = timed(found.seconds, [&] { return seam::detect(std::move(data), loss, options, chosen); });
+  };
+  report_between(0, 1 / searches);
+  if (settings.automatic()) {
+    std::visit([&](const auto& chosen) { detect(seam::Auto{}, chosen); }, method);
+    constexpr std::array names{"linear", "meanvar", "poisson", "logistic"};
+    found.model = names.at(static_cast<std::size_t>(found.best.choice->loss));
+    options = found.best.choice->options;
+  } else {
+    visit_pair(detect, loss_named(found.model), method);
+  }
+  found.trend = options.trend;
+
+  const auto trace_path = [&](const auto& loss, const auto& chosen) {
+    seam::Data data = data_of(series);
     found.path = timed(found.seconds, [&] {
-      return seam::penalty_path(std::move(data), loss, settings.path->front(), settings.path->back(), options, method);
+      return seam::penalty_path(std::move(data), loss, settings.path->front(), settings.path->back(), options, chosen);
     });
   };
-  std::visit(solve, loss_named(settings.model), method_named(settings.method));
+  report_between(1 / searches, 1);
+  if (settings.path) visit_pair(trace_path, loss_named(found.model), method);
   return found;
 }
 
@@ -91,12 +125,18 @@ Findings search(const Series& series, const Settings& settings, int threads,
   try {
     return run(series, settings, threads, progress);
   } catch (const seam::BadValue& bad) {
-    // The reader lets only finite numbers through, so the fault is in a response or a weight.
+    // The reader lets only finite numbers through, so the fault is in no predictor or offset.
     const Input& input = series.input();
-    const std::size_t column =
-        bad.in == seam::BadValue::In::weights ? input.roles.weights.value_or(0) : input.roles.response;
+    std::size_t column = input.roles.response;
+    if (bad.in == seam::BadValue::In::weights) column = input.roles.weights.value_or(0);
+    if (bad.in == seam::BadValue::In::exposure) column = input.roles.exposure.value_or(0);
+    if (bad.in == seam::BadValue::In::trials) column = input.roles.trials.value_or(0);
     throw Refusal(input.sheet.place(series.sheet_row(bad.row), input.sheet.column(column)), ": the value ",
                   bad.problem);
+  } catch (const seam::Error& error) {
+    const bool overflows = std::string_view(error.what()).find("overflows") != std::string_view::npos;
+    if (!overflows || !settings.offset) throw;
+    throw Refusal(error.what(), ", or give --exposure in place of --offset if its log was not taken");
   }
 }
 

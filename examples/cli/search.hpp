@@ -13,6 +13,9 @@ struct Findings {
   seam::Segmentation best;
   std::vector<seam::PathStep> path;
   double seconds = 0;
+  /// As --model names it, and whether it has a trend.
+  std::string model;
+  bool trend = false;
 };
 
 /// Runs the model and the method that the settings name. `progress` is given the share done.

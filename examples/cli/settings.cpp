@@ -1,15 +1,18 @@
 #include "settings.hpp"
 
 #include <CLI/CLI.hpp>
+#include <cmath>
 #include <seam/core/version.hpp>
 
+#include "read/lines/records.hpp"
 #include "read/text/text.hpp"
 
 namespace cli {
 namespace {
 
 constexpr const char* examples = R"(Examples:
-  seam coal.csv --model poisson --response disasters --time year
+  seam coal.csv
+  seam faults.csv --response faults --exposure hours --plot faults.svg
   seam trial.csv --model logistic --response cured --predictors age,arm --order-by dose
   seam sales.csv --model linear --response units --order-by date --group-by shop --json
   seam genes.csv --model lasso --response level --changes 2 --plot changes.svg
@@ -22,7 +25,7 @@ struct Words {
   std::optional<std::string> delimiter;
   std::optional<std::string> decimal;
   std::optional<std::string> date_order;
-  std::string penalty = "bic";
+  std::optional<std::string> penalty;
   std::string dispersion = "auto";
 };
 
@@ -34,11 +37,14 @@ CLI::Option* add_choice(CLI::App& app, const std::string& name, auto& word, cons
   return app.add_option(name, word, help)->transform(member.description(""))->type_name(listed);
 }
 
+/// It writes the number out afresh, or a leading 0 would make it octal.
 CLI::Validator at_least(long least) {
-  return {[least](const std::string& word) {
+  return {[least](std::string& word) -> std::string {
             const std::optional<double> value = parse_number(word, Decimal::point);
-            const bool valid = value && *value >= static_cast<double>(least);
-            return valid ? "" : quote(word) + " must be a whole number from " + std::to_string(least) + " up";
+            if (!value || *value < static_cast<double>(least) || *value != std::floor(*value) || *value > 1e18)
+              return quote(word) + " must be a whole number from " + std::to_string(least) + " up";
+            word = std::to_string(static_cast<long long>(*value));
+            return "";
           },
           ""};
 }
@@ -48,14 +54,16 @@ void add_columns(CLI::App& app, Settings& settings) {
   const auto column = [&](const std::string& name, auto& target, const std::string& help) {
     return app.add_option(name, target, help)->type_name("COLUMN");
   };
-  column("--response", settings.response, "What is modelled")->required();
+  column("--response", settings.response, "What is modelled. Default: the only column of numbers");
   app.add_option_function<std::string>(
          "--predictors", [&settings](const std::string& names) { settings.predictors = names; },
-         "Default: all others but dates and identifiers; \"\" for none")
+         "Default: none; under a named model, all but dates and identifiers")
       ->type_name("A,B,C");
   app.add_flag("--no-intercept", settings.no_intercept, "Fit no constant term");
   column("--offset", settings.offset, "A known term of the linear predictor");
   column("--weights", settings.weights, "Row weights, or the trials behind proportions");
+  column("--exposure", settings.exposure, "The hours, people or area behind each count");
+  column("--trials", settings.trials, "The response counts the successes among these");
   auto* order_by = column("--order-by", settings.order_by, "Sort first, and never cut between equal values");
   app.add_flag("--descending", settings.descending, "Sort from the highest down")->needs(order_by);
   column("--time", settings.time, "Label changes with this column's values");
@@ -64,27 +72,32 @@ void add_columns(CLI::App& app, Settings& settings) {
 
 void add_search(CLI::App& app, Settings& settings, Words& words) {
   app.option_defaults()->group("Search");
-  add_choice(app, "--model", settings.model, {"logistic", "poisson", "linear", "lasso"}, "The loss")->required();
+  add_choice(app, "--model", settings.model, {"auto", "linear", "meanvar", "poisson", "logistic", "lasso"},
+             "Default: auto");
+  app.add_flag("--trend", settings.trend, "Give each segment a slope");
+  app.add_flag("--outliers", settings.outliers, "Set isolated outliers aside");
   add_choice(app, "--method", settings.method, {"fast", "sen", "segd", "pelt"}, "Default: fast");
   app.add_option("--penalty", words.penalty, "For each change. Default: bic")->type_name("bic|mbic|mdl|NUMBER");
-  app.add_option("--changes", settings.changes, "Find exactly this many")->type_name("K")->check(at_least(0));
+  app.add_option("--changes", settings.changes, "Find exactly this many")->type_name("K")->transform(at_least(0));
   app.add_option("--path", settings.path, "Also list each best answer between two penalties")->type_name("LOW HIGH");
   app.add_option("--min-segment", settings.min_segment, "The fewest rows in a segment")
       ->type_name("N")
-      ->check(at_least(1));
-  app.add_option("--dispersion", words.dispersion, "Divides every cost. Default: auto")->type_name("auto|NUMBER");
+      ->transform(at_least(1));
+  app.add_option("--dispersion", words.dispersion, "Divides every cost. Default: auto")
+      ->type_name("auto|long-run|NUMBER");
   app.add_option("--confidence", settings.confidence, "Of the changes' intervals. Default: 0.95")->type_name("LEVEL");
-  app.add_option("--threads", settings.threads, "Default: 1")->type_name("N")->check(at_least(1));
+  app.add_option("--threads", settings.threads, "Default: 1")->type_name("N")->transform(at_least(1));
 }
 
 void add_input_and_output(CLI::App& app, Settings& settings, Words& words) {
   app.option_defaults()->group("Reading");
   app.add_flag("--drop-missing", settings.drop_missing, "Leave out the rows that have a missing cell");
-  add_choice(app, "--delimiter", words.delimiter, {",", ";", "|", "tab"},
-             "A comma, semicolon, bar or tab. Default: what the file shows")
+  add_choice(app, "--delimiter", words.delimiter, {",", ";", "|", "tab", "space"},
+             "A comma, semicolon, bar, tab or space. Default: what the file shows")
       ->type_name("CHARACTER");
   add_choice(app, "--decimal", words.decimal, {"point", "comma"}, "Default: what the file shows");
-  add_choice(app, "--date-order", words.date_order, {"dmy", "mdy"}, "For --order-by. Default: what the file shows");
+  add_choice(app, "--date-order", words.date_order, {"dmy", "mdy", "ymd"},
+             "For --order-by. Default: what the file shows");
   app.option_defaults()->group("Output");
   app.add_flag("--json", settings.json, "Print one JSON object in place of the table");
   app.add_option("--plot", settings.plot, "Draw the result")->type_name("FILE.svg");
@@ -98,17 +111,23 @@ double number_from(const std::string& word, std::string_view option, std::string
 }
 
 void convert(const Words& words, Settings& settings) {
-  if (words.delimiter) settings.delimiter = *words.delimiter == "tab" ? '\t' : words.delimiter->front();
+  if (words.delimiter) settings.delimiter = words.delimiter->front();
+  if (words.delimiter == "tab") settings.delimiter = '\t';
+  if (words.delimiter == "space") settings.delimiter = any_space;
   if (words.decimal) settings.decimal = *words.decimal == "point" ? Decimal::point : Decimal::comma;
-  if (words.date_order)
-    settings.date_order = *words.date_order == "dmy" ? DateOrder::day_first : DateOrder::month_first;
-  const std::string penalty = lower_case(words.penalty);
-  settings.penalty = penalty;
-  if (penalty != "bic" && penalty != "mbic" && penalty != "mdl") {
-    settings.penalty = number_from(words.penalty, "--penalty", "bic, mbic, mdl");
+  if (words.date_order == "dmy") settings.date_order = DateOrder::day_first;
+  if (words.date_order == "mdy") settings.date_order = DateOrder::month_first;
+  if (words.date_order == "ymd") settings.date_order = DateOrder::year_first;
+  if (words.penalty) {
+    const std::string name = lower_case(*words.penalty);
+    settings.penalty = name;
+    if (name != "bic" && name != "mbic" && name != "mdl")
+      settings.penalty = number_from(*words.penalty, "--penalty", "bic, mbic, mdl");
   }
-  if (lower_case(words.dispersion) != "auto")
-    settings.dispersion = number_from(words.dispersion, "--dispersion", "auto");
+  const std::string dispersion = lower_case(words.dispersion);
+  settings.long_run = dispersion == "long-run";
+  if (dispersion != "auto" && !settings.long_run)
+    settings.dispersion = number_from(words.dispersion, "--dispersion", "auto, long-run");
 }
 
 }  // namespace
@@ -121,7 +140,7 @@ std::optional<Settings> parse_settings(int count, const char* const* arguments) 
   app.get_formatter()->column_width(50);
   app.set_version_flag("--version", "seam " + std::to_string(SEAM_VERSION_MAJOR) + '.' +
                                         std::to_string(SEAM_VERSION_MINOR) + '.' + std::to_string(SEAM_VERSION_PATCH));
-  app.add_option("FILE", settings.file, "Delimited text with a header, or - for standard input")
+  app.add_option("FILE", settings.file, "A table as text, plain or gzip, or - for standard input")
       ->required()
       ->type_name("");
   add_columns(app, settings);

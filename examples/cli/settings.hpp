@@ -18,24 +18,29 @@ struct Settings {
   std::optional<DateOrder> date_order;
   bool drop_missing = false;
 
-  std::string response;
+  std::optional<std::string> response;
   std::optional<std::string> predictors;
   std::optional<std::string> offset;
   std::optional<std::string> weights;
+  std::optional<std::string> exposure;
+  std::optional<std::string> trials;
   std::optional<std::string> order_by;
   std::optional<std::string> time;
   std::optional<std::string> group_by;
   bool no_intercept = false;
   bool descending = false;
 
-  std::string model;
+  std::string model = "auto";
+  bool trend = false;
+  bool outliers = false;
   std::string method = "fast";
-  /// A criterion's name, or a number.
-  std::variant<std::string, double> penalty = "bic";
+  /// A criterion's name, which is empty by default, or a number.
+  std::variant<std::string, double> penalty;
   std::optional<long> changes;
   std::optional<std::array<double, 2>> path;
   std::optional<long> min_segment;
   std::optional<double> dispersion;
+  bool long_run = false;
   std::optional<double> confidence;
   int threads = 1;
 
@@ -43,6 +48,8 @@ struct Settings {
   std::optional<std::string> plot;
   bool stats = false;
 
+  [[nodiscard]] bool automatic() const { return model == "auto"; }
+  [[nodiscard]] bool drops_missing() const { return drop_missing || automatic(); }
   /// The table and the picture always show intervals.
   [[nodiscard]] double level() const { return confidence.value_or(0.95); }
 };

@@ -5,43 +5,48 @@
 #include <vector>
 
 #include "seam/analysis/path.hpp"
-#include "seam/analysis/report.hpp"
+#include "seam/analysis/solve.hpp"
+#include "seam/choose/auto.hpp"
 #include "seam/method/fast/fast.hpp"
 #include "seam/method/pelt.hpp"
 #include "seam/method/sequential/sequential.hpp"
-#include "seam/model/make_model.hpp"
 
 namespace seam {
-namespace detail {
-
-/// Checks the input, settles every default, and calls `solve(model, rules)`.
-template <Loss L, class Solve>
-auto with_problem(Data data, const L& loss, const Options& options, Solve solve) {
-  auto rows = static_cast<Rows>(std::move(data));
-  const Index count = rows.count;
-  validate(options, count);
-  const auto model = make_model(std::move(rows), loss, options);
-  const std::vector<bool> cuts = allowed_cuts(options, count);
-  auto answer = solve(model, make_rules(options, count, model.parameters(), model.min_segment(), cuts));
-  Progress(options.progress).report(1);
-  return answer;
-}
-
-}  // namespace detail
 
 /// Finds where the coefficients of a regression change along the rows. Throws `Error` on bad input.
 template <Loss L, Method M = Fast>
 [[nodiscard]] Segmentation detect(Data data, const L& loss, const Options& options = {}, const M& method = {}) {
-  return detail::with_problem(std::move(data), loss, options, [&](const auto& model, const detail::Rules& rules) {
-    return detail::report(model, rules, options,
-                          detail::search(model, rules, method, detail::Progress(options.progress)));
-  });
+  detail::Progress progress(options.progress);
+  detail::Prepared made = detail::prepare(static_cast<detail::Rows>(std::move(data)), loss, options, method, progress);
+  detail::Report report = detail::solve_once(std::move(made.rows), loss, made.options, method, progress);
+  progress.report(1);
+  return made.complete(std::move(report.found));
 }
 
 template <Matrix X, Column Y, Loss L, Method M = Fast>
 [[nodiscard]] Segmentation detect(const X& x, const Y& y, const L& loss, const Options& options = {},
                                   const M& method = {}) {
   return detect(Data(x, y), loss, options, method);
+}
+
+/// Chooses the model too. Whatever `options` set is obeyed.
+template <Method M = Fast>
+[[nodiscard]] Segmentation detect(Data data, const Auto& /*choose*/, const Options& options = {},
+                                  const M& method = {}) {
+  return detail::choose_and_detect(static_cast<detail::Rows>(std::move(data)), options, method);
+}
+
+template <Matrix X, Column Y, Method M = Fast>
+[[nodiscard]] Segmentation detect(const X& x, const Y& y, const Auto& choose, const Options& options = {},
+                                  const M& method = {}) {
+  return detect(Data(x, y), choose, options, method);
+}
+
+/// Finds the changes in one series.
+template <Column Y, Method M = Fast>
+[[nodiscard]] Segmentation detect(const Y& y, const Options& options = {}, const M& method = {}) {
+  detail::require(std::size(y) > 0, "y has no values");
+  return detect(Eigen::VectorXd::Ones(detail::size_of(y)), y, Auto{}, options, method);
 }
 
 // These two are chosen only for a type that is no loss, and say what it lacks.
@@ -70,19 +75,25 @@ template <Loss L, Method M = Fast>
   detail::require_non_negative("the path's low penalty", low);
   detail::require(detail::is_finite(high) && high >= low, "the path's high penalty is ", high,
                   "; it must be finite, and at least the low one, ", low);
-  options.penalty = low;
   options.changes.reset();
-  return detail::with_problem(std::move(data), loss, options, [&](const auto& model, const detail::Rules& rules) {
-    detail::Progress progress(options.progress);
-    auto fitter = model.fitter();
-    return detail::crops(low, high, [&](double penalty) {
-      PathStep step{.change_points = detail::search(model, rules.with_penalty(penalty), method, progress.next_round())};
-      for (Index index = 0; index <= detail::size_of(step.change_points); ++index) {
-        step.cost += fit_rows(fitter, detail::segment_of(step.change_points, index, rules.rows), detail::reported).cost;
-      }
-      return step;
-    });
-  });
+  options.penalty = Criterion::bic;
+  detail::Progress progress(options.progress);
+  detail::Prepared made = detail::prepare(static_cast<detail::Rows>(std::move(data)), loss, options, method, progress);
+  auto path = detail::with_problem(
+      std::move(made.rows), loss, made.options, [&](const auto& model, const detail::Rules& rules) {
+        auto fitter = model.fitter();
+        return detail::crops(low, high, [&](double penalty) {
+          PathStep step{.change_points =
+                            detail::search(model, rules.with_penalty(penalty), method, progress.next_round())};
+          for (Index index = 0; index <= detail::size_of(step.change_points); ++index) {
+            step.cost +=
+                fit_rows(fitter, detail::segment_of(step.change_points, index, rules.rows), detail::reported).cost;
+          }
+          return step;
+        });
+      });
+  progress.report(1);
+  return path;
 }
 
 template <Matrix X, Column Y, Loss L, Method M = Fast>

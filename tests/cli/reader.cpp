@@ -1,6 +1,7 @@
 #include <random>
 
-#include "read/table/sheet.hpp"
+#include "read/lines/records.hpp"
+#include "read/text/cells.hpp"
 #include "read/text/dates.hpp"
 #include "read/text/text.hpp"
 #include "support/catch.hpp"
@@ -74,7 +75,7 @@ class RandomFile {
   std::u32string text_;
 };
 
-std::optional<double> day_first(std::string_view cell) { return cli::parse_date(cell, cli::DateOrder::day_first); }
+std::optional<cli::Moment> day_first(std::string_view cell) { return cli::parse_date(cell, cli::DateOrder::day_first); }
 
 }  // namespace
 
@@ -113,10 +114,10 @@ TEST_CASE("the quick path for short numbers agrees with the general one, to the 
 }
 
 TEST_CASE("the usual forms of a date name the same moment") {
-  constexpr double first_of_april_2024 = 1711929600;
-  for (const char* cell :
-       {"2024-04-01", "2024/4/1", "01.04.2024", "1/4/24", "1 Apr 2024", "April 1, 2024", "01-Apr-24", "2024-04",
-        "2024Q2", "Apr 2024", "2024-04-01T00:00:00Z", "2024-04-01 02:00+02:00", "2024-04-01 12:00 AM"}) {
+  constexpr cli::Moment first_of_april_2024{1711929600, 0};
+  for (const char* cell : {"2024-04-01", "2024/4/1", "01.04.2024", "1/4/24", "1 Apr 2024", "April 1, 2024", "01-Apr-24",
+                           "2024-04", "2024Q2", "Apr 2024", "Apr-24", "April 2024", "2024-04-01T00:00:00Z",
+                           "2024-04-01 02:00+02:00", "2024-04-01 12:00 AM"}) {
     CAPTURE(cell);
     CHECK(day_first(cell) == first_of_april_2024);
   }

@@ -17,10 +17,6 @@ struct Group {
 /// One group for each value of --group-by, in the file's order, or one for the whole sheet.
 std::vector<Group> split_groups(const Input& input, const Settings& settings);
 
-/// Each row's value of --order-by, as a number that rises along the series. NaN where it is missing,
-/// and nothing if the option is absent.
-std::vector<double> order_keys(const Input& input, const Settings& settings);
-
 /// Whether the cell has a value. Refuses one that is mistyped, or missing without --drop-missing.
 bool has_value(const Sheet& sheet, const Column& column, std::size_t row, const Settings& settings);
 

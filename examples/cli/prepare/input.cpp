@@ -1,11 +1,14 @@
 #include "prepare/input.hpp"
 
 #include <algorithm>
-#include <cmath>
+
 #include <map>
 #include <set>
 #include <utility>
 
+#include "prepare/levels.hpp"
+#include "prepare/summary.hpp"
+#include "read/table/layout.hpp"
 #include "read/text/text.hpp"
 
 namespace cli {
@@ -19,13 +22,34 @@ class Picker {
   /// The column takes the user's spelling of its name, so that output does not depend on the file's.
   std::size_t pick(std::string_view name, std::string_view option) {
     const std::size_t index = header_.find(name, option);
-    const auto [entry, fresh] = picked_.emplace(index, columns_.size());
-    if (fresh) columns_.emplace_back(to_utf8(trim(name)), index, surveys_[index]);
-    return entry->second;
+    return pick_index(index, name_key(name) == name_key(header_.names()[index]) ? to_utf8(trim(name)) : name_of(index));
   }
 
   std::optional<std::size_t> pick_if(const std::optional<std::string>& name, std::string_view option) {
     return name ? std::optional(pick(*name, option)) : std::nullopt;
+  }
+
+  /// The only column of numbers that is left, once those that number or date the rows are set aside.
+  std::size_t pick_response() {
+    std::vector<std::size_t> left =
+        unpicked([](const ColumnSurvey& survey) { return survey.kind == Kind::number || survey.kind == Kind::truth; });
+    const auto narrow = [&](auto unlikely) {
+      if (!std::all_of(left.begin(), left.end(), unlikely)) std::erase_if(left, unlikely);
+    };
+    narrow([&](std::size_t index) { return surveys_[index].identifier; });
+    narrow([&](std::size_t index) { return surveys_[index].clock; });
+    if (left.size() == 1) return pick_index(left.front(), name_of(left.front()));
+    if (left.empty())
+      throw Refusal("no column of numbers is left to search; name one with --response, or give --delimiter");
+    throw Refusal(left.size(), " columns could be searched: ", listed(left),
+                  "; choose one with --response, as in --response ", quote(name_of(left.front())));
+  }
+
+  std::optional<std::size_t> pick_calendar() {
+    std::vector<std::size_t> found = unpicked([](const ColumnSurvey& survey) { return survey.kind == Kind::date; });
+    if (found.empty()) found = unpicked([](const ColumnSurvey& survey) { return survey.clock && survey.decimal; });
+    if (found.size() != 1 || header_.names()[found.front()].empty()) return std::nullopt;
+    return pick_index(found.front(), name_of(found.front()));
   }
 
   /// For a role that needs numbers. Any other cell then counts as mistyped, and is reported by its line.
@@ -36,15 +60,14 @@ class Picker {
   }
 
   std::vector<std::size_t> pick_list(std::string_view list) {
-    const bool one_name = std::find(header_.names.begin(), header_.names.end(), list) != header_.names.end();
+    const bool one_name = std::find(header_.names().begin(), header_.names().end(), list) != header_.names().end();
     std::vector<std::size_t> picks;
+    std::set<std::size_t> seen;
     while (!trim(list).empty()) {
       const std::string_view name = one_name ? list : list.substr(0, list.find(','));
       list.remove_prefix(std::min(list.size(), name.size() + 1));
-      const std::size_t column = pick(name, "--predictors");
-      if (std::count(picks.begin(), picks.end(), column) > 0)
-        throw Refusal("--predictors names ", quote(name), " twice");
-      picks.push_back(column);
+      picks.push_back(pick(name, "--predictors"));
+      if (!seen.insert(picks.back()).second) throw Refusal("--predictors names ", quote(name), " twice");
     }
     return picks;
   }
@@ -52,79 +75,123 @@ class Picker {
   /// Every column not yet picked, but for dates and identifiers.
   std::vector<std::size_t> pick_rest(std::vector<std::string>& notes) {
     std::vector<std::size_t> picks;
-    std::string passed_over;
+    std::vector<std::size_t> passed_over;
     for (std::size_t index = 0; index < surveys_.size(); ++index) {
-      const std::string& name = header_.names[index];
+      const std::string& name = header_.names()[index];
       if (picked_.contains(index) || name.empty()) continue;
       if (surveys_[index].identifier || surveys_[index].kind == Kind::date) {
-        passed_over += (passed_over.empty() ? "" : ", ") + quote(name);
+        passed_over.push_back(index);
       } else {
         picks.push_back(pick(name, "the default --predictors"));
       }
     }
     if (!passed_over.empty())
-      notes.push_back("dates and identifiers are not predictors unless --predictors names them: " + passed_over);
+      notes.push_back("dates and identifiers are not predictors unless --predictors names them: " +
+                      listed(passed_over));
     return picks;
   }
 
+  void keep_text(std::optional<std::size_t> column) {
+    if (column) columns_[*column].keep_text();
+  }
+
+  [[nodiscard]] const std::vector<ColumnSurvey>& surveys() const { return surveys_; }
   std::vector<Column> release() { return std::move(columns_); }
 
  private:
+  std::size_t pick_index(std::size_t index, std::string name) {
+    const auto [entry, fresh] = picked_.emplace(index, columns_.size());
+    if (fresh) columns_.emplace_back(std::move(name), index, surveys_[index]);
+    return entry->second;
+  }
+
+  [[nodiscard]] std::string name_of(std::size_t index) const {
+    return header_.names()[index].empty() ? std::to_string(index + 1) : header_.names()[index];
+  }
+
+  [[nodiscard]] std::vector<std::size_t> unpicked(bool (*wanted)(const ColumnSurvey&)) const {
+    std::vector<std::size_t> found;
+    for (std::size_t index = 0; index < surveys_.size(); ++index) {
+      if (!picked_.contains(index) && !surveys_[index].empty && wanted(surveys_[index])) found.push_back(index);
+    }
+    return found;
+  }
+
+  [[nodiscard]] std::string listed(const std::vector<std::size_t>& columns) const {
+    constexpr std::size_t most = 20;
+    std::string text;
+    for (std::size_t i = 0; i < std::min(columns.size(), most); ++i)
+      text += (i > 0 ? ", " : "") + quote(name_of(columns[i]));
+    return columns.size() > most ? text + " and " + std::to_string(columns.size() - most) + " more" : text;
+  }
+
   const Header& header_;
   std::vector<ColumnSurvey> surveys_;
   std::map<std::size_t, std::size_t> picked_;
   std::vector<Column> columns_;
 };
 
-/// A slip in a text cell makes a level of its own, with a coefficient that nobody meant.
-void note_stray_level(const Sheet& sheet, const Column& factor, std::vector<std::string>& notes) {
-  std::vector<std::size_t> uses(factor.levels().size());
-  for (std::size_t row = 0; row < sheet.rows() && !uses.empty(); ++row) {
-    if (!std::isnan(factor.value(row))) ++uses[static_cast<std::size_t>(factor.value(row))];
-  }
-  std::set<std::string> spellings;
-  for (std::size_t level = 0; level < uses.size(); ++level) {
-    const std::string& name = factor.levels()[level];
-    const bool respelled = !spellings.insert(lower_case(name)).second;
-    if (!respelled && uses[level] > 1) continue;
-    notes.push_back("column " + quote(factor.name()) + " has a level " + quote(name) + ", which " +
-                    (respelled ? "differs from another only in letter case" : "only one row holds"));
-    return;
+Roles pick_roles(Picker& picker, const Settings& settings, std::vector<std::string>& notes) {
+  picker.expect_numbers(settings.response, "--response");
+  picker.expect_numbers(settings.offset, "--offset");
+  picker.expect_numbers(settings.weights, "--weights");
+  picker.expect_numbers(settings.exposure, "--exposure");
+  picker.expect_numbers(settings.trials, "--trials");
+  const std::optional<std::size_t> response = picker.pick_if(settings.response, "--response");
+  Roles roles;
+  roles.offset = picker.pick_if(settings.offset, "--offset");
+  roles.weights = picker.pick_if(settings.weights, "--weights");
+  roles.exposure = picker.pick_if(settings.exposure, "--exposure");
+  roles.trials = picker.pick_if(settings.trials, "--trials");
+  roles.order = picker.pick_if(settings.order_by, "--order-by");
+  roles.time = picker.pick_if(settings.time, "--time");
+  roles.group = picker.pick_if(settings.group_by, "--group-by");
+  if (settings.predictors) roles.predictors = picker.pick_list(*settings.predictors);
+  roles.response = response ? *response : picker.pick_response();
+  if (!settings.predictors && !settings.automatic()) roles.predictors = picker.pick_rest(notes);
+  if (!roles.label() && settings.automatic()) roles.calendar = picker.pick_calendar();
+  for (const std::optional<std::size_t>& key : {roles.order, roles.group, roles.label()}) picker.keep_text(key);
+
+  if (std::count(roles.predictors.begin(), roles.predictors.end(), roles.response) > 0)
+    throw Refusal(quote(settings.response.value_or("")), " is the response, so it cannot be a predictor too");
+  if (settings.no_intercept && roles.predictors.empty())
+    throw Refusal("with --no-intercept and no predictors there is nothing to fit");
+  return roles;
+}
+
+void note_layout(const Header& header, const Sheet& sheet, std::vector<std::string>& notes) {
+  if (header.line == 0) notes.emplace_back("the file has no header, so its columns are named by number");
+  if (header.line > 0 && header.last_line > header.line)
+    notes.push_back("line " + std::to_string(header.last_line) + " is taken for units, and left out");
+  if (sheet.note()) notes.push_back(*sheet.note());
+  const std::size_t passed = sheet.line(sheet.rows() - 1) - sheet.line(0) + 1 - sheet.rows();
+  if (header.names().size() == 1 && passed > 0) {
+    notes.push_back("empty lines, comments and rules are not counted as rows (there are " + std::to_string(passed) +
+                    "); write NA for a missing value");
   }
 }
 
 }  // namespace
 
 Input read_input(Source& source, const Settings& settings) {
-  const Header header = find_header(source, settings.response, settings.delimiter);
+  const Header header = find_header(source, settings.response.value_or(""), settings.delimiter);
   // A mistyped name says more than the faults in the rows that a wrong header leads to.
-  static_cast<void>(header.find(settings.response, "--response"));
+  if (settings.response) static_cast<void>(header.find(*settings.response, "--response"));
   Picker picker(header, survey_columns(source, header, settings.decimal));
-  picker.expect_numbers(settings.response, "--response");
-  picker.expect_numbers(settings.offset, "--offset");
-  picker.expect_numbers(settings.weights, "--weights");
-  Roles roles{.response = picker.pick(settings.response, "--response"),
-              .predictors = {},
-              .offset = picker.pick_if(settings.offset, "--offset"),
-              .weights = picker.pick_if(settings.weights, "--weights"),
-              .order = picker.pick_if(settings.order_by, "--order-by"),
-              .time = picker.pick_if(settings.time, "--time"),
-              .group = picker.pick_if(settings.group_by, "--group-by")};
   std::vector<std::string> notes;
-  roles.predictors = settings.predictors ? picker.pick_list(*settings.predictors) : picker.pick_rest(notes);
-  if (std::count(roles.predictors.begin(), roles.predictors.end(), roles.response) > 0) {
-    throw Refusal(quote(settings.response), " is the response, so it cannot be a predictor too");
-  }
-  if (settings.no_intercept && roles.predictors.empty())
-    throw Refusal("with --no-intercept and no predictors there is nothing to fit");
+  Roles roles = pick_roles(picker, settings, notes);
 
   Sheet sheet(source, header, picker.release());
-  for (const std::size_t column : roles.predictors) note_stray_level(sheet, sheet.column(column), notes);
-  const std::size_t empty_lines = sheet.line(sheet.rows() - 1) - sheet.line(0) + 1 - sheet.rows();
-  if (header.names.size() == 1 && empty_lines > 0) {
-    notes.push_back("empty lines are not counted as rows (there are " + std::to_string(empty_lines) +
-                    "); write NA for a missing value");
+  note_layout(header, sheet, notes);
+  if (const std::size_t count = count_summary_rows(sheet, sheet.column(roles.response), header, picker.surveys());
+      count > 0) {
+    const std::string first = std::to_string(sheet.line(sheet.rows() - count));
+    notes.push_back(count == 1 ? "line " + first + " is a total or other summary of the rows above, and is left out"
+                               : "the lines from " + first +
+                                     " on are totals or other summaries of the rows above, and are left out");
+    sheet.truncate(sheet.rows() - count);
   }
+  for (const std::size_t column : roles.predictors) join_stray_levels(sheet.column(column), sheet.rows(), notes);
   return {std::move(sheet), std::move(roles), std::move(notes)};
 }
 

@@ -16,12 +16,19 @@ struct Roles {
   std::vector<std::size_t> predictors;
   std::optional<std::size_t> offset;
   std::optional<std::size_t> weights;
+  std::optional<std::size_t> exposure;
+  std::optional<std::size_t> trials;
   std::optional<std::size_t> order;
   std::optional<std::size_t> time;
   std::optional<std::size_t> group;
+  /// A lone column of dates, which labels the changes when no option names one.
+  std::optional<std::size_t> calendar;
 
   /// The column that labels the changes.
-  [[nodiscard]] std::optional<std::size_t> label() const { return time ? time : order; }
+  [[nodiscard]] std::optional<std::size_t> label() const {
+    if (time) return time;
+    return order ? order : calendar;
+  }
 };
 
 struct Input {

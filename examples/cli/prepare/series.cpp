@@ -46,7 +46,8 @@ void Series::keep_complete(const Group& group, const Settings& settings) {
   const Roles& roles = input_->roles;
   std::vector<std::size_t> used{roles.response};
   used.insert(used.end(), roles.predictors.begin(), roles.predictors.end());
-  for (const std::optional<std::size_t>& column : {roles.offset, roles.weights, roles.order}) {
+  for (const std::optional<std::size_t>& column :
+       {roles.offset, roles.weights, roles.exposure, roles.trials, roles.order}) {
     if (column) used.push_back(*column);
   }
   const Sheet& sheet = input_->sheet;
@@ -96,8 +97,14 @@ Eigen::VectorXd Series::values(std::size_t column) const {
   return numbers;
 }
 
+Eigen::VectorXd Series::times() const {
+  Eigen::VectorXd places(size());
+  for (Eigen::Index index = 0; index < size(); ++index) places[index] = static_cast<double>(row_number(index));
+  return places;
+}
+
 Eigen::MatrixXd Series::x() const {
-  Eigen::MatrixXd matrix = Eigen::MatrixXd::Ones(size(), std::ssize(names_));
+  Eigen::MatrixXd matrix = Eigen::MatrixXd::Ones(size(), std::ssize(terms_) + (intercept_ ? 1 : 0));
   Eigen::Index next = intercept_ ? 1 : 0;
   for (const Term& term : terms_) {
     auto column = matrix.col(next++);

@@ -24,13 +24,19 @@ class Series {
   [[nodiscard]] std::size_t position(Eigen::Index index) const {
     return index == 0 ? 0 : positions_[static_cast<std::size_t>(index)];
   }
+  /// Where a row lies among the group's rows, from 0.
+  [[nodiscard]] std::size_t row_number(Eigen::Index index) const { return positions_[static_cast<std::size_t>(index)]; }
   [[nodiscard]] std::size_t sheet_row(Eigen::Index index) const { return rows_[static_cast<std::size_t>(index)]; }
   /// The row's value of --time, or else of --order-by.
   [[nodiscard]] std::string label(Eigen::Index index) const;
 
   /// Those of the columns of `x`.
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
+  /// For the column that `Options::trend` adds.
+  void name_trend() { names_.emplace_back("(trend)"); }
   [[nodiscard]] Eigen::MatrixXd x() const;
+  /// Each row's place among the group's rows, so that a trend runs on through those that were dropped.
+  [[nodiscard]] Eigen::VectorXd times() const;
   [[nodiscard]] Eigen::VectorXd values(std::size_t column) const;
   /// With --order-by, the positions between unequal values.
   [[nodiscard]] const std::optional<std::vector<Eigen::Index>>& cuts() const { return cuts_; }

@@ -1,7 +1,8 @@
 #include "show/json.hpp"
 
-#include <array>
 #include <nlohmann/json.hpp>
+
+#include "show/advice.hpp"
 
 namespace cli {
 namespace {
@@ -28,27 +29,28 @@ Json by_name(const Series& series, const Eigen::VectorXd& values) {
 }
 
 Json segment_json(const Series& series, const seam::Segment& segment) {
-  return {{"begin", series.position(segment.begin)},
-          {"end", series.position(segment.end)},
-          {"cost", segment.cost},
-          {"coefficients", by_name(series, segment.coefficients)},
-          {"standard_errors", by_name(series, segment.standard_errors)},
-          {"separated", segment.separated},
-          {"rank_deficient", segment.rank_deficient},
-          {"converged", segment.converged}};
+  Json json{{"begin", series.position(segment.begin)},
+            {"end", series.position(segment.end)},
+            {"cost", segment.cost},
+            {"coefficients", by_name(series, segment.coefficients)},
+            {"standard_errors", by_name(series, segment.standard_errors)},
+            {"separated", segment.separated},
+            {"rank_deficient", segment.rank_deficient},
+            {"converged", segment.converged}};
+  if (segment.deviation > 0) json["deviation"] = segment.deviation;
+  return json;
 }
 
-Json warning_json(const seam::Warning& warning) {
-  constexpr std::array kinds{"autocorrelated", "separated", "rank_deficient", "not_converged"};
-  return {{"kind", kinds.at(static_cast<std::size_t>(warning.kind))}, {"message", warning.message}};
-}
-
-void add_answer(const Answer& answer, const Settings& settings, Json& json) {
+void add_answer(const Answer& answer, const Report& report, const Settings& settings, Json& json) {
   const Series& series = answer.series;
   const seam::Segmentation& best = answer.found.best;
   json["rows"] = series.position(series.size());
-  if (settings.drop_missing) json["dropped"] = series.dropped();
-  json["model"] = settings.model;
+  if (settings.drop_missing || series.dropped() > 0) json["dropped"] = series.dropped();
+  json["model"] = answer.found.model;
+  if (best.choice) {
+    json["reason"] = best.choice->reason;
+    json["equivalent"] = equivalent_arguments(answer, settings);
+  }
   json["method"] = settings.method;
   json["penalty"] = best.penalty;
   json["dispersion"] = best.dispersion;
@@ -63,6 +65,8 @@ void add_answer(const Answer& answer, const Settings& settings, Json& json) {
         best.changes, [&](const seam::Change& change) { return positions(series, {change.low, change.high}); });
     json["evidence"] = array_of(best.changes, [](const seam::Change& change) { return change.evidence; });
   }
+  if (best.choice || settings.outliers)
+    json["outliers"] = array_of(best.outliers, [&](seam::Index row) { return series.row_number(row); });
   json["segments"] =
       array_of(best.segments, [&](const seam::Segment& segment) { return segment_json(series, segment); });
   if (settings.path) {
@@ -73,7 +77,9 @@ void add_answer(const Answer& answer, const Settings& settings, Json& json) {
                   {"change_points", positions(series, step.change_points)}};
     });
   }
-  json["warnings"] = array_of(best.warnings, warning_json);
+  json["warnings"] = array_of(cautions_for(answer, report), [](const Caution& caution) {
+    return Json{{"kind", caution.kind}, {"message", caution.message}};
+  });
   if (settings.stats) json["search_seconds"] = answer.found.seconds;
 }
 
@@ -84,7 +90,7 @@ std::string as_json(const Report& report, const Settings& settings) {
   for (const Outcome& outcome : report.outcomes) {
     Json& target = settings.group_by ? json["groups"].emplace_back(Json{{"group", outcome.group}}) : json;
     if (outcome.answer) {
-      add_answer(*outcome.answer, settings, target);
+      add_answer(*outcome.answer, report, settings, target);
     } else {
       target["error"] = outcome.error;
     }

@@ -4,6 +4,7 @@
 #include <sstream>
 
 #include "read/text/text.hpp"
+#include "show/advice.hpp"
 #include "show/format.hpp"
 
 namespace cli {
@@ -50,8 +51,9 @@ void print_segment(std::ostream& out, const Series& series, const seam::Segment&
   out << ": rows " << series.position(segment.begin) + 1 << " to " << series.position(segment.end);
   if (series.input().roles.label())
     out << " (" << printable(span(short_label(series, segment.begin), short_label(series, segment.end - 1))) << ')';
-  out << ", cost " << number(segment.cost) << (segment.separated ? ", separated" : "")
-      << (segment.rank_deficient ? ", rank-deficient" : "") << (segment.converged ? "" : ", not converged") << '\n';
+  out << ", cost " << number(segment.cost) << (segment.deviation > 0 ? ", noise " + number(segment.deviation) : "")
+      << (segment.separated ? ", separated" : "") << (segment.rank_deficient ? ", rank-deficient" : "")
+      << (segment.converged ? "" : ", not converged") << '\n';
   std::vector<Row> rows{{"", "coefficient", "std. error"}};
   for (Eigen::Index j = 0; j < segment.coefficients.size(); ++j) {
     const bool estimated = segment.coefficients[j] != 0 || segment.standard_errors[j] != 0;
@@ -74,23 +76,45 @@ void print_path(std::ostream& out, const Answer& answer) {
   print_rows(out, rows, "rrrrl");
 }
 
-void print_answer(std::ostream& out, const Answer& answer, const Settings& settings) {
+void print_choice(std::ostream& out, const Answer& answer, const Settings& settings) {
+  const Input& input = answer.series.input();
+  out << "Column " << printable(quote(input.sheet.column(input.roles.response).name())) << " is read as "
+      << answer.found.best.choice->reason << ".\nThe same answer:";
+  for (const std::string& word : model_arguments(answer, settings)) out << ' ' << (word.empty() ? "\"\"" : word);
+  out << '\n';
+}
+
+void print_outliers(std::ostream& out, const Answer& answer) {
+  constexpr std::size_t most = 20;
+  const std::vector<seam::Index>& outliers = answer.found.best.outliers;
+  out << "\nOutliers set aside, by row:";
+  for (std::size_t i = 0; i < std::min(outliers.size(), most); ++i)
+    out << ' ' << answer.series.row_number(outliers[i]) + 1;
+  if (outliers.size() > most) out << " and " << outliers.size() - most << " more";
+  out << '\n';
+}
+
+void print_answer(std::ostream& out, const Answer& answer, const Report& report, const Settings& settings) {
   const seam::Segmentation& best = answer.found.best;
   out << counted(best.change_points.size(), "change") << " in "
       << counted(answer.series.position(answer.series.size()), "row");
-  if (settings.drop_missing) out << ", " << answer.series.dropped() << " of them dropped for missing cells";
-  out << "\nmodel " << settings.model << ", method " << settings.method << ", penalty " << number(best.penalty, 5)
-      << ", dispersion " << number(best.dispersion) << ", minimum segment " << best.min_segment << ", objective "
-      << number(best.objective, 7) << '\n';
+  if (settings.drop_missing || answer.series.dropped() > 0)
+    out << ", " << answer.series.dropped() << " of them dropped for missing cells";
+  out << "\nmodel " << answer.found.model << (answer.found.trend ? " with a trend" : "") << ", method "
+      << settings.method << ", penalty " << number(best.penalty, 5) << ", dispersion " << number(best.dispersion)
+      << ", minimum segment " << best.min_segment << ", objective " << number(best.objective, 7) << '\n';
+  if (best.choice) print_choice(out, answer, settings);
   if (settings.stats) out << "search time " << number(answer.found.seconds, 3) << " s\n";
   if (!best.changes.empty()) print_changes(out, answer, settings);
+  if (!best.outliers.empty()) print_outliers(out, answer);
   for (std::size_t index = 0; index < best.segments.size(); ++index) {
     out << "\nSegment " << index + 1;
     print_segment(out, answer.series, best.segments[index], settings.model == "lasso");
   }
   if (settings.path) print_path(out, answer);
-  if (!best.warnings.empty()) out << '\n';
-  for (const seam::Warning& warning : best.warnings) out << "Warning: " << warning.message << ".\n";
+  const std::vector<Caution> cautions = cautions_for(answer, report);
+  if (!cautions.empty()) out << '\n';
+  for (const Caution& caution : cautions) out << "Warning: " << printable(caution.message) << ".\n";
 }
 
 }  // namespace
@@ -101,7 +125,7 @@ std::string as_table(const Report& report, const Settings& settings) {
     if (&outcome != &report.outcomes.front()) out << '\n';
     if (settings.group_by) out << "== " << printable(*settings.group_by + " " + outcome.group) << " ==\n";
     if (outcome.answer) {
-      print_answer(out, *outcome.answer, settings);
+      print_answer(out, *outcome.answer, report, settings);
     } else {
       out << "Failed: " << printable(outcome.error) << '\n';
     }

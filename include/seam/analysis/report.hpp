@@ -2,47 +2,44 @@
 
 #include <algorithm>
 #include <cmath>
-#include <string_view>
+
 #include <vector>
 
 #include "seam/analysis/changes.hpp"
+#include "seam/analysis/warnings.hpp"
 #include "seam/core/parallel.hpp"
 #include "seam/model/concepts.hpp"
 
 namespace seam::detail {
 
-/// One warning for all the segments that have a mark.
-inline void warn_of_segments(Segmentation& found, Warning::Kind kind, bool Segment::* mark, bool marked,
-                             std::string_view what) {
-  Index count = 0;
-  for (const Segment& segment : found.segments) count += segment.*mark == marked ? 1 : 0;
-  if (count > 0)
-    found.warnings.push_back({kind, message("in ", count, " of ", found.segments.size(), " segments ", what)});
-}
+/// A result, and what its residuals say.
+struct Report {
+  Segmentation found;
+  Signs signs;
+  /// The dispersion that they call for, with their correlation allowed for, if `Options::long_run` is set.
+  double long_run = 0;
+};
 
-inline void warn(Segmentation& found, Index rows) {
-  // Here the variance of a long mean is nearly twice what the penalty assumes: (1 + r) / (1 - r).
-  constexpr double strong = 0.3;
-  const double r = found.autocorrelation;
-  if (r > (std::max)(strong, 3 / std::sqrt(real(rows)))) {
-    const double inflation = std::ceil((1 + r) / (std::max)(1 - r, 0.01));
-    found.warnings.push_back(
-        {Warning::Kind::autocorrelated,
-         message(
-             "the residuals are autocorrelated (", std::round(100 * r) / 100,
-             " at lag 1), so some changes may be slow drift; add the last response as a predictor, or try a penalty ",
-             inflation, " times as high")});
-  }
-  warn_of_segments(found, Warning::Kind::separated, &Segment::separated, true,
-                   "no finite coefficients fit best (separation, or only zeros), so their sizes mean nothing");
-  warn_of_segments(found, Warning::Kind::rank_deficient, &Segment::rank_deficient, true,
-                   "some columns are constant or follow from others; their coefficients are set to 0");
-  warn_of_segments(found, Warning::Kind::not_converged, &Segment::converged, false, "the fit did not converge");
+/// z is in units of the model's present dispersion.
+template <Model M>
+double long_run_dispersion(const M& model, const Eigen::VectorXd& z, const Report& report) {
+  const Moments& moments = report.signs.moments;
+  const double freedom = moments.count - model.parameters() * real(size_of(report.found.segments));
+  if (freedom < 1) return 0;
+  const bool one_score = model.rows().is_level();
+  const double inflation =
+      one_score ? inflation_by(moments.correlation()) : score_inflation(model.rows(), z, model.parameters());
+  // The score of a variance is z² - 1, which heavy tails make noisier than normal ones.
+  if (report.found.segments.front().deviation > 0) return inflation * (std::max)(1.0, (moments.kurtosis() - 1) / 2);
+  const double measured = model.rule() == Dispersion::one ? 1 : model.dispersion() * moments.squares / freedom;
+  if (model.rule() == Dispersion::noise || model.rule() == Dispersion::pearson) return measured * inflation;
+  // The inflation has twice the sampling variance of Pearson's statistic, and adds it to that.
+  return settle(Dispersion::one_unless_clear, {measured * inflation * freedom / 3, freedom / 3});
 }
 
 /// Refits the segments that a search found, whatever costs it used, and says how far to trust them.
 template <Model M>
-Segmentation report(const M& model, const Rules& rules, const Options& options, const Positions& changes) {
+Report report(const M& model, const Rules& rules, const Options& options, const Positions& changes) {
   Segmentation found{.change_points = changes,
                      .penalty = rules.penalty,
                      .dispersion = model.dispersion(),
@@ -52,10 +49,11 @@ Segmentation report(const M& model, const Rules& rules, const Options& options, 
   const Index count = size_of(found.change_points);
   const Index threads = rules.threads_for_a_pass();
 
+  Eigen::VectorXd z = Eigen::VectorXd::Zero(rules.rows);
   std::vector<Description> descriptions(at(count + 1));
   parallel_for(count + 1, threads, [&](Index index, Index /*worker*/) {
     descriptions[at(index)] =
-        model.describe(segment_of(found.change_points, index, rules.rows), {found.fitted, found.residuals});
+        model.describe(segment_of(found.change_points, index, rules.rows), {found.fitted, found.residuals, z});
   });
   found.objective = rules.penalty * real(count);
   double squares = 0;
@@ -73,7 +71,10 @@ Segmentation report(const M& model, const Rules& rules, const Options& options, 
   // What an exact fit leaves is rounding error, whose pattern means nothing.
   const bool noisy = is_finite(squares) && squares > 1e-3 * real(rules.rows) / (std::max)(found.dispersion, 1.0);
   found.autocorrelation = noisy ? lagged_products / squares : 0;
-  warn(found, rules.rows);
+  const Signs signs = Signs::of(model.rows(), z, changes);
+  warn_of_correlation(found);
+  warn_of_fits(found);
+  warn_of_model(found, noisy ? signs : Signs{}, model.rule(), options);
 
   if (const std::optional<double> level = options.confidence) {
     found.changes.resize(at(count));
@@ -82,7 +83,9 @@ Segmentation report(const M& model, const Rules& rules, const Options& options, 
           assess_change(model.fitter(), found.segments[at(index)], found.segments[at(index + 1)], rules, *level);
     });
   }
-  return found;
+  Report made{std::move(found), signs};
+  if (options.long_run) made.long_run = long_run_dispersion(model, z, made);
+  return made;
 }
 
 }  // namespace seam::detail

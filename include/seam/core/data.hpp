@@ -31,10 +31,17 @@ struct Rows {
   Eigen::VectorXd y;
   Eigen::VectorXd weights;  ///< Empty means ones.
   Eigen::VectorXd offset;   ///< Empty means zeros.
+  Eigen::VectorXd times;    ///< Empty means 0, 1, 2 and so on.
+  /// Whether the offset holds the log of an exposure, and the weights numbers of trials.
+  bool has_exposure = false;
+  bool has_trials = false;
 
   [[nodiscard]] Range all() const { return {0, count}; }
   [[nodiscard]] double weight(Index row) const { return weights.size() > 0 ? weights[row] : 1; }
   [[nodiscard]] double shift(Index row) const { return offset.size() > 0 ? offset[row] : 0; }
+  [[nodiscard]] double mean_weight() const { return weights.size() > 0 ? weights.head(count).mean() : 1; }
+  /// Whether x is one constant column, so that a fit is a level.
+  [[nodiscard]] bool is_level() const { return x.cols() == 1 && (x.col(0).head(count).array() == x(0, 0)).all(); }
 };
 
 inline void require_finite(const double* values, Index count, BadValue::In in, Index column = 0) {
@@ -97,11 +104,58 @@ class Data {
     rows_.offset = detail::padded(offset, rows_.count, BadValue::In::offset, "offset");
   }
 
+  /// The hours, people or area behind each count. Its log joins the offset.
+  template <Column Values>
+  void set_exposure(const Values& exposure) {
+    Eigen::VectorXd copy = detail::padded(exposure, rows_.count, BadValue::In::exposure, "the exposure");
+    for (Index row = 0; row < rows_.count; ++row) {
+      if (copy[row] <= 0) detail::reject(BadValue::In::exposure, row, 0, copy[row], "an exposure must be above 0");
+    }
+    log_exposure_ = copy.array().log();
+  }
+
+  /// Makes y the successes among these trials. It is fitted as a proportion, with the trials as weights.
+  template <Column Values>
+  void set_trials(const Values& trials) {
+    Eigen::VectorXd copy = detail::padded(trials, rows_.count, BadValue::In::trials, "trials");
+    for (Index row = 0; row < rows_.count; ++row) {
+      if (copy[row] < 0) detail::reject(BadValue::In::trials, row, 0, copy[row], "trials must be 0 or more");
+      if (rows_.y[row] >= 0 && rows_.y[row] <= copy[row]) continue;
+      detail::reject(BadValue::In::y, row, 0, rows_.y[row],
+                     detail::message("successes must be from 0 to the row's ", copy[row], " trials"));
+    }
+    trials_ = std::move(copy);
+  }
+
+  /// What `Options::trend` is a line in, where the rows are not evenly spaced.
+  template <Column Values>
+  void set_times(const Values& times) {
+    rows_.times = detail::padded(times, rows_.count, BadValue::In::times, "times");
+  }
+
   /// Hands the storage to a search.
-  explicit operator detail::Rows() && { return std::move(rows_); }
+  explicit operator detail::Rows() && {
+    rows_.has_exposure = log_exposure_.size() > 0;
+    rows_.has_trials = trials_.size() > 0;
+    if (rows_.has_exposure) {
+      if (rows_.offset.size() > 0) log_exposure_ += rows_.offset;
+      rows_.offset = std::move(log_exposure_);
+    }
+    if (rows_.has_trials) {
+      for (Index row = 0; row < trials_.size(); ++row) {
+        if (trials_[row] > 0) rows_.y[row] /= trials_[row];
+        trials_[row] *= rows_.weight(row);
+      }
+      detail::require(trials_.maxCoeff() > 0, "no row has a trial; at least one must");
+      rows_.weights = std::move(trials_);
+    }
+    return std::move(rows_);
+  }
 
  private:
   detail::Rows rows_;
+  Eigen::VectorXd log_exposure_;
+  Eigen::VectorXd trials_;
 };
 
 /// `x` with a column of ones in front.

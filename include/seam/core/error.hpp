@@ -20,7 +20,7 @@ class Error : public std::invalid_argument {
 /// An error in one cell of the data, in parts, so that a caller can restate it in its own terms.
 class BadValue : public Error {
  public:
-  enum class In { x, y, weights, offset };
+  enum class In { x, y, weights, offset, exposure, trials, times };
 
   BadValue(In array, Index at_row, Index at_column, const std::string& place, const std::string& what)
       : Error(place + " " + what), in(array), row(at_row), column(at_column), problem(what) {}
@@ -77,7 +77,7 @@ inline void require_at_least(std::string_view name, Index value, Index least) {
 }
 
 [[noreturn]] inline void reject(BadValue::In in, Index row, Index column, const double& value, std::string_view need) {
-  constexpr std::array names{"x", "y", "weights", "offset"};
+  constexpr std::array names{"x", "y", "weights", "offset", "exposure", "trials", "times"};
   const std::string place = in == BadValue::In::x ? message("x(", row, ", ", column, ")")
                                                   : message(names.at(static_cast<std::size_t>(in)), "[", row, "]");
   throw BadValue(in, row, column, place, message("is ", value, "; ", need));

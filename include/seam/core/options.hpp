@@ -21,11 +21,18 @@ struct Penalty : std::variant<Criterion, double> {
   // A bare variant would refuse `.penalty = 12` as a narrowing.
   Penalty(Criterion criterion) : variant(criterion) {}
   Penalty(const double& each_change) : variant(each_change) {}
+  /// BIC, unless `Auto` knows better.
+  Penalty() : variant(Criterion::bic), given_(false) {}
+
+  [[nodiscard]] bool given() const { return given_; }
+
+ private:
+  bool given_ = true;
 };
 
 /// Every member has a default that needs no tuning.
 struct Options {
-  Penalty penalty = Criterion::bic;
+  Penalty penalty{};
   /// The fewest rows in a segment. The default is 10, or twice the coefficients if that is more.
   std::optional<Index> min_segment{};
   /// Find exactly this many changes. The penalty then enters only the reported objective.
@@ -42,6 +49,12 @@ struct Options {
   int threads = 1;
   /// Called on the caller's thread with the share done, from 0 to 1. Returning false throws `Cancelled`.
   std::function<bool(double)> progress{};
+  /// Add a last column to x that counts the rows from 0, so that each segment has a slope.
+  bool trend = false;
+  /// Give no weight to rows that lie far from their neighbours on both sides.
+  bool outliers = false;
+  /// Estimate the dispersion with the correlation of the residuals allowed for.
+  bool long_run = false;
 };
 
 namespace detail {
@@ -55,6 +68,7 @@ inline void validate(const Options& options, Index rows) {
   }
   if (options.changes) require_at_least("the number of changes", *options.changes, 0);
   if (options.dispersion) require_positive("the dispersion", *options.dispersion);
+  require(!options.dispersion || !options.long_run, "the dispersion is both given and to be estimated; choose one");
   if (options.cuts) {
     for (const Index cut : *options.cuts) {
       require(cut >= 0 && cut <= rows, "cuts holds ", cut, "; positions must be from 0 to ", rows);

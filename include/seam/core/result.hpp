@@ -1,10 +1,11 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <optional>
 #include <string>
 #include <vector>
 
-#include "seam/core/numbers.hpp"
+#include "seam/core/options.hpp"
 
 namespace seam {
 
@@ -22,6 +23,8 @@ struct Segment {
   /// These rows cannot tell some columns apart.
   bool rank_deficient = false;
   bool converged = true;
+  /// The standard deviation of the noise, under `MeanVar`.
+  double deviation = 0;
 };
 
 /// How sure a change is.
@@ -36,10 +39,31 @@ struct Change {
 
 /// A reason to doubt a result.
 struct Warning {
-  enum class Kind { autocorrelated, separated, rank_deficient, not_converged };
+  enum class Kind {
+    autocorrelated,
+    separated,
+    rank_deficient,
+    not_converged,
+    exact_fit,
+    trend,
+    outliers,
+    changing_noise,
+    min_segment,
+    raw_exposure
+  };
 
   Kind kind{};
   std::string message{};
+};
+
+/// What `Auto` settled on. `detect` gives the same answer with this loss and these options.
+struct Choice {
+  enum class Loss { linear, mean_var, poisson, logistic };
+
+  Loss loss{};
+  Options options{};
+  /// One sentence.
+  std::string reason{};
 };
 
 struct Segmentation {
@@ -63,6 +87,11 @@ struct Segmentation {
   /// Each row's fitted mean, and y less that, if `Options::fitted` is set.
   Eigen::VectorXd fitted{};
   Eigen::VectorXd residuals{};
+
+  /// The rows that were given no weight, if `Options::outliers` is set.
+  std::vector<Index> outliers{};
+  /// Set by `Auto`.
+  std::optional<Choice> choice{};
 };
 
 /// A segmentation, and the penalties at which it is the best.

@@ -58,9 +58,13 @@ concept Regulariser = requires(const R& regulariser, double number) {
 template <class L>
 concept PenalisedLoss = LinearPredictorLoss<decltype(L::loss)> && Regulariser<decltype(L::regulariser)>;
 
+/// A quadratic loss whose every segment has a variance of its own, as `MeanVar`.
+template <class L>
+concept SpreadLoss = LinearPredictorLoss<typename L::Squares>;
+
 /// Whatever `detect` takes as its loss.
 template <class L>
-concept Loss = LinearPredictorLoss<L> || GeneralLoss<L> || PenalisedLoss<L>;
+concept Loss = LinearPredictorLoss<L> || GeneralLoss<L> || PenalisedLoss<L> || SpreadLoss<L>;
 
 namespace detail {
 

@@ -17,6 +17,10 @@ concept Model = requires(const M& model, Range rows, RowOutput output) {
   { model.min_segment() } -> std::same_as<Index>;
   /// What the costs have been divided by.
   { model.dispersion() } -> std::same_as<double>;
+  /// How they would estimate it. It is `one` for rows that cannot show another.
+  { model.rule() } -> std::same_as<Dispersion>;
+  /// In the model's own units.
+  { model.rows() } -> std::same_as<const Rows&>;
   /// It works in the model's own units, and must not outlive the model.
   { model.fitter() } -> Fitter;
   /// The exact fit of some rows, in the user's units.

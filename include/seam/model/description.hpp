@@ -24,6 +24,8 @@ struct Description {
 struct RowOutput {
   Eigen::VectorXd& fitted;
   Eigen::VectorXd& residuals;
+  /// Pearson's residuals over the root of the dispersion, which are always wanted.
+  Eigen::VectorXd& standardised;
 };
 
 inline Description describe_fit(const BasicFit& fit) {
@@ -44,6 +46,8 @@ void describe_rows(const LinearTerms& terms, const Units& units, const Eigen::Ve
       const double residual = tile.slope[at(i)];
       found.squares += residual * residual;
       found.lagged_products += residual * std::exchange(last, residual);
+      const double information = terms.loss().in_noise_units() ? terms.weight(begin + i) : tile.curvature[at(i)];
+      output.standardised[begin + i] = information > 0 ? -residual / std::sqrt(information) : 0;
     }
     each(tile);
   }

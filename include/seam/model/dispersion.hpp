@@ -29,6 +29,15 @@ struct Spread {
 /// that of any measurement.
 inline constexpr double least_noise = 1e-13;
 
+/// That noise, in the units of `rows` and at weight 1.
+inline double least_deviation(const Rows& rows) {
+  return least_noise * rows.y.cwiseAbs().maxCoeff() * std::sqrt(rows.mean_weight());
+}
+
+inline Dispersion shown_rule(const LinearTerms& terms) {
+  return terms.loss().shows_dispersion(terms.rows()) ? terms.loss().rule() : Dispersion::one;
+}
+
 /// The variance at or below which a block counts as fitted exactly.
 inline double exact_fit_variance(const AnyLoss& loss) {
   return loss.in_noise_units() ? least_noise * least_noise : 1e-3;
@@ -72,25 +81,58 @@ inline Spread pearson(const LinearTerms& terms, Range rows, const Eigen::VectorX
   return spread;
 }
 
+/// Of `rows` around their own fit.
+inline Spread fitted_spread(const LinearTerms& terms, NewtonFitter<LinearTerms>& fitter, Range rows) {
+  Spread spread = pearson(terms, rows, fit_rows(fitter, rows, exact_fit_variance(terms.loss())).theta);
+  spread.freedom -= real(terms.size());
+  return spread;
+}
+
+/// What is left once `rows` may hold one change. A long block is tried at fewer places, and then around the best.
+inline Spread split_spread(const LinearTerms& terms, NewtonFitter<LinearTerms>& fitter, Range rows) {
+  constexpr Index places = 32;
+  Spread best{never, 0};
+  Range around = rows;
+  for (Index stride = 0, found = rows.begin; stride != 1;) {
+    stride = 1 + around.size() / places;
+    for (Index cut = around.begin + stride; cut < around.end; cut += stride) {
+      Spread both = fitted_spread(terms, fitter, {rows.begin, cut});
+      both += fitted_spread(terms, fitter, {cut, rows.end});
+      if (both.squares >= best.squares) continue;
+      best = both;
+      found = cut;
+    }
+    around = {(std::max)(rows.begin, found - stride), (std::min)(rows.end, found + stride)};
+  }
+  return best;
+}
+
 /// The pooled spread of unpenalised fits to short blocks.
 inline Spread block_spread(const LinearTerms& terms) {
   // More would add time, and next to no precision.
   constexpr Index most_blocks = 512;
   const Rows& rows = terms.rows();
+  const bool measured = terms.loss().in_noise_units();
   // Zeros say little about the spread, so sparse counts take longer blocks.
-  const Index others = (std::max)(Index{1}, (rows.y.head(rows.count).array() != 0).count());
+  const Index others = measured ? rows.count : (std::max)(Index{1}, (rows.y.head(rows.count).array() != 0).count());
   const Index wanted = share_of(rows.count, (std::max)(Index{20}, 4 * terms.size()), others);
   const Index length = std::clamp(rows.count / 4, terms.size() + 2, wanted);
   const Index count = (std::max)(Index{1}, rows.count / length);
-  const Index used = (std::min)(count, most_blocks);
+  std::vector<Spread> blocks(at((std::min)(count, most_blocks)));
+  const auto block = [&](Index index) { return part_of(rows.all(), share_of(count, index, size_of(blocks)), count); };
   NewtonFitter fitter(terms);
-  std::vector<Spread> blocks;
-  for (Index index = 0; index < used; ++index) {
-    const NewtonFit fit =
-        fit_rows(fitter, part_of(rows.all(), share_of(count, index, used), count), exact_fit_variance(terms.loss()));
-    blocks.push_back(pearson(terms, fit.rows, fit.theta));
-    blocks.back().freedom -= real(terms.size());
+  for (Index index = 0; index < size_of(blocks); ++index)
+    blocks[at(index)] = fitted_spread(terms, fitter, block(index));
+
+  // Beside flat stretches, the blocks that hold a change are too large a part of the others to stand out.
+  const auto flat = [&](const Spread& some) { return some.variance() <= exact_fit_variance(terms.loss()); };
+  if (4 * std::count_if(blocks.begin(), blocks.end(), flat) >= size_of(blocks)) {
+    for (Index index = 0; index < size_of(blocks); ++index) {
+      if (!flat(blocks[at(index)])) blocks[at(index)] = split_spread(terms, fitter, block(index));
+    }
   }
+  // A flat stretch of measurements says nothing of the noise elsewhere.
+  if (measured) std::erase_if(blocks, flat);
   return pool(std::move(blocks), 0.5, exact_fit_variance(terms.loss()));
 }
 
@@ -131,7 +173,7 @@ Units settle_units(Rows& rows, const AnyLoss& loss, std::optional<double> given,
     // Squares neither overflow nor vanish at this scale.
     if (largest > 0) divide_response(rows, largest, units);
     // The dispersion is that of a row of weight 1, and the noise that of a typical row.
-    const double weight = rows.weights.size() > 0 ? rows.weights.head(rows.count).mean() : 1;
+    const double weight = rows.mean_weight();
     Spread spread = given ? Spread{} : measure();
     spread.squares /= weight;
     divide_response(rows,

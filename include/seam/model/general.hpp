@@ -26,7 +26,9 @@ class GeneralModel {
   GeneralModel& operator=(const GeneralModel&) = delete;
 
   [[nodiscard]] const GeneralTerms<L>& terms() const { return terms_; }
+  [[nodiscard]] const Rows& rows() const { return rows_; }
   [[nodiscard]] double dispersion() const { return dispersion_; }
+  [[nodiscard]] static Dispersion rule() { return Dispersion::one; }
   [[nodiscard]] double parameters() const { return real(terms_.size()); }
   [[nodiscard]] Index min_segment() const { return default_min_segment(terms_.size()); }
 

@@ -25,7 +25,9 @@ class LinearModel {
   LinearModel& operator=(const LinearModel&) = delete;
 
   [[nodiscard]] const LinearTerms& terms() const { return terms_; }
+  [[nodiscard]] const Rows& rows() const { return rows_; }
   [[nodiscard]] double dispersion() const { return units_.dispersion; }
+  [[nodiscard]] Dispersion rule() const { return shown_rule(terms_); }
   [[nodiscard]] double parameters() const { return real(terms_.size()); }
   [[nodiscard]] Index min_segment() const { return default_min_segment(terms_.size()); }
 

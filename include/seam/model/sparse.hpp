@@ -37,7 +37,9 @@ class SparseModel {
   SparseModel& operator=(const SparseModel&) = delete;
 
   [[nodiscard]] const SparseTerms& terms() const { return terms_; }
+  [[nodiscard]] const Rows& rows() const { return rows_; }
   [[nodiscard]] double dispersion() const { return units_.dispersion; }
+  [[nodiscard]] Dispersion rule() const { return shown_rule(terms_); }
   /// The refitted cost pays for its own columns. Half a coefficient more, with the prices below, gave
   /// the best Rand index on the paper's design among the settings with about 1% false alarms.
   [[nodiscard]] double parameters() const {

@@ -95,6 +95,13 @@ inline SparseNoise least_block_noise(const SparseTerms& terms, Index intercept, 
       slopes.push_back(noise.slopes);
       pearsons.push_back(noise.pearson);
     }
+    // Flat stretches need the closer look that short blocks get, where the columns are few enough for that.
+    const auto flat = [](const Spread& some) { return some.variance() <= least_noise * least_noise; };
+    if (terms.loss().in_noise_units() && 16 * terms.size() <= count &&
+        std::any_of(slopes.begin(), slopes.end(), flat)) {
+      const Spread spread = block_spread(terms);
+      return {spread.variance(), spread};
+    }
     const double variance = pool(std::move(slopes), 0.25, exact_fit_variance(terms.loss())).variance();
     const bool falling = variance < clearly_lower * best.slope_variance;
     // Of two estimates that agree, that of the longer blocks owes less to columns chosen by chance.

@@ -38,15 +38,14 @@ inline Basis whiten(Rows& rows) {
     if (unit == 0) continue;
     auto column = rows.x.col(rank);
     column = rows.x.col(j) / unit;
-    Eigen::VectorXd recipe = Eigen::VectorXd::Zero(columns);
-    recipe[j] = 1 / unit;
+
     const double original = column.norm();
     double length = original;
     for (int pass = 0; pass < 2 && rank > 0 && (pass == 0 || length < cancelled * original); ++pass) {
       for (Index k = 0; k < rank; ++k) {
         const double share = rows.x.col(k).dot(column) / count;
         column -= share * rows.x.col(k);
-        recipe -= share * basis.to_user.col(k);
+
         basis.from_user(k, j) += share * unit;
       }
       length = column.norm();
@@ -54,7 +53,10 @@ inline Basis whiten(Rows& rows) {
     if (length <= dependent * original || rank == rows.count) continue;
     const double spread = length / std::sqrt(count);
     column *= 1 / spread;
-    basis.to_user.col(rank) = recipe / spread;
+    auto recipe = basis.to_user.col(rank);
+    recipe[j] = 1 / unit;
+    for (Index k = 0; k < rank; ++k) recipe -= basis.from_user(k, j) / unit * basis.to_user.col(k);
+    recipe /= spread;
     basis.from_user(rank++, j) = spread * unit;
     basis.source.push_back(j);
   }

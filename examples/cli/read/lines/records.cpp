@@ -1,17 +1,36 @@
 #include "read/lines/records.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "read/text/text.hpp"
 
 namespace cli {
+namespace {
 
-Records::Records(Source& source, char delimiter) : source_(source), delimiter_(delimiter) { source.rewind(); }
+bool closes_on_its_line(std::string_view text, std::size_t opening) {
+  for (std::size_t i = opening + 1; i < text.size() && text[i] != '\n' && text[i] != '\r'; ++i) {
+    if (text[i] == '"' && (++i == text.size() || text[i] != '"')) return true;
+  }
+  return false;
+}
+
+[[noreturn]] void refuse_width(std::size_t line) {
+  throw Refusal("line ", line, " has more than the limit of ", most_columns, " columns");
+}
+
+}  // namespace
+
+Records::Records(Source& source, char delimiter) : source_(&source), delimiter_(delimiter) { source.rewind(); }
+
+Records::Records(std::string text, char delimiter) : delimiter_(delimiter), buffer_(std::move(text)), ended_(true) {}
 
 bool Records::next() {
   while (!ended_ || at_ < buffer_.size()) {
     line_ = next_line_;
-    if (!split()) {
+    cells_.clear();
+    if (!unescaped_.empty()) unescaped_.clear();
+    if (!(is_spacing(delimiter_) ? split_at_spaces() : split())) {
       refill();
     } else if (std::any_of(cells_.begin(), cells_.end(), [](std::string_view cell) { return !cell.empty(); })) {
       return true;
@@ -29,19 +48,19 @@ void Records::refill() {
                   " MiB; is a quote left open?");
   }
   const std::size_t wanted = std::min(2 * buffer_.size(), most_line_bytes);
-  while (!ended_ && buffer_.size() <= wanted) ended_ = !source_.append_to(buffer_);
+  while (!ended_ && buffer_.size() <= wanted) ended_ = !source_->append_to(buffer_);
 }
 
 /// Splits one record, or returns false if the buffer holds only part of it.
 bool Records::split() {
   const std::string_view text = buffer_;
-  cells_.clear();
-  if (!unescaped_.empty()) unescaped_.clear();
+  // A comment's quotes need not pair up.
+  const bool remark = text.substr(at_).starts_with("# ") || text.substr(at_).starts_with("##");
   std::size_t lines = 1;
   std::size_t end = at_;
   for (bool more = true; more; ++end) {
     while (end < text.size() && text[end] == ' ') ++end;
-    const bool quoted = end < text.size() && text[end] == '"';
+    const bool quoted = end < text.size() && text[end] == '"' && (!remark || closes_on_its_line(text, end));
     if (quoted) end = take_quoted(end, lines);
     const std::size_t begin = end;
     while (end < text.size() && text[end] != delimiter_ && text[end] != '\n' && text[end] != '\r') ++end;
@@ -53,13 +72,46 @@ bool Records::split() {
     } else if (!rest.empty()) {
       cells_.back() = unescaped_.emplace_back('"' + std::string(cells_.back()) + '"' + std::string(rest));
     }
-    if (cells_.size() > most_columns)
-      throw Refusal("line ", line_, " has more than the limit of ", most_columns, " columns");
+    if (cells_.size() > most_columns) refuse_width(line_);
     more = end < text.size() && text[end] == delimiter_;
   }
-  at_ = end < text.size() && text[end - 1] == '\r' && text[end] == '\n' ? end + 1 : end;
-  next_line_ += lines;
+  end_record(end - 1, lines);
   return true;
+}
+
+/// Here a record is one line, and a `#` that stands alone after a cell begins a comment.
+bool Records::split_at_spaces() {
+  const std::string_view all = buffer_;
+  const auto blank = [](char c) { return c == ' ' || c == '\t'; };
+  const auto stop = static_cast<std::size_t>(std::find_if(all.begin() + static_cast<std::ptrdiff_t>(at_), all.end(),
+                                                          [](char c) { return c == '\n' || c == '\r'; }) -
+                                             all.begin());
+  if (stop + 1 >= all.size() && !ended_) return false;
+  const std::string_view text = all.substr(0, stop);
+  const auto ends_cell = [&](std::size_t i) {
+    return blank(text[i]) && (delimiter_ == any_space || text[i] == '\t' || i + 1 == stop || blank(text[i + 1]));
+  };
+  for (std::size_t end = at_, lines = 1;;) {
+    while (end < stop && blank(text[end])) ++end;
+    if (end == stop || (!cells_.empty() && text.substr(end).starts_with("# "))) break;
+    if (cells_.size() == most_columns) refuse_width(line_);
+    if (text[end] == '"' && closes_on_its_line(text, end)) {
+      end = take_quoted(end, lines);
+    } else {
+      const std::size_t begin = end;
+      while (end < stop && !ends_cell(end)) ++end;
+      cells_.push_back(text.substr(begin, end - begin));
+    }
+  }
+  end_record(stop, 1);
+  return true;
+}
+
+/// `end` is the place of the line end.
+void Records::end_record(std::size_t end, std::size_t lines) {
+  text_ = std::string_view(buffer_).substr(at_, end - at_);
+  at_ = end + 1 < buffer_.size() && buffer_[end] == '\r' && buffer_[end + 1] == '\n' ? end + 2 : end + 1;
+  next_line_ += lines;
 }
 
 /// Adds the cell whose quote opens at `opening`, and returns the place after its closing one.

@@ -15,6 +15,8 @@
 namespace cli {
 namespace {
 
+constexpr std::size_t piece_size = std::size_t{1} << 16U;
+
 std::string last_error() { return std::generic_category().message(errno); }
 
 void write_all(std::string_view bytes, std::FILE* file) {
@@ -47,9 +49,15 @@ Source Source::from_text(std::string_view bytes) {
 Source::Source(File file) : file_(std::move(file)) {
   using namespace std::string_view_literals;
   rewind();
-  const std::string head = read_piece(file_.get());
-  if (head.starts_with("PK\3\4") || head.starts_with("\xD0\xCF\x11\xE0") || head.starts_with("\x1F\x8B")) {
-    throw Refusal("the file is a workbook or an archive; save or unpack it as CSV");
+  packed_ = next_piece().starts_with("\x1F\x8B");
+  // A whole pass comes first, so that a damaged or outsize archive is refused before any of it is held.
+  for (rewind(); packed_ && !next_piece().empty();) {
+  }
+  rewind();
+  const std::string head = next_piece();
+  if (head.starts_with("PK\3\4") || head.starts_with("\xD0\xCF\x11\xE0") || head.starts_with("\x1F\x8B") ||
+      head.starts_with("\xFD\x37zXZ") || head.starts_with("\x28\xB5\x2F\xFD") || head.starts_with("BZh91AY")) {
+    throw Refusal("the file is a workbook, or an archive other than plain gzip; save or unpack it as CSV");
   }
   if (head.starts_with("\xFF\xFE\0\0"sv) || head.starts_with("\0\0"sv)) {
     throw Refusal("the file is UTF-32 or is not text; save it as UTF-8");
@@ -62,7 +70,7 @@ Source::Source(File file) : file_(std::move(file)) {
   if (encoding_ == Encoding::bytes && zeros[0] + zeros[1] > 0)
     throw Refusal("the file holds zero bytes, so it is not text");
   for (const std::string_view mark : {"\xEF\xBB\xBF", "\xFF\xFE", "\xFE\xFF"}) {
-    if (head.starts_with(mark)) start_ = static_cast<long>(mark.size());
+    if (head.starts_with(mark)) mark_size_ = mark.size();
   }
   rewind();
 }
@@ -74,19 +82,28 @@ Source::File Source::temporary() {
 }
 
 std::string Source::read_piece(std::FILE* file) {
-  std::string piece(std::size_t{1} << 16U, '\0');
+  std::string piece(piece_size, '\0');
   piece.resize(std::fread(piece.data(), 1, piece.size(), file));
   if (std::ferror(file) != 0) throw Refusal("cannot read the file: ", last_error());
   return piece;
 }
 
 void Source::rewind() {
-  if (std::fseek(file_.get(), start_, SEEK_SET) != 0) throw Refusal("cannot read the file: ", last_error());
+  if (std::fseek(file_.get(), 0, SEEK_SET) != 0) throw Refusal("cannot read the file: ", last_error());
+  if (packed_) unpacker_.emplace([file = file_.get()] { return read_piece(file); });
   high_surrogate_ = 0;
+  at_start_ = true;
+}
+
+std::string Source::next_piece() {
+  std::string piece = unpacker_ ? std::string(piece_size, '\0') : read_piece(file_.get());
+  if (unpacker_) unpacker_->fill(piece);
+  if (std::exchange(at_start_, false)) piece.erase(0, mark_size_);
+  return piece;
 }
 
 bool Source::append_to(std::string& text) {
-  const std::string piece = read_piece(file_.get());
+  const std::string piece = next_piece();
   if (encoding_ == Encoding::bytes) {
     text += piece;
   } else {

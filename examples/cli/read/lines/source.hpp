@@ -3,12 +3,15 @@
 #include <cstddef>
 #include <cstdio>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 
+#include "read/lines/gzip.hpp"
+
 namespace cli {
 
-/// A file's text, a piece at a time and as often as needed. UTF-16 comes out as UTF-8, and no
+/// A file's text, a piece at a time and as often as needed. gzip comes out unpacked, UTF-16 as UTF-8, and no
 /// byte-order mark comes out at all.
 class Source {
  public:
@@ -27,11 +30,15 @@ class Source {
   explicit Source(File file);
   static File temporary();
   static std::string read_piece(std::FILE* file);
+  std::string next_piece();
   void decode_utf16(std::string_view piece, std::string& text);
 
   File file_;
   Encoding encoding_ = Encoding::bytes;
-  long start_ = 0;
+  bool packed_ = false;
+  std::optional<Unpacker> unpacker_;
+  std::size_t mark_size_ = 0;
+  bool at_start_ = true;
   char32_t high_surrogate_ = 0;
 };
 

@@ -1,30 +1,38 @@
 #pragma once
 
 #include <cstddef>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "read/lines/records.hpp"
-
 namespace cli {
 
 /// Where a file's table starts, and how it is laid out.
-struct Header {
+class Header {
+ public:
   char delimiter = ',';
+  /// 0 if the file has no header. The columns' names are then their numbers.
   std::size_t line = 0;
-  /// An index column has an empty name.
-  std::vector<std::string> names;
+  /// The rows start after this line. It is past `line` if there are units under the names.
+  std::size_t last_line = 0;
 
-  /// The column of that name, in any letter case. `option` is where the name came from.
+  /// An index column has an empty name.
+  void set_names(std::vector<std::string> names);
+  [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
+
+  /// The column of that name, in any letter case, or else of that number. `option` is where the name came from.
   [[nodiscard]] std::size_t find(std::string_view name, std::string_view option) const;
-  /// Moves to the next record under the header, and refuses one of another width.
-  bool next_row(Records& records) const;
+  /// "the header on line 3", or "the first row".
+  [[nodiscard]] std::string place() const;
+
+ private:
+  std::vector<std::string> names_;
+  std::multimap<std::string, std::size_t> by_key_;
 };
 
-/// The header is the early record that names `landmark`, under the delimiter that gives the records
-/// after it the same width. Whatever stands above it is a title.
-Header find_header(Source& source, std::string_view landmark, std::optional<char> delimiter);
+/// A name in lower case, without the mark of a header that is written as a comment.
+std::string name_key(std::string_view name);
 
 }  // namespace cli

@@ -1,5 +1,6 @@
 #include "read/table/sheet.hpp"
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
@@ -7,6 +8,7 @@
 #include <limits>
 #include <utility>
 
+#include "read/table/body.hpp"
 #include "read/text/text.hpp"
 
 namespace cli {
@@ -27,11 +29,13 @@ Column::Column(std::string name, std::size_t index, const ColumnSurvey& survey)
 }
 
 void Column::add(std::string_view cell, std::size_t line) {
-  if (double plain = 0; numeric() && parse_short_number(cell, decimal_, plain)) return values_.push_back(plain);
+  if (keeps_text_ && numeric()) texts_.emplace_back(cell);
+  if (double plain = 0; numeric() && unit_ != "%" && parse_short_number(cell, decimal_, plain))
+    return values_.push_back(plain);
   std::optional<double> value;
   if (numeric()) {
     if (kind_ == Kind::truth) value = parse_truth(cell);
-    if (!value) value = parse_number(cell, decimal_);
+    if (!value) value = read_amount(cell);
   } else if (!is_missing(cell)) {
     auto level = level_numbers_.find(cell);
     if (level == level_numbers_.end()) {
@@ -50,11 +54,45 @@ void Column::add(std::string_view cell, std::size_t line) {
   values_.push_back(value.value_or(absent));
 }
 
+/// A bare number among percentages could be either a share or a percentage, and two currencies are not one series.
+std::optional<double> Column::read_amount(std::string_view cell) {
+  const std::optional<Amount> amount = parse_amount(cell, decimal_);
+  if (!amount) return std::nullopt;
+  if (amount->unit == unit_ || amount->value == 0) return amount->value;
+  if (amount->unit.empty()) return unit_ == "%" ? std::nullopt : std::optional(amount->value);
+  const auto bare = [](double value) { return value != 0 && !std::isnan(value); };
+  if (!unit_.empty() || (amount->unit == "%" && std::any_of(values_.begin(), values_.end(), bare))) return std::nullopt;
+  unit_ = amount->unit;
+  return amount->value;
+}
+
+void Column::truncate(std::size_t rows) {
+  values_.resize(rows);
+  texts_.resize(std::min(rows, texts_.size()));
+  mistyped_.erase(mistyped_.lower_bound(rows), mistyped_.end());
+  if (numeric()) return;
+  double levels = 0;
+  for (const double level : values_) levels = std::fmax(levels, level + 1);
+  levels_.resize(static_cast<std::size_t>(levels));
+}
+
+void Column::merge_level(std::size_t from, std::size_t to) {
+  std::replace(values_.begin(), values_.end(), static_cast<double>(from), static_cast<double>(to));
+}
+
+std::string Column::text(std::size_t row) const {
+  return kind_ == Kind::number && keeps_text_ ? to_utf8(texts_[row]) : label(row);
+}
+
 std::string Column::label(std::size_t row) const {
   const double value = values_[row];
   if (std::isnan(value)) return fault(row) ? to_utf8(mistyped_.at(row)) : "";
   if (kind_ == Kind::truth) return value == 0 ? "false" : "true";
   if (!numeric()) return levels_[static_cast<std::size_t>(value)];
+  const auto digit = [](char c) { return c >= '0' && c <= '9'; };
+  if (keeps_text_ &&
+      std::count_if(texts_[row].begin(), texts_[row].end(), digit) > std::numeric_limits<double>::digits10)
+    return to_utf8(texts_[row]);
   std::array<char, 40> digits{};
   const bool ordinary = std::abs(value) >= 1e-5 && std::abs(value) < 1e19;
   const auto format = ordinary ? std::chars_format::fixed : std::chars_format::general;
@@ -68,18 +106,34 @@ std::optional<std::string> Column::fault(std::size_t row) const {
 
 std::string Column::describe_fault(std::string_view cell) const {
   if (kind_ == Kind::truth) return quote(cell) + " is not true, false, yes or no";
+  if (parse_amount(cell, decimal_)) return quote(cell) + " is not in the unit of the cells above it";
   const bool point = decimal_ == Decimal::point;
-  if (!parse_number(cell, point ? Decimal::comma : Decimal::point)) return quote(cell) + " is not a finite number";
+  if (!parse_amount(cell, point ? Decimal::comma : Decimal::point)) return quote(cell) + " is not a finite number";
   return quote(cell) + " is not a number with the column's decimal " + (point ? "point" : "comma") + " (see --decimal)";
 }
 
 Sheet::Sheet(Source& source, const Header& header, std::vector<Column> columns) : columns_(std::move(columns)) {
-  Records records(source, header.delimiter);
-  for (std::size_t expected = 0; header.next_row(records); ++rows_) {
-    if (std::exchange(expected, records.line() + 1) != records.line()) jumps_.emplace(rows_, records.line());
-    for (Column& column : columns_) column.add(records.cells()[column.index()], records.line());
+  Body body(source, header);
+  for (std::size_t expected = 0; body.next(); ++rows_) {
+    const Records& row = body.row();
+    if (std::exchange(expected, row.line() + 1) != row.line()) jumps_.emplace(rows_, row.line());
+    for (Column& column : columns_) column.add(row.cells()[column.index()], row.line());
+    last_rows_.at(rows_ % last_rows_.size()) = row.text();
   }
-  if (rows_ == 0) throw Refusal("there are no rows under the header on line ", header.line);
+  if (rows_ == 0) throw Refusal("there are no rows", header.line > 0 ? " under " + header.place() : "");
+  note_ = body.note();
+}
+
+std::vector<std::string> Sheet::last_rows() const {
+  std::vector<std::string> texts;
+  for (std::size_t row = rows_ - std::min(rows_, last_rows_.size()); row < rows_; ++row)
+    texts.push_back(last_rows_.at(row % last_rows_.size()));
+  return texts;
+}
+
+void Sheet::truncate(std::size_t rows) {
+  rows_ = rows;
+  for (Column& column : columns_) column.truncate(rows);
 }
 
 std::size_t Sheet::line(std::size_t row) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <deque>
 #include <functional>
@@ -17,7 +18,13 @@ class Column {
  public:
   Column(std::string name, std::size_t index, const ColumnSurvey& survey);
 
+  /// For keys and labels, whose digits a double may not hold.
+  void keep_text() { keeps_text_ = true; }
   void add(std::string_view cell, std::size_t line);
+  /// Forgets the rows from this one on.
+  void truncate(std::size_t rows);
+  /// Gives the rows of one level to another.
+  void merge_level(std::size_t from, std::size_t to);
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] std::size_t index() const { return index_; }
@@ -26,12 +33,17 @@ class Column {
   [[nodiscard]] double value(std::size_t row) const { return values_[row]; }
   /// The distinct cells of a column that is not numeric, in the file's order.
   [[nodiscard]] const std::vector<std::string>& levels() const { return levels_; }
+  /// A number in its shortest form, or as it was written if that would lose digits.
   [[nodiscard]] std::string label(std::size_t row) const;
+  /// The cell as it was written. A numeric column needs `keep_text` for that.
+  [[nodiscard]] std::string text(std::size_t row) const;
+  [[nodiscard]] Decimal decimal() const { return decimal_; }
   /// What is wrong with the cell, if it is mistyped.
   [[nodiscard]] std::optional<std::string> fault(std::size_t row) const;
 
  private:
   [[nodiscard]] std::string describe_fault(std::string_view cell) const;
+  std::optional<double> read_amount(std::string_view cell);
 
   std::string name_;
   std::size_t index_;
@@ -39,6 +51,10 @@ class Column {
   Decimal decimal_;
   // A vector would hold the numbers three times over while it grows.
   std::deque<double> values_;
+  bool keeps_text_ = false;
+  std::deque<std::string> texts_;
+  /// That of the first amount that had one.
+  std::string_view unit_;
   std::vector<std::string> levels_;
   std::map<std::string, std::size_t, std::less<>> level_numbers_;
   std::map<std::size_t, std::string> mistyped_;
@@ -49,6 +65,13 @@ class Sheet {
  public:
   Sheet(Source& source, const Header& header, std::vector<Column> columns);
 
+  /// The last few rows as they were written, the very last at the back.
+  [[nodiscard]] std::vector<std::string> last_rows() const;
+  /// On any remarks after the rows.
+  [[nodiscard]] const std::optional<std::string>& note() const { return note_; }
+  void truncate(std::size_t rows);
+  Column& column(std::size_t index) { return columns_[index]; }
+
   [[nodiscard]] std::size_t rows() const { return rows_; }
   [[nodiscard]] const Column& column(std::size_t index) const { return columns_[index]; }
   [[nodiscard]] std::size_t line(std::size_t row) const;
@@ -58,6 +81,9 @@ class Sheet {
  private:
   std::vector<Column> columns_;
   std::size_t rows_ = 0;
+  /// Row i is at i modulo the size.
+  std::array<std::string, 8> last_rows_;
+  std::optional<std::string> note_;
   /// The line of each row that does not follow straight on from the one before.
   std::map<std::size_t, std::size_t> jumps_;
 };

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <set>
 
+#include "read/table/body.hpp"
 #include "read/text/dates.hpp"
 #include "read/text/text.hpp"
 
@@ -12,6 +13,7 @@ namespace cli {
 namespace {
 
 constexpr std::size_t rows_surveyed = 1000;
+constexpr std::size_t numbers_kept = 200;
 
 bool names_an_identifier(const std::string& name) {
   constexpr std::array words{"id", "index", "row", "date", "time", "timestamp", "datetime", "year", "unnamed: 0"};
@@ -20,21 +22,41 @@ bool names_an_identifier(const std::string& name) {
          lower.ends_with(" id") || lower.ends_with(".id") || name.ends_with("Id");
 }
 
+bool names_a_time(const std::string& name) {
+  constexpr std::array words{"t",      "year", "quarter", "month",     "week",  "day",  "hour",
+                             "period", "date", "time",    "timestamp", "stamp", "epoch"};
+  return std::find(words.begin(), words.end(), name_key(name)) != words.end();
+}
+
+/// Whether the numbers move one way by steps that are even, to within the difference between months, or would be
+/// but for a few gaps.
+bool is_evenly_spaced(const std::vector<double>& numbers) {
+  if (numbers.size() < 4) return false;
+  std::vector<double> steps;
+  for (std::size_t i = 1; i < numbers.size(); ++i) steps.push_back(numbers[i] - numbers[i - 1]);
+  std::sort(steps.begin(), steps.end());
+  const double typical = steps[steps.size() / 2];
+  const auto even =
+      std::count_if(steps.begin(), steps.end(), [&](double step) { return std::abs(step / typical - 1) < 0.11; });
+  const auto backward = std::count_if(steps.begin(), steps.end(), [&](double step) { return step * typical <= 0; });
+  return typical != 0 && backward <= 1 && 10 * even >= 7 * std::ssize(steps);
+}
+
 class Tally {
  public:
   void add(std::string_view cell, bool judge_kind) {
     if (is_missing(cell)) return;
-    const std::optional<double> point = parse_number(cell, Decimal::point);
-    const std::optional<double> comma = parse_number(cell, Decimal::comma);
+    const std::optional<Amount> point = parse_amount(cell, Decimal::point);
+    const std::optional<Amount> comma = parse_amount(cell, Decimal::comma);
     points_ += point && !comma ? 1 : 0;
     commas_ += comma && !point ? 1 : 0;
-    if (point && comma && *point != *comma && ambiguous_.empty()) ambiguous_ = cell;
+    if (point && comma && point->value != comma->value && ambiguous_.empty()) ambiguous_ = cell;
     if (!judge_kind) return;
     if (point || comma) {
-      add_number(point ? *point : *comma);
+      add_number(point ? point->value : comma->value);
     } else if (parse_truth(cell)) {
       ++count(Kind::truth);
-    } else if (parse_date(cell, DateOrder::day_first) || parse_date(cell, DateOrder::month_first)) {
+    } else if (is_date(cell)) {
       ++count(Kind::date);
     } else {
       ++count(Kind::text);
@@ -53,7 +75,9 @@ class Tally {
     const bool numbers_rows = kind() == Kind::number && whole_ && (counts_rows || names_an_identifier(name));
     const bool names_rows =
         kind() == Kind::text && (2 * words_.size() > count(Kind::text) || names_an_identifier(name));
-    return {kind(), decimal(), ambiguous_, name.empty() || numbers_rows || names_rows};
+    const bool clock = kind() == Kind::number && (names_a_time(name) || is_evenly_spaced(first_numbers_));
+    const bool empty = std::all_of(counts_.begin(), counts_.end(), [](std::size_t cells) { return cells == 0; });
+    return {kind(), decimal(), ambiguous_, name.empty() || numbers_rows || names_rows, clock, empty};
   }
 
   [[nodiscard]] const std::string& ambiguous() const { return ambiguous_; }
@@ -72,6 +96,7 @@ class Tally {
     steps_of_one_ += count(Kind::number)++ > 0 && value == last_ + 1 ? 1 : 0;
     whole_ = whole_ && value == std::round(value);
     last_ = value;
+    if (first_numbers_.size() < numbers_kept) first_numbers_.push_back(value);
   }
 
   std::array<std::size_t, 4> counts_{};
@@ -80,6 +105,7 @@ class Tally {
   std::string ambiguous_;
   std::set<std::string, std::less<>> words_;
   std::size_t steps_of_one_ = 0;
+  std::vector<double> first_numbers_;
   double last_ = 0;
   bool whole_ = true;
 };
@@ -102,17 +128,17 @@ bool point_will_do(const Tally& tally, char delimiter) {
 }  // namespace
 
 std::vector<ColumnSurvey> survey_columns(Source& source, const Header& header, std::optional<Decimal> decimal) {
-  std::vector<Tally> tallies(header.names.size());
+  std::vector<Tally> tallies(header.names().size());
   // Later rows are read only while they may yet show the decimal mark.
   const auto settled = [&] {
     const auto plain = [&](const Tally& tally) { return point_will_do(tally, header.delimiter); };
     return decimal || std::any_of(tallies.begin(), tallies.end(), [](const Tally& tally) { return tally.decimal(); }) ||
            (header.delimiter == ',' && std::all_of(tallies.begin(), tallies.end(), plain));
   };
-  Records records(source, header.delimiter);
-  for (std::size_t row = 0; (row == 0 || row % rows_surveyed != 0 || !settled()) && header.next_row(records); ++row) {
+  Body body(source, header);
+  for (std::size_t row = 0; (row == 0 || row % rows_surveyed != 0 || !settled()) && body.next(); ++row) {
     for (std::size_t column = 0; column < tallies.size(); ++column) {
-      const std::string_view cell = records.cells()[column];
+      const std::string_view cell = body.row().cells()[column];
       const bool early = row < rows_surveyed;
       const auto mark = [](char c) { return c == '.' || c == ','; };
       if (early || std::any_of(cell.begin(), cell.end(), mark)) tallies[column].add(cell, early);
@@ -122,7 +148,7 @@ std::vector<ColumnSurvey> survey_columns(Source& source, const Header& header, s
   const std::optional<Decimal> shared = shared_decimal(tallies);
   std::vector<ColumnSurvey> surveys;
   for (std::size_t column = 0; column < tallies.size(); ++column) {
-    ColumnSurvey& survey = surveys.emplace_back(tallies[column].conclude(header.names[column]));
+    ColumnSurvey& survey = surveys.emplace_back(tallies[column].conclude(header.names()[column]));
     if (decimal) survey.decimal = decimal;
     if (!survey.decimal) survey.decimal = shared;
     if (!survey.decimal && point_will_do(tallies[column], header.delimiter)) survey.decimal = Decimal::point;

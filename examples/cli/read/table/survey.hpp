@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "read/lines/source.hpp"
 #include "read/table/header.hpp"
 #include "read/text/cells.hpp"
 
@@ -20,6 +21,10 @@ struct ColumnSurvey {
   std::string ambiguous;
   /// It numbers or names the rows, and measures nothing.
   bool identifier = false;
+  /// Its numbers look like times: evenly spaced, or under a name such as `week`.
+  bool clock = false;
+  /// No cell has anything in it.
+  bool empty = false;
 };
 
 std::vector<ColumnSurvey> survey_columns(Source& source, const Header& header, std::optional<Decimal> decimal);

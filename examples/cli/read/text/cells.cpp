@@ -57,6 +57,24 @@ bool take_separator(std::string_view& text, Decimal decimal) {
                      [&](std::string_view one) { return take_prefix(text, one); });
 }
 
+/// Takes a unit from either end, if the amount has none yet.
+void take_unit(std::string_view& text, Amount& amount) {
+  // The last three are €, £ and ¥ in Windows-1252.
+  static constexpr std::array<std::string_view, 34> units{
+      "%",   "US$", "R$",  "A$",  "C$", "HK$", "NZ$", "$",    "€",    "£",   "¥",   "₹",
+      "₩",   "₽",   "₺",   "₪",   "₦",  "₱",   "฿",   "USD",  "EUR",  "GBP", "CHF", "JPY",
+      "CAD", "AUD", "INR", "CNY", "kr", "zł",  "Kč",  "\x80", "\xA3", "\xA5"};
+  for (const std::string_view unit : units) {
+    if (!amount.unit.empty() || (!text.ends_with(unit) && !text.starts_with(unit))) continue;
+    amount.unit = unit;
+    text = text.starts_with(unit) ? text.substr(unit.size()) : text.substr(0, text.size() - unit.size());
+    for (const std::string_view space : {"\xE2\x80\xAF", "\xC2\xA0", "\xA0"}) {
+      if (text.ends_with(space)) text.remove_suffix(space.size());
+    }
+    text = trim(text);
+  }
+}
+
 }  // namespace
 
 bool is_missing(std::string_view cell) {
@@ -109,6 +127,23 @@ std::optional<double> parse_number(std::string_view cell, Decimal decimal) {
   }
   if (!cell.empty() && cell.front() != 'e' && cell.front() != 'E') return std::nullopt;
   return parse_plain(plain += cell);
+}
+
+std::optional<Amount> parse_amount(std::string_view cell, Decimal decimal) {
+  if (const std::optional<double> plain = parse_number(cell, decimal)) return Amount{*plain, {}};
+  if (cell.find_first_of("0123456789") == std::string_view::npos) return std::nullopt;
+  // The unit may stand outside the sign or the brackets, or inside.
+  Amount amount;
+  take_unit(cell, amount);
+  const bool bracketed = cell.starts_with('(') && cell.ends_with(')');
+  if (bracketed) cell = trim(cell.substr(1, cell.size() - 2));
+  const bool negative = bracketed || take_prefix(cell, "-") || take_prefix(cell, "\xE2\x88\x92");
+  if (!negative) take_prefix(cell, "+");
+  take_unit(cell, amount);
+  const std::optional<double> number = parse_number(cell, decimal);
+  if (!number || (negative && std::signbit(*number)) || (!bracketed && amount.unit.empty())) return std::nullopt;
+  amount.value = (negative ? -*number : *number) / (amount.unit == "%" ? 100 : 1);
+  return amount;
 }
 
 }  // namespace cli

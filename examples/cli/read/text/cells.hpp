@@ -18,4 +18,14 @@ bool parse_short_number(std::string_view cell, Decimal decimal, double& value);
 /// Thousands may be separated, by spaces and apostrophes too, but only into groups of three.
 std::optional<double> parse_number(std::string_view cell, Decimal decimal);
 
+/// A number as a report shows it.
+struct Amount {
+  double value = 0;
+  /// "%", a currency, or nothing.
+  std::string_view unit;
+};
+
+/// A number, perhaps with a currency, as a percentage (a hundredth each), or in the brackets that make it negative.
+std::optional<Amount> parse_amount(std::string_view cell, Decimal decimal);
+
 }  // namespace cli

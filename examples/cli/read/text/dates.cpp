@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <chrono>
+#include <cmath>
 #include <string>
 #include <vector>
 
@@ -66,16 +67,29 @@ std::optional<double> parse_period(std::vector<std::string_view> parts) {
   return parts[1] == "q" ? seconds_at(year, 3 * small_number(parts[2]) - 2, 1) : std::nullopt;
 }
 
+/// Jan-21 and 21-Jan.
+std::optional<double> parse_short_month(std::string_view name, std::string_view digits, DateOrder order) {
+  constexpr int leap_year = 2000;
+  if (order == DateOrder::no_year) return seconds_at(leap_year, month_number(name), small_number(digits));
+  return seconds_at(year_number(digits), month_number(name), 1);
+}
+
 std::optional<double> parse_day(std::string_view text, DateOrder order) {
   std::vector<std::string_view> parts;
   while (!text.empty()) {
     parts.push_back(is_digit(text.front()) ? take_while(text, is_digit) : take_while(text, is_letter));
     if (parts.back().empty() || parts.size() > 3) return std::nullopt;
-    take_while(text, [](char c) { return std::string_view("-/., ").find(c) != std::string_view::npos; });
+    take_while(text, [](char c) { return std::string_view("-/., '").find(c) != std::string_view::npos; });
   }
   if (parts.size() < 2) return std::nullopt;
+  if (parts.size() == 2 && !is_full_year(parts[0]) && !is_full_year(parts[1])) {
+    const std::size_t name = is_digit(parts[0].front()) ? 1 : 0;
+    return parse_short_month(parts[name], parts[1 - name], order);
+  }
+  if (order == DateOrder::no_year) return std::nullopt;
   if (parts.size() == 2 || parts[0] == "q" || parts[1] == "q") return parse_period(parts);
-  if (is_full_year(parts[0])) return seconds_at(year_number(parts[0]), any_month(parts[1]), small_number(parts[2]));
+  if (is_full_year(parts[0]) || (order == DateOrder::year_first && is_digit(parts[0].front())))
+    return seconds_at(year_number(parts[0]), any_month(parts[1]), small_number(parts[2]));
   const bool month_first =
       month_number(parts[0]) > 0 || (month_number(parts[1]) < 0 && order == DateOrder::month_first);
   return seconds_at(year_number(parts[2]), any_month(parts[month_first ? 0 : 1]),
@@ -94,7 +108,7 @@ std::optional<double> parse_zone(std::string_view text) {
   return (text[0] == '-' ? -60 : 60) * minutes;
 }
 
-std::optional<double> parse_time(std::string_view text) {
+std::optional<Moment> parse_time(std::string_view text) {
   const auto colon = [](char c) { return c == ':'; };
   int hour = small_number(take_while(text, is_digit));
   take_while(text, colon);
@@ -111,23 +125,33 @@ std::optional<double> parse_time(std::string_view text) {
   }
   const std::optional<double> zone = parse_zone(text);
   if (!zone) return std::nullopt;
-  return seconds_in_hour * hour + 60 * minute + *second - *zone;
+  return Moment{seconds_in_hour * hour + 60 * minute + std::floor(*second) - *zone, *second - std::floor(*second)};
 }
 
 }  // namespace
 
-std::optional<double> parse_date(std::string_view cell, DateOrder order) {
+std::optional<Moment> parse_date(std::string_view cell, DateOrder order) {
   constexpr std::size_t longest = 64;
   if (cell.size() > longest) return std::nullopt;
-  const std::string text = lower_case(cell);
-  std::size_t hour = text.find(':');
-  if (hour == std::string::npos) return parse_day(text, order);
-  while (hour > 0 && is_digit(text[hour - 1])) --hour;
-  const std::optional<double> time = parse_time(std::string_view(text).substr(hour));
-  // One character, a space or ISO 8601's T, stands between the day and the time.
-  const std::optional<double> day = hour == 0 ? 0 : parse_day(std::string_view(text).substr(0, hour - 1), order);
+  const std::string lower = lower_case(cell);
+  std::string_view text = lower;
+  std::optional<Moment> time = Moment{};
+  if (std::size_t hour = text.find(':'); hour != std::string::npos) {
+    while (hour > 0 && is_digit(text[hour - 1])) --hour;
+    time = parse_time(text.substr(hour));
+    if (hour == 0) return time;
+    // One character, a space or ISO 8601's T, stands between the day and the time.
+    text = text.substr(0, hour - 1);
+  }
+  const std::optional<double> day = parse_day(text, order);
   if (!time || !day) return std::nullopt;
-  return *day + *time;
+  return Moment{*day + time->whole, time->fraction};
+}
+
+bool is_date(std::string_view cell) {
+  constexpr std::array orders{DateOrder::day_first, DateOrder::month_first, DateOrder::year_first, DateOrder::no_year};
+  return std::any_of(orders.begin(), orders.end(),
+                     [&](DateOrder order) { return parse_date(cell, order).has_value(); });
 }
 
 }  // namespace cli

@@ -18,7 +18,7 @@ constexpr const char* style_sheet =
     "path{fill:none;stroke-linejoin:round;stroke-linecap:round}.grid{stroke:#e8e8e8}.frame{stroke:#777}"
     ".data{stroke:#8a8f98;stroke-width:3}.range{fill:#8a8f98;opacity:.25}.fit{stroke:#1560a8;stroke-width:1.5}"
     ".error{fill:#1560a8;opacity:.2}.step{stroke:#1560a8;stroke-width:7}.change{stroke:#d1495b}"
-    ".interval{fill:#d1495b;opacity:.16}";
+    ".interval{fill:#d1495b;opacity:.16}.outlier{stroke:#e08a00;stroke-width:8}";
 
 constexpr std::size_t most_groups = 12;
 constexpr std::size_t most_coefficients = 8;
@@ -32,7 +32,9 @@ class Figure {
       : svg_(svg), top_(top), series_(answer.series), found_(answer.found), best_(answer.found.best) {}
 
   void response(const std::string& title, int height) {
-    const Eigen::VectorXd y = series_.values(series_.input().roles.response);
+    const Roles& roles = series_.input().roles;
+    Eigen::VectorXd y = series_.values(roles.response);
+    if (roles.trials) y = y.cwiseQuotient(series_.values(*roles.trials).cwiseMax(1e-300));
     const Index bins = y.size() <= most_dots ? y.size() : Panel::width;
     std::vector<Point> means;
     std::vector<Point> fitted;
@@ -51,6 +53,10 @@ class Figure {
     Panel panel = along_rows(title, height, range);
     if (bins < y.size()) panel.band(lows, highs, "range");
     panel.dots(means, "data");
+    std::vector<Point> outliers;
+    for (std::size_t i = 0; i < best_.outliers.size(); i += 1 + best_.outliers.size() / most_dots)
+      outliers.push_back({static_cast<double>(best_.outliers[i]) + 0.5, y[best_.outliers[i]]});
+    if (!outliers.empty()) panel.dots(outliers, "outlier");
     panel.line(fitted, "fit");
     mark_changes(panel);
   }
@@ -173,14 +179,19 @@ class Figure {
 
 std::string as_svg(const Report& report, const Settings& settings) {
   std::ostringstream body;
+  std::string response;
   int top = 8;
   const std::size_t shown = std::min(report.outcomes.size(), most_groups);
   for (std::size_t index = 0; index < shown; ++index) {
     const Outcome& outcome = report.outcomes[index];
     if (!outcome.answer) continue;
     const std::string group = settings.group_by ? *settings.group_by + " " + outcome.group + ", " : "";
+    const Input& input = outcome.answer->series.input();
+    response = input.sheet.column(input.roles.response).name();
+    const std::size_t outliers = outcome.answer->found.best.outliers.size();
     Figure figure(body, top, *outcome.answer);
-    figure.response(group + settings.response + ": data, fitted mean, and " +
+    figure.response(group + response + ": data, fitted mean, " +
+                        (outliers > 0 ? counted(outliers, "outlier") + " in orange, and " : "and ") +
                         counted(outcome.answer->found.best.changes.size(), "change") + " with " +
                         number(100 * settings.level()) + "% intervals",
                     shown == 1 ? 240 : 140);
@@ -195,9 +206,8 @@ std::string as_svg(const Report& report, const Settings& settings) {
   }
   std::ostringstream svg;
   svg << "<svg xmlns='http://www.w3.org/2000/svg' width='" << Panel::page_width << "' height='" << top
-      << "' viewBox='0 0 " << Panel::page_width << ' ' << top << "'>\n<title>"
-      << xml_text("Changes in " + settings.response) << "</title>\n<style>" << style_sheet
-      << "</style>\n<rect width='100%' height='100%' fill='white'/>\n"
+      << "' viewBox='0 0 " << Panel::page_width << ' ' << top << "'>\n<title>" << xml_text("Changes in " + response)
+      << "</title>\n<style>" << style_sheet << "</style>\n<rect width='100%' height='100%' fill='white'/>\n"
       << body.str() << "</svg>\n";
   return svg.str();
 }

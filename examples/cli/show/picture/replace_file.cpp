@@ -1,30 +1,111 @@
 #include "show/picture/replace_file.hpp"
 
+#if !defined(_WIN32)
+#include <sys/stat.h>
+#include <unistd.h>
+#endif
+
 #include <cerrno>
+#include <csignal>
 #include <filesystem>
 #include <fstream>
+#include <iostream>
+#include <iterator>
 #include <random>
 
 #include "read/text/text.hpp"
 
 namespace cli {
+namespace {
 
-void replace_file(const std::string& path, const std::string& content) {
-  namespace fs = std::filesystem;
-  std::error_code error;
-  // A link keeps pointing where it did, and a device or a pipe is written to and never replaced.
-  const bool special = fs::exists(path, error) && !fs::is_regular_file(path, error);
-  const fs::path target = fs::is_regular_file(path, error) ? fs::canonical(path) : fs::path(path);
-  const std::string draft = special ? path : target.string() + '.' + std::to_string(std::random_device()()) + ".tmp";
-  std::ofstream file(draft, std::ios::binary);
+namespace fs = std::filesystem;
+
+std::error_code last_failure() { return {errno != 0 ? errno : EIO, std::generic_category()}; }
+
+std::error_code write_file(const fs::path& path, std::string_view content, std::ios::openmode mode) {
+  errno = 0;
+  std::ofstream file(path, std::ios::binary | mode);
   file << content;
   file.close();
-  error.assign(file ? 0 : errno, std::generic_category());
-  if (!error && !special) fs::rename(draft, target, error);
-  if (!error) return;
-  std::error_code ignored;
-  if (!special) fs::remove(draft, ignored);
-  throw Refusal("cannot write ", path, ": ", error.message());
+  return file ? std::error_code() : last_failure();
+}
+
+/// A name such as /dev/fd/3 stands for a stream that the caller has opened, wherever that leads.
+bool names_a_stream(const fs::path& path) {
+  const std::string name = path.lexically_normal().string();
+  return name.starts_with("/dev/std") || name.starts_with("/dev/fd/") || name.starts_with("/proc/");
+}
+
+/// The end of a chain of links, which need not exist.
+fs::path follow_links(fs::path path) {
+  constexpr int most_links = 40;
+  std::error_code absent;
+  for (int links = 0; !names_a_stream(path) && fs::is_symlink(path, absent); ++links) {
+    if (links == most_links) throw Refusal("cannot write ", path.string(), ": its links form a loop");
+    path = path.parent_path() / fs::read_symlink(path);
+  }
+  return path;
+}
+
+/// Whether the draft now has the owner and the mode of the old file.
+bool take_over(const fs::path& draft, const fs::path& old) {
+#if !defined(_WIN32)
+  struct stat facts{};
+  if (stat(old.c_str(), &facts) != 0 || chown(draft.c_str(), facts.st_uid, facts.st_gid) != 0) return false;
+#endif
+  std::error_code error;
+  fs::permissions(draft, fs::status(old).permissions(), error);
+  return !error;
+}
+
+/// For a file that no new one can stand in for. Nothing is cut off until all is written, so the old bytes fit again.
+std::error_code overwrite(const fs::path& path, std::string_view content) {
+  std::ifstream file(path, std::ios::binary);
+  const std::string old(std::istreambuf_iterator<char>(file), {});
+  if (!file) return last_failure();
+  const std::error_code error = write_file(path, content, std::ios::in);
+  if (error) write_file(path, old, std::ios::in);
+  fs::resize_file(path, error ? old.size() : content.size());
+  return error;
+}
+
+std::error_code replace_regular(const fs::path& target, std::string_view content) {
+  const bool exists = fs::exists(target);
+  if (exists) {
+    constexpr auto writable = fs::perms::owner_write | fs::perms::group_write | fs::perms::others_write;
+    if ((fs::status(target).permissions() & writable) == fs::perms::none)
+      return std::make_error_code(std::errc::permission_denied);
+    if (const std::error_code refused = write_file(target, "", std::ios::app)) return refused;
+  }
+  const fs::path draft = target.parent_path() / (".seam." + std::to_string(std::random_device()()) + ".tmp");
+  std::error_code error = write_file(draft, "", std::ios::out);
+  if (exists && (error || fs::hard_link_count(target) > 1 || !take_over(draft, target))) {
+    error = overwrite(target, content);
+  } else if (!error) {
+    error = write_file(draft, content, std::ios::out);
+    if (!error) fs::rename(draft, target, error);
+  }
+  std::error_code gone;
+  fs::remove(draft, gone);
+  return error;
+}
+
+}  // namespace
+
+void replace_file(const std::string& path, const std::string& content) {
+#if defined(SIGXFSZ)
+  static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));  // A limit on file size then fails the write, and not the process.
+#endif
+  std::error_code error;
+  const fs::path target = follow_links(path);
+  if (target == "/dev/stdout" || fs::equivalent(path, "/dev/stdout", error)) {
+    error = std::cout << content << std::flush ? std::error_code() : last_failure();
+  } else if (names_a_stream(target) || (fs::exists(target, error) && !fs::is_regular_file(target, error))) {
+    error = write_file(target, content, std::ios::app);
+  } else {
+    error = replace_regular(target, content);
+  }
+  if (error) throw Refusal("cannot write ", path, ": ", error.message());
 }
 
 }  // namespace cli

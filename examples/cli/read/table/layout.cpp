@@ -1,0 +1,282 @@
+#include "read/table/layout.hpp"
+
+#include <algorithm>
+#include <map>
+#include <tuple>
+#include <utility>
+
+#include "read/lines/records.hpp"
+#include "read/lines/trimmings.hpp"
+#include "read/text/cells.hpp"
+#include "read/text/dates.hpp"
+#include "read/text/text.hpp"
+
+namespace cli {
+namespace {
+
+constexpr std::size_t records_examined = 60;
+constexpr std::size_t comments_examined = 8;
+
+enum class Cell { missing, value, word };
+
+Cell classify(std::string_view cell) {
+  if (is_missing(cell)) return Cell::missing;
+  const bool value =
+      parse_amount(cell, Decimal::point) || parse_amount(cell, Decimal::comma) || parse_truth(cell) || is_date(cell);
+  return value ? Cell::value : Cell::word;
+}
+
+struct Record {
+  std::size_t line = 0;
+  std::size_t width = 0;
+  bool comment = false;
+  /// Without the empty cells at the end.
+  std::vector<std::string> cells;
+  std::vector<Cell> kinds;
+
+  [[nodiscard]] bool fits(std::size_t columns) const { return width >= columns && cells.size() <= columns; }
+  [[nodiscard]] bool has(Cell kind) const { return std::find(kinds.begin(), kinds.end(), kind) != kinds.end(); }
+};
+
+Record record_of(const Records& records, char delimiter) {
+  Record record{records.line(), records.cells().size(), is_comment(records.text(), records.cells().size() > 1), {}, {}};
+  for (const std::string_view cell : records.cells()) record.cells.push_back(to_utf8(cell));
+  while (record.cells.back().empty()) record.cells.pop_back();
+  if (is_spacing(delimiter) && record.cells.size() > 1 && record.cells.front() == "#") {
+    record.cells.erase(record.cells.begin());
+    --record.width;
+  }
+  for (const std::string& cell : record.cells) record.kinds.push_back(classify(cell));
+  return record;
+}
+
+/// The first records, with the last comments above the first value, since one of them may be the header.
+void read_first_records(Source& source, char delimiter, std::vector<Record>& first) {
+  bool in_rows = false;
+  for (Records records(source, delimiter); first.size() < records_examined && records.next();) {
+    if (is_rule(records.text()) || is_row_count(records.text())) continue;
+    Record record = record_of(records, delimiter);
+    if (record.comment && in_rows) continue;
+    in_rows = in_rows || (!record.comment && record.has(Cell::value));
+    const auto comment = [](const Record& other) { return other.comment; };
+    if (record.comment && std::cmp_equal(std::count_if(first.begin(), first.end(), comment), comments_examined))
+      first.erase(std::find_if(first.begin(), first.end(), comment));
+    first.push_back(std::move(record));
+  }
+}
+
+/// The first records under one delimiter, read as a table.
+class Reading {
+ public:
+  Reading(std::vector<Record> first, char delimiter, std::string_view landmark)
+      : first_(std::move(first)), delimiter_(delimiter), landmark_(name_key(landmark)) {
+    find_width();
+    find_value_columns();
+    while (body_ < first_.size() && !is_plain_row(first_[body_])) ++body_;
+    header_ = named_header();
+    named_ = header_.has_value();
+    if (!named_) header_ = likely_header();
+  }
+
+  /// Compared in order: names the landmark, has a width that most records share, has values, has a header, has rows
+  /// that are numbered, and has more columns of values than of words.
+  [[nodiscard]] std::tuple<bool, bool, bool, bool, bool, long> merit() const {
+    const long values = std::count(holds_values_.begin(), holds_values_.end(), true);
+    const bool header_fits = header_ && heads_rows(*header_);
+    const bool regular = 2 * fitting_ > records_ && (!header_ || header_fits);
+    const long surplus = values > 0 ? 2 * values - static_cast<long>(width_) : static_cast<long>(width_);
+    return {named_,
+            regular,
+            values > 0,
+            header_fits,
+            header_ && has_row_names(*header_),
+            is_spacing(delimiter_) && values == 0 ? 0 : surplus};
+  }
+
+  [[nodiscard]] Header header() const {
+    Header made;
+    made.delimiter = delimiter_;
+    std::vector<std::string> names;
+    if (header_) {
+      made.line = first_[*header_].line;
+      made.last_line = first_[has_units() ? *header_ + 1 : *header_].line;
+      names = first_[*header_].cells;
+      if (names.front().starts_with("# ")) names.front() = trim(names.front().substr(1));
+      if (has_row_names(*header_)) names.insert(names.begin(), "");
+    } else {
+      const auto row = std::find_if(first_.begin(), first_.end(), [&](const Record& record) { return is_row(record); });
+      made.last_line = row == first_.end() ? 0 : row->line - 1;
+      for (std::size_t column = 1; column <= width_; ++column) names.push_back(std::to_string(column));
+    }
+    made.set_names(std::move(names));
+    return made;
+  }
+
+ private:
+  [[nodiscard]] bool is_row(const Record& record) const { return !record.comment && record.fits(width_); }
+
+  /// The width that the most records fit. Those with values count first, since a title can be longer than its table.
+  void find_width() {
+    std::map<std::size_t, std::pair<std::size_t, std::size_t>> fitting;
+    for (const Record& record : first_) fitting[record.cells.size()];
+    std::pair<std::size_t, std::size_t> best;
+    for (auto& [width, count] : fitting) {
+      for (const Record& record : first_) {
+        if (record.comment || !record.fits(width)) continue;
+        count.first += record.has(Cell::value) ? 1 : 0;
+        ++count.second;
+      }
+      if (count < best || (count == best && width_ > 0)) continue;
+      best = count;
+      width_ = width;
+    }
+    fitting_ = best.second;
+    const auto start = std::find_if(first_.begin(), first_.end(), [&](const Record& record) { return is_row(record); });
+    records_ = static_cast<std::size_t>(
+        std::count_if(start, first_.end(), [](const Record& record) { return !record.comment; }));
+  }
+
+  void find_value_columns() {
+    std::vector<long> values(width_);
+    std::vector<long> words(width_);
+    for (const Record& record : first_) {
+      for (std::size_t column = 0; column < record.kinds.size() && is_row(record); ++column) {
+        values[column] += record.kinds[column] == Cell::value ? 1 : 0;
+        words[column] += record.kinds[column] == Cell::word && values[column] > 0 ? 1 : 0;
+      }
+    }
+    for (std::size_t column = 0; column < width_; ++column)
+      holds_values_.push_back(values[column] > words[column] && 4 * values[column] >= static_cast<long>(fitting_) - 8);
+  }
+
+  [[nodiscard]] bool has_among_values(const Record& record, Cell kind) const {
+    for (std::size_t column = 0; column < std::min(width_, record.kinds.size()); ++column) {
+      if (holds_values_[column] && record.kinds[column] == kind) return true;
+    }
+    return false;
+  }
+
+  [[nodiscard]] bool is_plain_row(const Record& record) const {
+    return is_row(record) && has_among_values(record, Cell::value) && !has_among_values(record, Cell::word);
+  }
+
+  /// R and pandas name or number the rows, and leave that column out of the header.
+  [[nodiscard]] bool has_row_names(std::size_t header) const {
+    if (first_[header].cells.size() + 1 != width_ || first_[header].fits(width_)) return false;
+    std::vector<std::string> names;
+    for (std::size_t index = header + 1; index < first_.size(); ++index) {
+      if (is_row(first_[index])) names.push_back(first_[index].cells.front());
+    }
+    const std::optional<double> start = names.empty() ? std::nullopt : parse_number(names.front(), Decimal::point);
+    if (!start) return !names.empty() && is_spacing(delimiter_) && !first_[header].has(Cell::value);
+    for (std::size_t row = 0; row < names.size(); ++row) {
+      if (parse_number(names[row], Decimal::point) != *start + static_cast<double>(row)) return false;
+    }
+    return true;
+  }
+
+  [[nodiscard]] bool heads_rows(std::size_t index) const { return first_[index].fits(width_) || has_row_names(index); }
+
+  /// Numbers that rise by one, as years do, or as the names that pandas gives by default.
+  static bool counts_up(const Record& record) {
+    const std::optional<double> last = parse_number(record.cells.back(), Decimal::point);
+    for (std::size_t back = 0; last && back < record.cells.size(); ++back) {
+      const std::string& cell = record.cells[record.cells.size() - 1 - back];
+      if (!cell.empty() && parse_number(cell, Decimal::point) != *last - static_cast<double>(back)) return false;
+    }
+    return last && record.cells.size() > 1;
+  }
+
+  /// A landmark such as 2 may be the number of a column, and stand in a row by chance.
+  [[nodiscard]] bool names_landmark(std::size_t index) const {
+    const Record& record = first_[index];
+    const auto same = [&](const std::string& cell) {
+      return cell.size() >= landmark_.size() && name_key(cell) == landmark_;
+    };
+    if (landmark_.empty() || std::none_of(record.cells.begin(), record.cells.end(), same)) return false;
+    const std::optional<double> number = parse_number(landmark_, Decimal::point);
+    const bool is_column = number && *number >= 1 && *number <= static_cast<double>(width_);
+    return !is_column || index < body_ || (index == 0 && counts_up(record) && width_ > 2);
+  }
+
+  /// One that the rows do not fit is taken too, so that the first of them is reported.
+  [[nodiscard]] std::optional<std::size_t> named_header() const {
+    std::optional<std::size_t> found;
+    std::tuple<bool, bool, std::size_t> best;
+    for (std::size_t index = 0; index < first_.size(); ++index) {
+      if (!names_landmark(index)) continue;
+      const bool fits = heads_rows(index);
+      if (!fits && (first_[index].comment || is_spacing(delimiter_))) continue;
+      // Of two above the rows, the first is a title.
+      const std::tuple standing{fits, !first_[index].comment, index < body_ ? index + 1 : 0};
+      if (!found || standing > best) std::tie(found, best) = std::pair(index, standing);
+    }
+    return found;
+  }
+
+  /// The fullest line of words above the rows. Of lines that touch, the first holds the names and the next the units.
+  [[nodiscard]] std::optional<std::size_t> likely_header() const {
+    std::optional<std::size_t> found;
+    std::pair<bool, long> best;
+    const bool all_words = body_ == first_.size();
+    for (std::size_t index = 0; index < body_; ++index) {
+      const Record& record = first_[index];
+      const bool wordy = all_words || has_row_names(index) || has_among_values(record, Cell::word);
+      if (!heads_rows(index) || !wordy || (record.comment && record.has(Cell::value))) continue;
+      const std::pair standing{!record.comment, std::count(record.kinds.begin(), record.kinds.end(), Cell::word)};
+      const bool under_last = found && !record.comment && (all_words || record.line == first_[*found].line + 1);
+      if (!found || (under_last ? standing > best : standing >= best))
+        std::tie(found, best) = std::pair(index, standing);
+    }
+    const bool numbered = !all_words && counts_up(first_[body_]) &&
+                          (first_[body_].cells.front().empty() || (first_[body_].cells.front() == "0" && width_ > 2));
+    return !found && numbered ? body_ : found;
+  }
+
+  /// The line under the header has no value at all. A lone word that starts with a digit is a mistyped number.
+  [[nodiscard]] bool has_units() const {
+    if (*header_ + 1 >= body_ || body_ == first_.size()) return false;
+    const Record& next = first_[*header_ + 1];
+    if (next.comment || next.has(Cell::value)) return false;
+    if (!is_row(next)) return is_spacing(delimiter_) || next.cells.size() < width_;
+    const char start = next.cells.back().front();
+    return has_among_values(next, Cell::word) && (width_ > 1 || start < '0' || start > '9');
+  }
+
+  std::vector<Record> first_;
+  char delimiter_;
+  std::string landmark_;
+  std::size_t width_ = 0;
+  /// The records from the first that has that width, and those of them that have it.
+  std::size_t records_ = 0;
+  std::size_t fitting_ = 0;
+  std::vector<bool> holds_values_;
+  /// The first record that is plainly a row.
+  std::size_t body_ = 0;
+  std::optional<std::size_t> header_;
+  bool named_ = false;
+};
+
+}  // namespace
+
+Header find_header(Source& source, std::string_view landmark, std::optional<char> delimiter) {
+  std::string candidates = delimiter ? std::string(1, *delimiter) : std::string(",;\t|") + any_space;
+  if (candidates.back() == any_space) candidates += wide_space;
+  std::optional<Reading> best;
+  for (const char candidate : candidates) {
+    std::vector<Record> first;
+    try {
+      read_first_records(source, candidate, first);
+    } catch (const Refusal&) {
+      // Perhaps this is the wrong delimiter. If not, reading the rows meets the fault again.
+      if (first.empty() && candidate == candidates.front()) throw;
+    }
+    if (first.empty()) continue;
+    Reading reading(std::move(first), candidate, landmark);
+    if (!best || reading.merit() > best->merit()) best = std::move(reading);
+  }
+  if (!best) throw Refusal("the file is empty");
+  return best->header();
+}
+
+}  // namespace cli

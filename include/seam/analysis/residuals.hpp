@@ -1,0 +1,118 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+#include <utility>
+#include <vector>
+
+#include "seam/core/data.hpp"
+#include "seam/search/positions.hpp"
+
+// What the standardised residuals z of a segmentation say of its model.
+namespace seam::detail {
+
+/// The correlation at which a long mean has nearly twice the variance that a penalty assumes.
+inline constexpr double strong_correlation = 0.3;
+
+/// How many times a lag-1 correlation multiplies the variance of a long mean.
+inline double inflation_by(double correlation) { return (1 + correlation) / (1 - correlation); }
+
+/// Of `value(row)` over the rows that have weight, around 0.
+struct Moments {
+  double count = 0;
+  double squares = 0;
+  double fourth_powers = 0;
+  double lagged_products = 0;
+
+  template <class Value>
+  static Moments of(const Rows& rows, Value value) {
+    Moments sums;
+    double last = 0;
+    for (Index row = 0; row < rows.count; ++row) {
+      if (rows.weight(row) == 0) continue;
+      const double z = value(row);
+      sums.count += 1;
+      sums.squares += z * z;
+      sums.fourth_powers += z * z * z * z;
+      sums.lagged_products += z * std::exchange(last, z);
+    }
+    return sums;
+  }
+
+  /// A negative one is not counted on, and 1 would allow no change at all.
+  [[nodiscard]] double correlation() const {
+    return squares > 0 ? std::clamp(lagged_products / squares, 0.0, 0.99) : 0;
+  }
+  [[nodiscard]] double kurtosis() const { return squares > 0 ? count * fourth_powers / (squares * squares) : 0; }
+};
+
+/// The inflation that a penalty needs. Each coefficient has that of its own scores, x times z, and the position of
+/// a change has the largest.
+inline double score_inflation(const Rows& rows, const Eigen::VectorXd& z, double parameters) {
+  double mean = 0;
+  double largest = 1;
+  for (Index j = 0; j < rows.x.cols(); ++j) {
+    const double own =
+        inflation_by(Moments::of(rows, [&](Index row) { return rows.x(row, j) * z[row]; }).correlation());
+    mean += own / real(rows.x.cols());
+    largest = (std::max)(largest, own);
+  }
+  return (parameters * mean + largest) / (parameters + 1);
+}
+
+/// What a slope in each segment would gain, over the half that it gains by chance. z has mean square `variance`.
+inline double slope_gain(const Eigen::VectorXd& z, const Positions& changes, double variance) {
+  double gain = 0;
+  for (Index index = 0; index <= size_of(changes); ++index) {
+    const Range rows = segment_of(changes, index, z.size());
+    const double length = real(rows.size());
+    double product = 0;
+    for (Index i = 0; i < rows.size(); ++i) product += (real(i) - (length - 1) / 2) * z[rows.begin + i];
+    if (length > 1) gain += 6 * product * product / (length * (length * length - 1) * variance) - 0.5;
+  }
+  return gain;
+}
+
+/// The most that two neighbouring blocks, of any length, gain by having a noise level each.
+inline double noise_gain(const Eigen::VectorXd& z, double variance) {
+  // The squared coefficient of variation of |z|, which heavy tails upset less than they do z².
+  constexpr double variation = 0.571;
+  Index length = 16;
+  std::vector<double> sizes;
+  for (Index begin = 0; begin + length <= z.size(); begin += length)
+    sizes.push_back(z.segment(begin, length).cwiseAbs().mean() + std::sqrt(variance) / 100);
+  double gain = 0;
+  for (; sizes.size() > 1; length *= 2) {
+    double contrast = 1;
+    for (std::size_t i = 0; i + 1 < sizes.size(); ++i)
+      contrast = (std::max)(contrast, std::pow(sizes[i] + sizes[i + 1], 2) / (4 * sizes[i] * sizes[i + 1]));
+    gain = (std::max)(gain, real(length) * std::log(contrast) / variation);
+    for (std::size_t i = 0; 2 * i + 1 < sizes.size(); ++i) sizes[i] = (sizes[2 * i] + sizes[2 * i + 1]) / 2;
+    sizes.resize(sizes.size() / 2);
+  }
+  return gain;
+}
+
+/// The signs that another model would suit the rows better.
+struct Signs {
+  Moments moments;
+  double slope_gain = 0;
+  double noise_gain = 0;
+  /// The residual that is farthest out, in root mean squares.
+  Index worst_row = 0;
+  double worst = 0;
+
+  static Signs of(const Rows& rows, const Eigen::VectorXd& z, const Positions& changes) {
+    Signs signs{.moments = Moments::of(rows, [&](Index row) { return z[row]; })};
+    const double variance = signs.moments.squares / signs.moments.count;
+
+    if (!is_finite(signs.moments.fourth_powers) || variance == 0) return signs;
+    signs.slope_gain = detail::slope_gain(z, changes, variance);
+    signs.noise_gain = detail::noise_gain(z, variance);
+    signs.worst = z.cwiseAbs().maxCoeff(&signs.worst_row) / std::sqrt(variance);
+    return signs;
+  }
+};
+
+}  // namespace seam::detail

@@ -1,0 +1,150 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+#include <span>
+#include <vector>
+
+#include "seam/fit/smooth/linear_terms.hpp"
+#include "seam/fit/smooth/newton_fitter.hpp"
+#include "seam/model/whiten.hpp"
+
+// What can be told of the noise before any search, from each row and its neighbours.
+namespace seam::detail {
+
+inline double median(std::vector<double> values) {
+  if (values.empty()) return 0;
+  const auto middle = values.begin() + size_of(values) / 2;
+  std::nth_element(values.begin(), middle, values.end());
+  return values.size() % 2 == 1 ? *middle : (*middle + *std::max_element(values.begin(), middle)) / 2;
+}
+
+/// The rows that have weight, with what their predictors explain taken out.
+struct Remainder {
+  std::vector<Index> rows;
+  std::vector<double> values;
+  /// The root of each row's weight.
+  std::vector<double> precisions;
+
+  [[nodiscard]] Index size() const { return size_of(rows); }
+
+  /// From value i to the next, on the scale of one row's noise at weight 1.
+  [[nodiscard]] double step(Index i) const {
+    const double a = precisions[at(i)];
+    const double b = precisions[at(i + 1)];
+    return std::abs(values[at(i + 1)] - values[at(i)]) * (a == b ? a : std::sqrt(2 / (1 / (a * a) + 1 / (b * b))));
+  }
+
+  void add(Index row, double value, double weight) {
+    if (weight == 0) return;
+    rows.push_back(row);
+    values.push_back(value);
+    precisions.push_back(std::sqrt(weight));
+  }
+};
+
+/// The response itself, less any offset.
+inline Remainder plain_remainder(const Rows& rows) {
+  Remainder left;
+  for (Index row = 0; row < rows.count; ++row) left.add(row, rows.y[row] - rows.shift(row), rows.weight(row));
+  return left;
+}
+
+/// Deviance residuals. Predictors are fitted block by block, since their coefficients may change.
+inline Remainder remainder_of(const Rows& given, const AnyLoss& loss) {
+  const bool level = given.is_level();
+  if (level && loss.in_noise_units()) return plain_remainder(given);
+  Rows rows = given;
+  whiten(rows);
+  const LinearTerms terms(rows, loss.pilot());
+  NewtonFitter fitter(terms);
+  const Index blocks = level ? 1 : (std::max)(Index{1}, rows.count / (std::max)(Index{50}, 10 * terms.size()));
+  Remainder left;
+  Tile tile;
+  for (Index block = 0; block < blocks; ++block) {
+    const NewtonFit fit = fit_rows(fitter, part_of(rows.all(), block, blocks));
+    for (Index row = fit.rows.begin; row < fit.rows.end; ++row) {
+      if ((row - fit.rows.begin) % tile_rows == 0) terms.evaluate(tile_at(row, fit.rows), fit.theta, tile);
+      const std::size_t i = at(row - tile.rows.begin);
+      const double weight = rows.weight(row);
+      if (weight > 0)
+        left.add(row, std::copysign(std::sqrt(2 * std::abs(tile.value[i]) / weight), -tile.slope[i]), weight);
+    }
+  }
+  return left;
+}
+
+/// The median step of normal noise, in standard deviations.
+inline constexpr double median_step = 0.954;
+
+/// The sizes of the steps that are not 0.
+struct Steps {
+  double typical = 0;
+  double least = 0;
+  double share = 0;
+
+  explicit Steps(const Remainder& left) {
+    // A median needs no more, and every so many'th is taken.
+    constexpr Index enough = 20000;
+    const Index stride = (1 + left.size() / enough) | 1;
+    std::vector<double> sizes;
+    for (Index i = 0; i + 1 < left.size(); i += stride) {
+      if (left.step(i) > 0) sizes.push_back(left.step(i));
+    }
+    if (sizes.empty()) return;
+    least = *std::min_element(sizes.begin(), sizes.end());
+    share = real(size_of(sizes) * stride) / real(left.size() - 1);
+    typical = median(std::move(sizes));
+  }
+
+  /// The standard deviation of the noise. Where the series seldom moves, its moves are not noise.
+  [[nodiscard]] double noise() const { return share < 0.1 ? 0 : typical / median_step; }
+};
+
+/// Whether value i lies over `limit` noise levels from the median of the 2 `reach` + 1 around it, and far from
+/// the rows on each side too, which the first row of a new level does not.
+inline bool is_outlier(const Remainder& left, Index i, Index reach, double limit, double noise) {
+  const Index count = left.size();
+  const auto values = [&](Index begin, Index size) { return std::span(left.values).subspan(at(begin), at(size)); };
+  const auto distance = [&](double other) { return std::abs(left.values[at(i)] - other) * left.precisions[at(i)]; };
+  const auto distance_from = [&](std::span<const double> some) { return distance(median({some.begin(), some.end()})); };
+  const auto window = values(std::clamp(i - reach, Index{0}, count - 2 * reach - 1), 2 * reach + 1);
+  if (std::count_if(window.begin(), window.end(), [&](double other) { return distance(other) > limit * noise; }) <=
+      reach)
+    return false;
+
+  // The noise may be higher here, on either side, than in the series as a whole.
+  constexpr Index nearby = 15;
+  for (const Index first : {i - nearby, i}) {
+    std::vector<double> steps;
+    const Index begin = std::clamp(first, Index{0}, (std::max)(Index{0}, count - 1 - nearby));
+    for (Index j = begin; j < (std::min)(begin + nearby, count - 1); ++j) steps.push_back(left.step(j));
+    noise = (std::max)(noise, median(std::move(steps)) / median_step);
+  }
+  const Index side = 2 * reach - 1;
+  const double apart = 0.75 * limit * noise;
+  return distance_from(window) > limit * noise && (i < side || distance_from(values(i - side, side)) > apart) &&
+         (i + side >= count || distance_from(values(i + 1, side)) > apart);
+}
+
+/// Runs of up to three rows that lie farther out than the largest of so many normal errors would.
+inline std::vector<Index> find_outliers(const Remainder& left, double least_deviation) {
+  const Index reach = (std::min)(Index{3}, left.size() / 7);
+  const double limit = std::sqrt(2 * std::log(real((std::max)(left.size(), Index{50}))));
+  const double noise = (std::max)(Steps(left).noise(), least_deviation);
+  std::vector<Index> found;
+  for (Index i = 0; i < left.size() && reach > 0; ++i) {
+    if (is_outlier(left, i, reach, limit, noise)) found.push_back(left.rows[at(i)]);
+  }
+  return found;
+}
+
+/// A single trial cannot be an outlier, and counts are never less noisy than chance makes them.
+inline std::vector<Index> find_outliers(const Rows& rows, const AnyLoss& loss) {
+  const bool by_chance = loss.rule() == Dispersion::one_unless_clear || loss.rule() == Dispersion::one;
+  if (loss.rule() == Dispersion::one_unless_clear && !loss.shows_dispersion(rows)) return {};
+  return find_outliers(remainder_of(rows, loss), by_chance ? 1 : 0);
+}
+
+}  // namespace seam::detail
