@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-
 #include <vector>
 
 #include "seam/analysis/changes.hpp"
@@ -16,19 +15,18 @@ namespace seam::detail {
 struct Report {
   Segmentation found;
   Signs signs;
-  /// The dispersion that they call for, with their correlation allowed for, if `Options::long_run` is set.
+  /// If `Options::long_run` is set, the dispersion that they call for, without and with their correlation.
+  double short_run = 0;
   double long_run = 0;
 };
 
-/// z is in units of the model's present dispersion.
+/// The dispersion that the residuals call for, if their correlation multiplies a variance by `inflation`.
 template <Model M>
-double long_run_dispersion(const M& model, const Eigen::VectorXd& z, const Report& report) {
+double dispersion_for(const M& model, const Report& report, double inflation) {
   const Moments& moments = report.signs.moments;
   const double freedom = moments.count - model.parameters() * real(size_of(report.found.segments));
   if (freedom < 1) return 0;
-  const bool one_score = model.rows().is_level();
-  const double inflation =
-      one_score ? inflation_by(moments.correlation()) : score_inflation(model.rows(), z, model.parameters());
+
   // The score of a variance is z² - 1, which heavy tails make noisier than normal ones.
   if (report.found.segments.front().deviation > 0) return inflation * (std::max)(1.0, (moments.kurtosis() - 1) / 2);
   const double measured = model.rule() == Dispersion::one ? 1 : model.dispersion() * moments.squares / freedom;
@@ -84,7 +82,12 @@ Report report(const M& model, const Rules& rules, const Options& options, const 
     });
   }
   Report made{std::move(found), signs};
-  if (options.long_run) made.long_run = long_run_dispersion(model, z, made);
+  if (!options.long_run) return made;
+  made.short_run = dispersion_for(model, made, 1);
+  const bool one_score = model.rows().is_level();
+  made.long_run = dispersion_for(
+      model, made,
+      one_score ? inflation_by(signs.moments.correlation()) : score_inflation(model.rows(), z, model.parameters()));
   return made;
 }
 

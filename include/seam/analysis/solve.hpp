@@ -35,8 +35,9 @@ Report solve_once(Rows rows, const L& loss, const Options& options, const M& met
 /// Searches at a dispersion, or at the model's own estimate.
 using SearchAt = std::function<Report(std::optional<double>)>;
 
-/// Searches again with the dispersion that each answer calls for, until that stands. It starts from that of `last`,
-/// which should be high: from a low one, the changes absorb the correlation and it is never seen.
+/// Searches again with the dispersion that each answer calls for, until that stands. Unless `last` was `searched`, it
+/// is the fit with no change, and its variance is the start. From a lower one, the changes absorb the correlation and
+/// it is never seen.
 inline Report settle_long_run(Report last, bool searched, double least, const SearchAt& search_at) {
   constexpr int most_rounds = 12;
   // Less than the sampling error of the estimate on any but a very long series.
@@ -44,7 +45,7 @@ inline Report settle_long_run(Report last, bool searched, double least, const Se
   std::vector<double> tried;
   if (searched) tried.push_back(last.found.dispersion);
   for (int round = 0; round < most_rounds; ++round) {
-    const double next = last.long_run;
+    const double next = tried.empty() ? last.short_run : last.long_run;
     // An exact fit leaves no noise to measure.
     if (next <= least) return tried.empty() ? search_at(std::nullopt) : last;
     if (std::any_of(tried.begin(), tried.end(), [&](double old) { return std::abs(next / old - 1) < settled; })) break;

@@ -17,6 +17,9 @@ struct Auto {};
 
 namespace detail {
 
+/// Odds of 12 to 1, as a difference of scores.
+inline constexpr double clear_lead = 2.5;
+
 /// Whether most of each step is taken in one row. The steps that trace a slow wander are not.
 inline bool is_abrupt(const Segmentation& found, const Rows& rows) {
   double taken = 0;
@@ -44,11 +47,15 @@ Trial from_low_noise(const Trials<M>& trials, const Trial& high, const Choice& p
   const double least = least_dispersion(rows, true);
   const Trial first =
       trials.at_dispersion(watched, noise * noise > least ? std::optional(noise * noise) : std::nullopt);
-  if (first.correlation() >= strong_correlation && first.report.long_run > least) return {};
+  const double by_chance = (std::max)(strong_correlation, 2 / std::sqrt(real(rows.count)));
+  const auto is_white = [&](const Trial& trial) {
+    return trial.correlation() < by_chance || trial.report.long_run <= least;
+  };
+  if (!is_white(first)) return {};
   Trial low = trials.settled(watched, first);
-  const bool white = low.correlation() < strong_correlation || low.report.long_run <= least;
+
   low.choice.options.fitted = plan.options.fitted;
-  return white && is_abrupt(low.report.found, rows) ? low : Trial{};
+  return is_white(low) && is_abrupt(low.report.found, rows) ? low : Trial{};
 }
 
 /// Tries a level, a trend and changing noise, and returns the best.
@@ -64,12 +71,12 @@ Trial best_trial(const Rows& rows, Choice::Loss loss, const Options& given, bool
   };
   if (rows.is_level() && !given.dispersion && !given.changes) {
     offer(from_low_noise(trials, best, plain, rows), 0);
-    // A short correlated series often looks like a step or a slope, so no change at all has a start of 12 to 1. That
+    // A short correlated series often looks like a step or a slope, so no change at all has a start. That
     // excuse ends where the correlation is higher than noise commonly has.
     const bool doubtful = whole.correlation() < 0.7 && !given.penalty.given();
-    if (doubtful && !best.report.found.change_points.empty()) offer(whole, -2.5);
+    if (doubtful && !best.report.found.change_points.empty()) offer(whole, -clear_lead);
     if (doubtful && best.report.found.change_points.empty() && best.score >= whole.score)
-      best.score = whole.score - 2.5;
+      best.score = whole.score - clear_lead;
   }
 
   // On a long series the other searches take time, and what could win them would show in these residuals.
@@ -77,8 +84,9 @@ Trial best_trial(const Rows& rows, Choice::Loss loss, const Options& given, bool
   const Signs signs = best.report.signs;
   const bool wanders = best.correlation() > strong_correlation;
   const Choice sloped = trials.plan(loss, true);
+  // A count says so little that a step and a slope look alike, and it is steps that were asked for.
   if (!given.trend && trials.has_room(sloped) && (brief || signs.slope_gain > trials.log_rows() / 2))
-    offer(trials.settled(sloped, trials.without_changes(sloped)), 0);
+    offer(trials.settled(sloped, trials.without_changes(sloped)), loss == Choice::Loss::linear ? 0 : clear_lead);
 
   const Choice spread = trials.plan(Choice::Loss::mean_var, given.trend);
   may_spread = may_spread && loss == Choice::Loss::linear && !given.dispersion && trials.has_room(spread);

@@ -122,8 +122,14 @@ inline bool is_outlier(const Remainder& left, Index i, Index reach, double limit
     for (Index j = begin; j < (std::min)(begin + nearby, count - 1); ++j) steps.push_back(left.step(j));
     noise = (std::max)(noise, median(std::move(steps)) / median_step);
   }
-  const Index side = 2 * reach - 1;
+  // The peak or the end of a smooth curve is far from its median too, but is reached by ordinary steps.
+  double jump = 0;
+  for (Index j = (std::max)(i - reach, Index{0}); j < (std::min)(i + reach, count - 1); ++j)
+    jump = (std::max)(jump, left.step(j));
   const double apart = 0.75 * limit * noise;
+  if (jump <= (std::max)(apart, 0.75 * distance_from(window))) return false;
+
+  const Index side = 2 * reach - 1;
   return distance_from(window) > limit * noise && (i < side || distance_from(values(i - side, side)) > apart) &&
          (i + side >= count || distance_from(values(i + 1, side)) > apart);
 }
