@@ -4,7 +4,7 @@
 
 int main() {
   const seam::Simulation sample = seam::simulate({.model = seam::Design::Model::poisson,
-                                                  .rows = 1000,
+                                                  .rows = 300,
                                                   .columns = 2,
                                                   .changes = 1,
                                                   .size = seam::Design::Size::large});
@@ -12,13 +12,17 @@ int main() {
   const Eigen::VectorXd& y = sample.y;
   const Eigen::VectorXd exposure = Eigen::VectorXd::Ones(y.size());
 
+  const std::vector<double> weights{71.2, 70.8, 71.1, 71.4, 70.9, 68.1, 68.4, 67.9, 68.2, 68.0};
+  const seam::Segmentation chosen = seam::detect(weights);
+  std::cout << "A change after row " << chosen.change_points.at(0) << '\n';
+
   const auto found = seam::detect(seam::with_intercept(x), y, seam::Poisson{}, {.confidence = 0.95});
   for (const seam::Change& change : found.changes) {
     std::cout << change.position << " in [" << change.low << ", " << change.high << "]\n";
   }
 
   seam::Data data(x, y);
-  data.set_offset(exposure.array().log());
+  data.set_exposure(exposure);
   const auto exact = seam::detect(data, seam::Poisson{}, {.penalty = 12.0, .min_segment = 20}, seam::Pelt{});
 
   for (const seam::PathStep& step : seam::penalty_path(x, y, seam::Poisson{}, 5, 100)) {

@@ -38,13 +38,14 @@ class CommandTest(unittest.TestCase):
         self.folder = Path(folder.name)
 
     def run_seam(self, content, *options, model="linear", response="y"):
-        """`content` is a path, or rows, text or bytes to put in a file."""
+        """`content` is a path, or rows, text or bytes to put in a file. A name of None is not passed."""
         path = content
         if not isinstance(content, Path):
             text = as_text(content) if isinstance(content, list) else content
             path = self.folder / "input.csv"
             path.write_bytes(text.encode() if isinstance(text, str) else text)
-        command = [PROGRAMS / "seam", path, "--model", model, "--response", response, *map(str, options)]
+        named = (["--model", model] if model else []) + (["--response", response] if response else [])
+        command = [PROGRAMS / "seam", path, *named, *map(str, options)]
         return subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
 
     def answer(self, content, *options, **names):

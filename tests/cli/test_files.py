@@ -99,6 +99,9 @@ class Files(CommandTest):
 
     def test_day_and_month_are_never_guessed(self):
         rows = dated("%d/%m/%Y", [datetime.date(2000 + row // 12, row % 12 + 1, 1) for row in range(80)])
+        self.assertEqual(self.answer(rows, "--order-by", "day")["labels"], ["01/05/2003"])
+        rows[1:] = rows[1::2] + rows[2::2]
+        rows = [[*row[:3], row[3].replace("01/", "02/", 1) if row[3][3:5] == "01" else row[3]] for row in rows]
         self.assert_refused(self.run_seam(rows, "--order-by", "day"), "--date-order")
         self.assertEqual(self.answer(rows, "--order-by", "day", "--date-order", "dmy")["labels"], ["01/05/2003"])
 
@@ -126,9 +129,21 @@ class Files(CommandTest):
         self.assertEqual(found["segments"], self.answer(ROWS)["segments"])
         self.assertIn('"when", "serial", "code"', found["notes"][0])
 
-    def test_a_stray_level_is_pointed_out(self):
+    def test_a_stray_level_is_joined_or_pointed_out(self):
         self.assertIn('"Nrod", which only one row holds', self.answer(changed(30, 2, "Nrod"))["notes"][0])
-        self.assertIn("letter case", self.answer(changed(30, 2, "NORD"))["notes"][0])
+        for stray in [ROWS[29][2].upper(), ROWS[29][2] + "."]:
+            found = self.answer(changed(30, 2, stray))
+            self.assertEqual(found["segments"], self.answer(ROWS)["segments"])
+            self.assertIn("slip", found["notes"][0])
+
+    def test_common_levels_stay_apart(self):
+        rows = with_column(ROWS, "gene", ["AA", "Aa", "aa", "Aa"] * 20)
+        self.assertEqual(len(self.answer(rows, "--predictors", "gene")["segments"][0]["coefficients"]), 3)
+
+    def test_more_columns_than_rows_name_the_lasso(self):
+        rows = [["y", *(f"x{j}" for j in range(40))]]
+        rows += [[str((row + 2) ** j % 101) for j in range(1, 42)] for row in range(12)]
+        self.assertIn("(try --model lasso)", self.run_seam(rows).stdout)
 
     def test_a_mistyped_name_gets_the_nearest(self):
         self.assert_refused(self.run_seam(ROWS, "--predictors", "sise"), 'nearest is "size"')

@@ -32,6 +32,7 @@ class Options(CommandTest):
         found = self.answer(ROWS, "--penalty", 7, "--min-segment", 12, "--dispersion", 2, "--changes", 2)
         self.assertEqual([found[key] for key in ["penalty", "min_segment", "dispersion"]], [7, 12, 2])
         self.assertEqual(len(found["change_points"]), 2)
+        self.assertEqual(self.answer(ROWS, "--min-segment", "010")["min_segment"], 10)
         self.assertAlmostEqual(self.answer(ROWS, "--penalty", "mbic")["penalty"], 2.5 * math.log(80))
         self.assertAlmostEqual(self.answer(ROWS, "--penalty", "mdl")["penalty"], 2.5 * math.log2(80))
         self.assertEqual(self.answer(ROWS, "--confidence", 0.9)["intervals"], [[40, 40]])

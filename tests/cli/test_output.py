@@ -1,8 +1,12 @@
 """The table, the JSON and the picture."""
 
+import os
+import resource
+import signal
+import subprocess
 from xml.etree import ElementTree
 
-from command import CommandTest, sample_rows, with_column
+from command import PROGRAMS, CommandTest, as_text, sample_rows, with_column
 
 ROWS = sample_rows()
 
@@ -39,6 +43,40 @@ class Output(CommandTest):
         self.assert_refused(self.run_seam(ROWS, "--plot", self.folder / "input.csv"), "overwrite")
         self.assertEqual(self.run_seam(ROWS, "--plot", self.folder / "absent" / "out.svg").returncode, 2)
         self.assertEqual(sorted(path.name for path in self.folder.iterdir()), ["input.csv", "out.svg"])
+
+    def plot_to(self, target, **how):
+        command = [PROGRAMS / "seam", "-", "--response", "y", "--plot", target]
+        return subprocess.run(command, input=as_text(ROWS).encode(), stderr=subprocess.PIPE, check=False, **how)
+
+    def test_a_picture_keeps_its_targets_mode_and_follows_links(self):
+        picture, link = self.folder / "out.svg", self.folder / "link.svg"
+        link.symlink_to(picture)
+        self.answer(ROWS, "--plot", link)
+        self.assertTrue(link.is_symlink() and picture.exists())
+        picture.chmod(0o640)
+        owner = (1, 1) if os.geteuid() == 0 else (os.geteuid(), os.getegid())
+        os.chown(picture, *owner)
+        self.answer(ROWS, "--plot", link)
+        self.assertEqual((picture.stat().st_mode & 0o777, picture.stat().st_uid), (0o640, owner[0]))
+
+    def test_a_read_only_file_or_a_full_disk_leaves_the_old_picture(self):
+        def with_little_room():
+            signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+            resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000))
+
+        picture = self.folder / "out.svg"
+        picture.write_text("old")
+        self.assertIn(b"out.svg", self.plot_to(picture, stdout=subprocess.DEVNULL, preexec_fn=with_little_room).stderr)
+        picture.chmod(0o444)
+        self.assertIn(b"denied", self.plot_to(picture, stdout=subprocess.DEVNULL).stderr)
+        self.assertEqual([path.read_text() for path in self.folder.iterdir()], ["old"])
+
+    def test_a_picture_on_standard_output_joins_a_log(self):
+        log = self.folder / "log"
+        log.write_text("earlier\n")
+        with log.open("a") as output:
+            self.assertEqual(self.plot_to("/dev/stdout", stdout=output).returncode, 0)
+        self.assertRegex(log.read_text(), r"(?s)^earlier\n.*</svg>")
 
     def test_the_path_is_drawn(self):
         self.answer(ROWS, "--plot", self.folder / "out.svg", "--path", 1, 100)

@@ -75,6 +75,9 @@ class RealData(CommandTest):
             rows = [["y"]] + [[repr(float(row["flow"]) * scale + shift)] for row in listed("nile.csv")]
             self.assertEqual(self.answer(rows)["change_points"], [28])
 
+    def test_the_nile_needs_no_option(self):
+        self.assertEqual(self.answer(DATA / "nile.csv", model=None, response=None)["change_points"], [28])
+
     def test_over_dispersed_counts_do_not_shatter(self):
         def changes(*options):
             predictors = ["--predictors", "temp,hum,windspeed,workingday"]

@@ -55,3 +55,16 @@ TEST_CASE("changes do not inflate the noise level, and a number overrides it", "
   CHECK(seam::detect(ones(2000), y, seam::Linear{}).dispersion == near(4, 0.4));
   CHECK(seam::detect(ones(2000), y, seam::Linear{}, {.dispersion = 9.0}).dispersion == 9);
 }
+
+TEST_CASE("flat stretches do not inflate the noise level, at any height", "[model]") {
+  Random random(33);
+  VectorXd y = VectorXd::Zero(600);
+  for (const Index begin : {131, 407}) {
+    for (double& value : y.segment(begin, 55)) value = 40 + random.normal();
+  }
+  for (const double height : {0.0, 1000.0}) {
+    const auto found = seam::detect(ones(600), VectorXd(y.array() + height), seam::Linear{});
+    CHECK(found.dispersion == near(1, 0.5));
+    CHECK(found.change_points == Changes{131, 186, 407, 462});
+  }
+}

@@ -69,7 +69,7 @@ Report report(const M& model, const Rules& rules, const Options& options, const 
   // What an exact fit leaves is rounding error, whose pattern means nothing.
   const bool noisy = is_finite(squares) && squares > 1e-3 * real(rules.rows) / (std::max)(found.dispersion, 1.0);
   found.autocorrelation = noisy ? lagged_products / squares : 0;
-  const Signs signs = Signs::of(model.rows(), z, changes);
+  const Signs signs = Signs::of(model.rows(), z, found.segments);
   warn_of_correlation(found);
   warn_of_fits(found);
   warn_of_model(found, noisy ? signs : Signs{}, model.rule(), options);

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "seam/core/data.hpp"
-#include "seam/search/positions.hpp"
+#include "seam/core/result.hpp"
 
 // What the standardised residuals z of a segmentation say of its model.
 namespace seam::detail {
@@ -61,15 +61,38 @@ inline double score_inflation(const Rows& rows, const Eigen::VectorXd& z, double
   return (parameters * mean + largest) / (parameters + 1);
 }
 
+/// The sum of z times each row's distance from the middle of `rows`, and the sum of those distances' squares.
+inline std::pair<double, double> slope_sums(const Eigen::VectorXd& z, Range rows) {
+  const double length = real(rows.size());
+  double product = 0;
+  for (Index i = 0; i < rows.size(); ++i) product += (real(i) - (length - 1) / 2) * z[rows.begin + i];
+  return {product, length * (length * length - 1) / 12};
+}
+
+/// How much better a line fits each two neighbouring levels than their step does, summed. The steps of a trend
+/// are placed where they hide its slope, so the segments alone say too little.
+inline double line_lead(const Eigen::VectorXd& z, const std::vector<Segment>& segments) {
+  double lead = 0;
+  for (std::size_t index = 1; index < segments.size(); ++index) {
+    const Segment& left = segments[index - 1];
+    const Segment& right = segments[index];
+    const double error = std::hypot(left.standard_errors[0], right.standard_errors[0]);
+    if (error == 0) continue;
+    const double step = (right.coefficients[0] - left.coefficients[0]) / error;
+    const double a = real(left.end - left.begin);
+    const double b = real(right.end - right.begin);
+    const auto [product, squares] = slope_sums(z, {left.begin, right.end});
+    lead += (std::pow(product + step * std::sqrt(a * b * (a + b)) / 2, 2) / squares - step * step) / 2;
+  }
+  return lead;
+}
+
 /// What a slope in each segment would gain, over the half that it gains by chance. z has mean square `variance`.
-inline double slope_gain(const Eigen::VectorXd& z, const Positions& changes, double variance) {
+inline double slope_gain(const Eigen::VectorXd& z, const std::vector<Segment>& segments, double variance) {
   double gain = 0;
-  for (Index index = 0; index <= size_of(changes); ++index) {
-    const Range rows = segment_of(changes, index, z.size());
-    const double length = real(rows.size());
-    double product = 0;
-    for (Index i = 0; i < rows.size(); ++i) product += (real(i) - (length - 1) / 2) * z[rows.begin + i];
-    if (length > 1) gain += 6 * product * product / (length * (length * length - 1) * variance) - 0.5;
+  for (const Segment& segment : segments) {
+    const auto [product, squares] = slope_sums(z, {segment.begin, segment.end});
+    if (squares > 0) gain += product * product / (2 * squares * variance) - 0.5;
   }
   return gain;
 }
@@ -98,17 +121,19 @@ inline double noise_gain(const Eigen::VectorXd& z, double variance) {
 struct Signs {
   Moments moments;
   double slope_gain = 0;
+  double line_lead = 0;
   double noise_gain = 0;
   /// The residual that is farthest out, in root mean squares.
   Index worst_row = 0;
   double worst = 0;
 
-  static Signs of(const Rows& rows, const Eigen::VectorXd& z, const Positions& changes) {
+  static Signs of(const Rows& rows, const Eigen::VectorXd& z, const std::vector<Segment>& segments) {
     Signs signs{.moments = Moments::of(rows, [&](Index row) { return z[row]; })};
     const double variance = signs.moments.squares / signs.moments.count;
 
     if (!is_finite(signs.moments.fourth_powers) || variance == 0) return signs;
-    signs.slope_gain = detail::slope_gain(z, changes, variance);
+    signs.slope_gain = detail::slope_gain(z, segments, variance);
+    if (segments.front().coefficients.size() == 1 && rows.is_level()) signs.line_lead = detail::line_lead(z, segments);
     signs.noise_gain = detail::noise_gain(z, variance);
     signs.worst = z.cwiseAbs().maxCoeff(&signs.worst_row) / std::sqrt(variance);
     return signs;

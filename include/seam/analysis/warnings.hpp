@@ -55,7 +55,7 @@ inline void warn_of_model(Segmentation& found, const Signs& signs, Dispersion ru
   const bool spike = changes > 0 && signs.worst > std::sqrt(2 * log_rows) + 1.5 &&
                      around_worst.end - around_worst.begin <= 2 * found.min_segment;
 
-  if (!options.trend && changes > 0 && signs.slope_gain > changes / 2 + log_rows)
+  if (!options.trend && changes > 0 && (signs.slope_gain > changes / 2 + log_rows || signs.line_lead > 1))
     add(Warning::Kind::trend, "the segments slope, so the changes may be the steps of a trend");
   if (!options.outliers && spike)
     add(Warning::Kind::outliers, "a short segment holds a row far from the others, so some changes may be outliers");

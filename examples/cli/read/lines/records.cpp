@@ -95,13 +95,14 @@ bool Records::split_at_spaces() {
     while (end < stop && blank(text[end])) ++end;
     if (end == stop || (!cells_.empty() && text.substr(end).starts_with("# "))) break;
     if (cells_.size() == most_columns) refuse_width(line_);
+    const std::size_t begin = end;
     if (text[end] == '"' && closes_on_its_line(text, end)) {
       end = take_quoted(end, lines);
-    } else {
-      const std::size_t begin = end;
-      while (end < stop && !ends_cell(end)) ++end;
-      cells_.push_back(text.substr(begin, end - begin));
+      if (end == stop || blank(text[end])) continue;
+      cells_.pop_back();
     }
+    while (end < stop && !ends_cell(end)) ++end;
+    cells_.push_back(text.substr(begin, end - begin));
   }
   end_record(stop, 1);
   return true;

@@ -78,19 +78,27 @@ class Reading {
     if (!named_) header_ = likely_header();
   }
 
-  /// Compared in order: names the landmark, has a width that most records share, has values, has a header, has rows
-  /// that are numbered, and has more columns of values than of words.
-  [[nodiscard]] std::tuple<bool, bool, bool, bool, bool, long> merit() const {
+  /// Whether most records share a width, and any header has it too.
+  [[nodiscard]] bool is_regular() const { return 2 * fitting_ > records_ && (!header_ || heads_rows(*header_)); }
+
+  [[nodiscard]] long plain_rows() const {
+    return std::count_if(first_.begin(), first_.end(), [&](const Record& record) { return is_plain_row(record); });
+  }
+
+  /// Compared in order: names the landmark, is regular, has values, loses none of the `most_rows` that a reading has,
+  /// has a header that is no comment, has rows that are numbered, and has more columns of values than of words.
+  [[nodiscard]] std::tuple<bool, bool, bool, bool, bool, bool, long, long> merit(long most_rows) const {
     const long values = std::count(holds_values_.begin(), holds_values_.end(), true);
-    const bool header_fits = header_ && heads_rows(*header_);
-    const bool regular = 2 * fitting_ > records_ && (!header_ || header_fits);
-    const long surplus = values > 0 ? 2 * values - static_cast<long>(width_) : static_cast<long>(width_);
+    const long words = static_cast<long>(width_) - values;
+    const long surplus = values > 0 ? values - words : words;
     return {named_,
-            regular,
+            is_regular(),
             values > 0,
-            header_fits,
-            header_ && has_row_names(*header_),
-            is_spacing(delimiter_) && values == 0 ? 0 : surplus};
+            plain_rows() + 1 >= most_rows,
+            header_ && heads_rows(*header_) && !first_[*header_].comment,
+            header_ && has_row_names(*header_) && holds_values_.front(),
+            is_spacing(delimiter_) && values == 0 ? 0 : surplus,
+            values > 0 ? -words : 0};
   }
 
   [[nodiscard]] Header header() const {
@@ -262,7 +270,8 @@ class Reading {
 Header find_header(Source& source, std::string_view landmark, std::optional<char> delimiter) {
   std::string candidates = delimiter ? std::string(1, *delimiter) : std::string(",;\t|") + any_space;
   if (candidates.back() == any_space) candidates += wide_space;
-  std::optional<Reading> best;
+  std::vector<Reading> readings;
+  long most_rows = 0;
   for (const char candidate : candidates) {
     std::vector<Record> first;
     try {
@@ -272,11 +281,12 @@ Header find_header(Source& source, std::string_view landmark, std::optional<char
       if (first.empty() && candidate == candidates.front()) throw;
     }
     if (first.empty()) continue;
-    Reading reading(std::move(first), candidate, landmark);
-    if (!best || reading.merit() > best->merit()) best = std::move(reading);
+    const Reading& reading = readings.emplace_back(std::move(first), candidate, landmark);
+    if (reading.is_regular()) most_rows = std::max(most_rows, reading.plain_rows());
   }
-  if (!best) throw Refusal("the file is empty");
-  return best->header();
+  if (readings.empty()) throw Refusal("the file is empty");
+  const auto worse = [&](const Reading& a, const Reading& b) { return a.merit(most_rows) < b.merit(most_rows); };
+  return std::max_element(readings.begin(), readings.end(), worse)->header();
 }
 
 }  // namespace cli
