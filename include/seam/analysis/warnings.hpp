@@ -55,7 +55,9 @@ inline void warn_of_model(Segmentation& found, const Signs& signs, Dispersion ru
   const bool spike = changes > 0 && signs.worst > std::sqrt(2 * log_rows) + 1.5 &&
                      around_worst.end - around_worst.begin <= 2 * found.min_segment;
 
-  if (!options.trend && changes > 0 && (signs.slope_gain > changes / 2 + log_rows || signs.line_lead > 1))
+  // Each step was put where it fits best, which is worth about 2 against a line that had no such choice.
+  const bool like_a_line = signs.line_lead != 0 && signs.line_lead > -2 * (changes - 1);
+  if (!options.trend && changes > 0 && (signs.slope_gain > changes / 2 + log_rows || like_a_line))
     add(Warning::Kind::trend, "the segments slope, so the changes may be the steps of a trend");
   if (!options.outliers && spike)
     add(Warning::Kind::outliers, "a short segment holds a row far from the others, so some changes may be outliers");
