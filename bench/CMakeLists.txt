@@ -5,7 +5,7 @@ seam_use_flags()
 add_library(seam_runner STATIC runner.cpp)
 target_link_libraries(seam_runner PUBLIC seam::seam)
 
-add_executable(suite suite.cpp)
+add_executable(suite suite.cpp real.cpp)
 target_link_libraries(suite PRIVATE seam_runner benchmark::benchmark)
 if(TARGET seam_reader)
   target_sources(suite PRIVATE reading.cpp)

@@ -12,10 +12,11 @@ template <seam::Loss Loss>
 seam::Segmentation run_loss(std::string_view method, const seam::Simulation& data, const seam::Options& options) {
   const auto with = [&](const auto& chosen) { return seam::detect(data.x, data.y, Loss{}, options, chosen); };
   if (method == "Fast") return with(seam::Fast{});
+  if (method == "Exact") return with(seam::Exact{});
   if (method == "Pelt") return with(seam::Pelt{});
   if (method == "SeN") return with(seam::SeN{}.with(seam::PostProcess{}));
   if (method == "SeGD") return with(seam::SeGD{}.with(seam::PostProcess{}));
-  throw std::invalid_argument("the method must be Fast, Pelt, SeN or SeGD");
+  throw std::invalid_argument("the method must be Auto, Fast, Exact, Pelt, SeN or SeGD");
 }
 
 }  // namespace
@@ -30,6 +31,7 @@ Model model_named(std::string_view name) {
 
 seam::Segmentation run(Model model, std::string_view method, const seam::Simulation& data,
                        const seam::Options& options) {
+  if (method == "Auto") return seam::detect(data.x, data.y, seam::Auto{}, options);
   if (model == Model::logistic) return run_loss<seam::Logistic>(method, data, options);
   if (model == Model::poisson) return run_loss<seam::Poisson>(method, data, options);
   if (model == Model::linear) return run_loss<seam::Linear>(method, data, options);

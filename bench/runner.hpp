@@ -15,7 +15,7 @@ using Size = seam::Design::Size;
 std::string name_of(Model model);
 Model model_named(std::string_view name);
 
-/// `method` is Fast, Pelt, SeN or SeGD. The last two have the paper's post-processing.
+/// `method` is Fast, Exact, Pelt, SeN or SeGD, the last two with the paper's post-processing, or Auto for no model.
 seam::Segmentation run(Model model, std::string_view method, const seam::Simulation& data,
                        const seam::Options& options = {});
 

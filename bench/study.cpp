@@ -20,7 +20,8 @@ void measure(const std::string& study, const seam::Design& cell, const seam::Sim
               << seam::rand_index(found.change_points, data.change_points, data.x.rows()) << ','
               << seam::hausdorff_distance(found.change_points, data.change_points, data.x.rows()) << ','
               << found.change_points.size() << ',' << (found.change_points == reference.change_points ? 1 : 0) << ','
-              << (found.objective - reference.objective) / found.penalty << std::endl;
+              << (found.objective - reference.objective) / found.penalty << ','
+              << (found.optimal && found.lower_bound <= reference.objective ? 1 : 0) << std::endl;
   }
 }
 
@@ -31,21 +32,27 @@ void run_repeat(int repeat, int repeats, seam::Index rows) {
       std::cerr << "\rrepeat " << repeat + 1 << " of " << repeats << ": " << bench::name_of(model) << ' ' << ++done
                 << " of 30    ";
       cell.rows = rows;
-      measure("paper", cell, seam::simulate(cell), {"Pelt", "Fast", "SeN", "SeGD"});
+      Methods methods{"Pelt", "Fast", "SeN", "SeGD"};
+      if (model != Model::lasso) methods.emplace_back("Exact");
+      measure("paper", cell, seam::simulate(cell), methods);
     }
   }
   for (int index = 0; index < 40 * rows / 1500; ++index) {
     const seam::Design cell{.model = index % 2 == 0 ? Model::logistic : Model::poisson,
                             .seed = static_cast<std::uint64_t>(7000 + 40 * repeat + index)};
-    measure("untidy", cell, bench::untidy(cell.model, cell.seed), {"Pelt", "Fast"});
+    measure("untidy", cell, bench::untidy(cell.model, cell.seed), {"Pelt", "Fast", "Exact"});
   }
 }
 
 /// Fast is quick enough for many more data sets than the other methods get.
-void run_lasso_alone(int repeats) {
+void run_fast_alone(int repeats) {
   for (int repeat = 0; repeat < 15 * repeats; ++repeat) {
     for (const seam::Design& cell : bench::paper_cells(Model::lasso, 1000 + repeat))
       measure("lasso", cell, seam::simulate(cell), {"Fast"});
+    for (const Model model : {Model::logistic, Model::poisson}) {
+      for (const seam::Design& cell : bench::paper_cells(model, 1000 + repeat))
+        measure("auto", cell, seam::simulate(cell), {"Fast", "Auto"});
+    }
     const seam::Design cell{.model = Model::lasso, .seed = static_cast<std::uint64_t>(9000 + repeat)};
     measure("moving", cell, bench::moving_support(cell.seed), {"Fast"});
   }
@@ -56,8 +63,8 @@ void run_lasso_alone(int repeats) {
 int main(int count, char** arguments) try {
   if (count != 3) throw std::invalid_argument("usage: study REPEATS ROWS");
   const int repeats = std::stoi(arguments[1]);
-  std::cout << "study,model,width,changes,size,seed,method,seconds,rand,hausdorff,found,same,gap\n";
-  run_lasso_alone(repeats);
+  std::cout << "study,model,width,changes,size,seed,method,seconds,rand,hausdorff,found,same,gap,proved\n";
+  run_fast_alone(repeats);
   for (int repeat = 0; repeat < repeats; ++repeat) run_repeat(repeat, repeats, std::stol(arguments[2]));
   std::cerr << '\n';
 } catch (const std::exception& error) {

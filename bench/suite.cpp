@@ -25,7 +25,8 @@ void add_prepared(const std::string& method, const Design& design,
   };
   auto* added = benchmark::RegisterBenchmark(name.c_str(), body)->Unit(benchmark::kMillisecond)->UseRealTime();
   // The cubic methods take seconds, and the others are repeated so that the quietest run can be taken.
-  if (method != "Pelt" && !method.starts_with("Se") && design.rows < 10000000) added->Repetitions(3);
+  if (method != "Pelt" && !method.starts_with("Se") && design.rows < (method == "Exact" ? 1000000 : 10000000))
+    added->Repetitions(3);
 }
 
 void add_search(const std::string& method, const Design& design, const seam::Options& options = {},
@@ -95,6 +96,34 @@ void add_long_series() {
   for (const Index rows : {15000, 150000}) add_search("Fast", {.model = Model::lasso, .rows = rows, .columns = 50});
 }
 
+void add_proofs() {
+  for (const Index changes : {0, 1, 3, 5}) add_search("Exact", {.changes = changes});
+  for (const Index rows : {15000, 150000}) add_search("Exact", {.rows = rows});
+  add_search("Exact", {.rows = 1000000, .changes = 5});
+}
+
+/// One column of responses, whose level steps by 1 at each change.
+void add_levels() {
+  const auto add = [](const std::string& method, const Design& design) {
+    add_prepared(method + "Level", design, [=](const seam::Simulation&) {
+      seam::Simulation level{.x = Eigen::MatrixXd::Ones(design.rows, 1), .y = Eigen::VectorXd(design.rows)};
+      seam::detail::Random random(design.seed);
+      for (Index row = 0; row < design.rows; ++row) {
+        const double eta = seam::detail::real(row * (design.changes + 1) / design.rows % 2);
+        level.y[row] = seam::detail::draw_response(design.model, eta, random);
+      }
+      return [=](const seam::Simulation&) { benchmark::DoNotOptimize(bench::run(design.model, method, level)); };
+    });
+  };
+  for (const Index changes : {5, 1000}) {
+    for (const Model model : {Model::linear, Model::poisson, Model::logistic})
+      add("Fast", {.model = model, .rows = 1000000, .columns = 1, .changes = changes});
+    add("Auto", {.model = Model::linear, .rows = 1000000, .columns = 1, .changes = changes});
+  }
+  for (const char* method : {"Fast", "Auto"})
+    add(method, {.model = Model::linear, .rows = 10000, .columns = 1, .changes = 5});
+}
+
 void add_counts_and_paths() {
   for (const Index changes : {5, 10}) {
     const Design design{.rows = 100000, .changes = changes};
@@ -114,6 +143,8 @@ int main(int count, char** arguments) {
   for (const Index columns : {1, 5, 20}) add_update_kernel(columns);
   add_methods_side_by_side();
   add_long_series();
+  add_proofs();
+  add_levels();
   add_counts_and_paths();
   benchmark::Initialize(&count, arguments);
   benchmark::RunSpecifiedBenchmarks();

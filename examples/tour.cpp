@@ -4,7 +4,7 @@
 
 int main() {
   const seam::Simulation sample = seam::simulate({.model = seam::Design::Model::poisson,
-                                                  .rows = 300,
+                                                  .rows = 500,
                                                   .columns = 2,
                                                   .changes = 1,
                                                   .size = seam::Design::Size::large});
@@ -24,6 +24,9 @@ int main() {
   seam::Data data(x, y);
   data.set_exposure(exposure);
   const auto exact = seam::detect(data, seam::Poisson{}, {.penalty = 12.0, .min_segment = 20}, seam::Pelt{});
+
+  const auto proved = seam::detect(x, y, seam::Poisson{}, {}, seam::Exact{});
+  if (proved.optimal) std::cout << "No objective is below " << proved.lower_bound << '\n';
 
   for (const seam::PathStep& step : seam::penalty_path(x, y, seam::Poisson{}, 5, 100)) {
     std::cout << step.change_points.size() << " changes up to penalty " << step.penalty_to << '\n';

@@ -31,7 +31,7 @@ file(GLOB library_sources CONFIGURE_DEPENDS *.cpp core/*.cpp loss/*.cpp fit/*.cp
                                             choose/*.cpp released/*.cpp)
 list(FILTER library_sources EXCLUDE REGEX "(fast_math|eigen_settings|misuse)\\.cpp$")
 seam_add_tests(library_tests SOURCES ${library_sources} LINK seam::seam
-               TAGS core loss fit model method threads analysis choose cases properties released)
+               TAGS core loss fit model method exact threads analysis choose cases properties released)
 set_target_properties(library_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 set_source_files_properties(core/second_file.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 

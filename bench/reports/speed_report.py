@@ -48,6 +48,29 @@ RATIOS = [
         (f"n = 10⁶ over 10⁵, {k} changes", f"Fast/logistic/1000000/5/{k}", f"Fast/logistic/100000/5/{k}")
         for k in [0, 5]
     ],
+    *[
+        (f"Pelt over Exact: n = 1,500, {k} changes", f"Pelt/logistic/1500/5/{k}", f"Exact/logistic/1500/5/{k}")
+        for k in [0, 1, 3, 5]
+    ],
+    ("Exact, n = 150,000 over 15,000", "Exact/logistic/150000/5/3", "Exact/logistic/15000/5/3"),
+    ("Exact over Fast: n = 10⁶, 5 changes", "Exact/logistic/1000000/5/5", "Fast/logistic/1000000/5/5"),
+    *[
+        (
+            f"A {model} rate over the mean: n = 10⁶, {k} changes",
+            f"FastLevel/{model}/1000000/1/{k}",
+            f"FastLevel/linear/1000000/1/{k}",
+        )
+        for model in ["poisson", "logistic"]
+        for k in [5, 1000]
+    ],
+    *[
+        (
+            f"Auto over Linear: one column, n = {n:,}, {k} changes",
+            f"AutoLevel/linear/{n}/1/{k}",
+            f"FastLevel/linear/{n}/1/{k}",
+        )
+        for n, k in [(10**4, 5), (10**6, 5), (10**6, 1000)]
+    ],
     ("n = 10⁷ over 10⁶, 5 changes", "Fast/logistic/10000000/5/5", "Fast/logistic/1000000/5/5"),
     ("d = 50 over d = 5: n = 10⁵", "Fast/logistic/100000/50/5", "Fast/logistic/100000/5/5"),
     ("Lasso, n = 15,000 over 1,500", "Fast/lasso/15000/50/3", "Fast/lasso/1500/50/3"),
@@ -64,6 +87,17 @@ RATIOS = [
 ]
 
 
+def report_real(runs: pd.DataFrame) -> None:
+    rows = []
+    for name, fast in runs[runs.index.str.startswith("Fast/")].iterrows():
+        exact = runs.loc[name.replace("Fast/", "Exact/")]
+        _, _, file, predictors = name.split("/")
+        times = [figure(1000 * run.real_time / run.rows) for run in (fast, exact)]
+        gap = abs(fast.penalties - exact.penalties)
+        rows.append([f"`{file}`", f"{fast.rows:,.0f}", predictors, f"{exact.changes:.0f}", *times, f"{gap:.3f}"])
+    print_table(["Series", "Rows", "Predictors", "Changes", "Fast, µs a row", "Exact, µs a row", "Fast's gap"], rows)
+
+
 def report_suite(path: Path) -> Times:
     """Each benchmark's quickest repetition, in milliseconds."""
     runs = pd.DataFrame(json.loads(path.read_text())["benchmarks"]).query("run_type == 'iteration'")
@@ -74,6 +108,8 @@ def report_suite(path: Path) -> Times:
         for what, over, under in RATIOS
     ]
     print_table(["Comparison", "Ratio", "First, ms", "Second, ms"], rows)
+    if "penalties" in runs:
+        report_real(runs.dropna(subset="penalties").sort_values("real_time").groupby("name").first())
     reads = runs.dropna(subset="bytes_per_second")
     print_table(
         ["Reading: rows/digits", "MB/s"], [(run.name, figure(run.bytes_per_second / 1e6)) for run in reads.itertuples()]
@@ -99,11 +135,19 @@ def report_peers(peers: pd.DataFrame) -> None:
 
 def report_memory(programs: Path) -> None:
     rows = []
-    for model, length, columns in [("logistic", 10**7, 5), ("lasso", 20000, 500)]:
-        command = map(str, [programs / "sample", model, length, columns, 5, 1, "-", "Fast"])
+    for method, model, length, columns in [
+        ("Fast", "logistic", 10**7, 5),
+        ("Fast", "lasso", 20000, 500),
+        ("Exact", "logistic", 10**6, 5),
+    ]:
+        command = map(str, [programs / "sample", model, length, columns, 5, 1, "-", method])
         peak = json.loads(subprocess.check_output(list(command)))["peak_kib"] * 1024
         rows.append(
-            [f"{model}, n = {length:,}, d = {columns}", figure(peak / 1e6), figure(peak / (8 * length * (columns + 1)))]
+            [
+                f"{method}, {model}, n = {length:,}, d = {columns}",
+                figure(peak / 1e6),
+                figure(peak / (8 * length * (columns + 1))),
+            ]
         )
     print_table(["Peak memory, with the caller's data", "MB", "Times the data"], rows)
 
@@ -124,7 +168,7 @@ def report_flags(programs: Path) -> None:
 def draw(times: Times, peers: pd.DataFrame, path: Path) -> None:
     picture = Figure(figsize=(10, 4.2), layout="constrained")
     logistic, linear = picture.subplots(1, 2, sharey=True, width_ratios=[2, 1])
-    for method in ["Fast", "Pelt", "SeN", "SeGD"]:
+    for method in ["Fast", "Exact", "Pelt", "SeN", "SeGD"]:
         names = [name for name in times if name.startswith(f"{method}/logistic/") and name.endswith("/5/3")]
         logistic.plot(
             *zip(*sorted((int(name.split("/")[2]), times[name] / 1000) for name in names)), "o-", label=method

@@ -17,7 +17,7 @@ def report_methods(paper: pd.DataFrame) -> None:
     for model in MODELS:
         runs = paper[paper.model == model].groupby("method")
         pelt_seconds = runs.seconds.mean()["Pelt"]
-        for method in METHODS:
+        for method in METHODS if model == "lasso" else [*METHODS, "Exact"]:
             own = runs.get_group(method)
             same = f"{own.same.sum()} of {len(own)}"
             rows.append(
@@ -51,6 +51,15 @@ def report_harder(study: pd.DataFrame) -> None:
             ["a moving support: three changes, each within 5 rows", f"{located} of {len(moving)}"],
         ],
     )
+    exact = study.query("method == 'Exact'")
+    proved = exact.proved.astype(bool) & (exact.gap.abs() < 1e-6)
+    print(f"Exact proved Pelt's objective on {proved.sum()} of {len(exact)}.\n")
+    rand = study.query("study == 'auto'").groupby(["model", "method"]).rand
+    rows = [
+        [model, rand.size()[model, "Auto"], *(f"{rand.mean()[model, method]:.3f}" for method in ["Fast", "Auto"])]
+        for model in MODELS[:2]
+    ]
+    print_table(["Design", "Data sets", "Rand index of the named model", "Of Auto"], rows)
 
 
 def draw(paper: pd.DataFrame, measure: str, label: str, path: Path) -> None:

@@ -12,7 +12,7 @@ namespace cli {
 namespace {
 
 using AnyLoss = std::variant<seam::Logistic, seam::Poisson, seam::Linear, seam::Lasso, seam::MeanVar>;
-using AnyMethod = std::variant<seam::Fast, seam::Pelt, seam::SeN, seam::SeGD>;
+using AnyMethod = std::variant<seam::Fast, seam::Exact, seam::Pelt, seam::SeN, seam::SeGD>;
 
 AnyLoss loss_named(const std::string& name) {
   if (name == "logistic") return seam::Logistic{};
@@ -23,6 +23,7 @@ AnyLoss loss_named(const std::string& name) {
 }
 
 AnyMethod method_named(const std::string& name) {
+  if (name == "exact") return seam::Exact{};
   if (name == "pelt") return seam::Pelt{};
   if (name == "sen") return seam::SeN{};
   if (name == "segd") return seam::SeGD{};

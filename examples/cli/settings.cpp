@@ -76,7 +76,8 @@ void add_search(CLI::App& app, Settings& settings, Words& words) {
              "Default: auto");
   app.add_flag("--trend", settings.trend, "Give each segment a slope");
   app.add_flag("--outliers", settings.outliers, "Set isolated outliers aside");
-  add_choice(app, "--method", settings.method, {"fast", "sen", "segd", "pelt"}, "Default: fast");
+  add_choice(app, "--method", settings.method, {"fast", "exact", "sen", "segd", "pelt"},
+             "Default: fast. exact proves the optimum");
   app.add_option("--penalty", words.penalty, "For each change. Default: bic")->type_name("bic|mbic|mdl|NUMBER");
   app.add_option("--changes", settings.changes, "Find exactly this many")->type_name("K")->transform(at_least(0));
   app.add_option("--path", settings.path, "Also list each best answer between two penalties")->type_name("LOW HIGH");

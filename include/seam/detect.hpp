@@ -7,6 +7,7 @@
 #include "seam/analysis/path.hpp"
 #include "seam/analysis/solve.hpp"
 #include "seam/choose/auto.hpp"
+#include "seam/method/exact/exact.hpp"
 #include "seam/method/fast/fast.hpp"
 #include "seam/method/pelt.hpp"
 #include "seam/method/sequential/sequential.hpp"

@@ -34,7 +34,7 @@ class RealData(CommandTest):
             self.assertEqual(found["change_points"], [164])
             self.assertAlmostEqual(float(found["labels"][0]), 7.548556, places=6)
 
-    def test_pelt_reaches_each_optimum_and_fast_is_within_a_thousandth(self):
+    def test_pelt_and_exact_reach_each_optimum_and_fast_is_within_a_thousandth(self):
         for row in listed("expected_glm.csv"):
             text = excerpt(row["file"], *numbers(row["rows"].replace("-", " ")))
             options = ["--predictors", row["predictors"].replace(" ", ","), "--dispersion", 1, "--threads", 2]
@@ -42,19 +42,23 @@ class RealData(CommandTest):
             options += ["--offset", row["offset"]] if row["offset"] else []
             options += MTCT if row["file"] == "mtct.csv" else []
             optimum = float(row["objective"])
-            for method, margin in [("pelt", 0.01), ("fast", optimum / 1000)]:
-                with self.subTest(row["file"], method=method):
-                    found = self.answer(
-                        text, *options, "--method", method, model=row["model"], response=row["response"]
-                    )
-                    self.assertAlmostEqual(found["objective"], optimum, delta=margin)
+            found = {
+                method: self.answer(text, *options, "--method", method, model=row["model"], response=row["response"])
+                for method in ["pelt", "exact", "fast"]
+            }
+            with self.subTest(row["file"]):
+                self.assertAlmostEqual(found["pelt"]["objective"], optimum, delta=0.01)
+                self.assertAlmostEqual(found["fast"]["objective"], optimum, delta=optimum / 1000)
+                self.assertAlmostEqual(found["exact"]["objective"], found["pelt"]["objective"], delta=1e-5)
+                self.assertLessEqual(found["exact"]["lower_bound"], found["pelt"]["objective"])
+                self.assertTrue(found["exact"]["optimal"])
 
     def test_each_number_of_changes_matches_strucchange(self):
         for row in listed("expected_linear.csv"):
             response, terms = row["formula"].split("~")
             options = ["--predictors", "" if terms == "1" else terms.replace("+", ","), "--dispersion", 0.5]
             options += ["--changes", row["n_breaks"], "--min-segment", row["min_segment"], "--penalty", 0]
-            for method in ["pelt", "fast"]:
+            for method in ["pelt", "exact", "fast"]:
                 with self.subTest(row["file"], changes=row["n_breaks"], method=method):
                     found = self.answer(DATA / row["file"], *options, "--method", method, response=response)
                     self.assertEqual(found["change_points"], numbers(row["breaks"]))

@@ -15,7 +15,7 @@ class Released(CommandTest):
                 self.assertIn(key, found, place)
                 if key == "warnings":
                     self.assertLessEqual({one["kind"] for one in value}, {one["kind"] for one in found[key]}, place)
-                elif key in ["notes", "error", "search_seconds"]:
+                elif key in ["notes", "error", "search_seconds", "reason", "equivalent"]:
                     self.assertIs(type(found[key]), type(value), place)
                 else:
                     self.assert_holds(found[key], value, f"{place}.{key}")
@@ -28,9 +28,15 @@ class Released(CommandTest):
         else:
             self.assertEqual(found, stored, place)
 
-    def test_each_command_line_gives_its_answer(self):
+    def test_each_released_command_line_gives_its_answer(self):
+        self.check_lines("commands.jsonl")
+
+    def test_each_of_the_next_release_does_too(self):
+        self.check_lines("next.jsonl")
+
+    def check_lines(self, name):
         folder = ROOT / "tests/released"
-        for line in (folder / "commands.jsonl").read_text().splitlines():
+        for line in (folder / name).read_text().splitlines():
             stored = json.loads(line)
             with self.subTest(stored["arguments"]):
                 arguments = shlex.split(stored["arguments"].replace("SCRATCH", str(self.folder)))

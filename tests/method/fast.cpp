@@ -49,7 +49,8 @@ TEST_CASE("Fast finds Pelt's optimum in a daily cycle", "[method]") {
   Random random(66);
   VectorXd y(1200);
   for (Index row = 0; row < y.size(); ++row) y[row] = 0.3 * random.normal() + ((row + 5) % 24 < 12 ? 1 : -1);
-  const seam::Options options{.dispersion = 0.7};
+  // BIC would take the closed form, and this is a test of the search by fits.
+  const seam::Options options{.penalty = seam::Criterion::mbic, .dispersion = 0.5};
   const auto exact = seam::detect(ones(1200), y, seam::Linear{}, options, seam::Pelt{});
   REQUIRE(exact.change_points.size() > 50);
   CHECK(seam::detect(ones(1200), y, seam::Linear{}, options).objective == near(exact.objective, exact.penalty / 4));
@@ -65,10 +66,10 @@ TEST_CASE("a long series with many changes, refined in windows, matches Pelt", "
 
 TEST_CASE("a change too slight for any chunk is found", "[method]") {
   Random random(62);
-  VectorXd y(60000);
-  for (Index row = 0; row < y.size(); ++row) y[row] = random.normal() + (row >= 25000 && row < 35000 ? 0.1 : 0);
-  CHECK(seam::hausdorff_distance(seam::detect(ones(y.size()), y, seam::Linear{}).change_points, {25000, 35000},
-                                 y.size()) < 1500);
+  auto sample = random_sample(Design::Model::linear, random, 60000, 2, 1000000000);
+  sample.y.segment(25000, 10000).array() += 0.12;
+  CHECK(seam::hausdorff_distance(seam::detect(sample.x, sample.y, seam::Linear{}).change_points, {25000, 35000},
+                                 60000) < 1500);
 }
 
 TEST_CASE("a jump of any size lands on its row", "[method]") {

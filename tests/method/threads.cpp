@@ -14,6 +14,7 @@ void check_thread_counts(const seam::Simulation& sample, const Loss& loss, const
   REQUIRE(!alone.change_points.empty());
   CHECK(several.change_points == alone.change_points);
   CHECK(several.objective == alone.objective);
+  CHECK(several.lower_bound == alone.lower_bound);
   CHECK(several.fitted == alone.fitted);
   CHECK(several.changes.back().high == alone.changes.back().high);
 }
@@ -29,6 +30,7 @@ TEST_CASE("the answer is the same, to the bit, on any number of threads", "[thre
   check_thread_counts(
       seam::simulate({.model = Design::Model::poisson, .rows = 400, .columns = 1, .changes = 1, .size = large}),
       seam::Poisson{}, seam::Pelt{});
+  check_thread_counts(random_sample(Design::Model::poisson, random, 1500, 2, 200), seam::Poisson{}, seam::Exact{});
   const auto sparse =
       seam::simulate({.model = Design::Model::lasso, .rows = 280, .columns = 10, .changes = 1, .size = large});
   check_thread_counts(sparse, seam::Lasso{}, seam::Pelt{});
@@ -46,5 +48,8 @@ TEST_CASE("a threaded search reports progress on the caller's thread, and can be
   };
   CHECK_THROWS_AS(seam::detect(sample.x, sample.y, seam::Poisson{}, {.threads = 3, .progress = progress}),
                   seam::Cancelled);
+  CHECK_THROWS_AS(
+      seam::detect(sample.x, sample.y, seam::Poisson{}, {.threads = 3, .progress = progress}, seam::Exact{}),
+      seam::Cancelled);
   CHECK(!elsewhere);
 }

@@ -208,7 +208,8 @@ TEST_CASE("released: losses, built in and the user's", "[released]") {
 
 TEST_CASE("released: families and links", "[released]") {
   const Step step;
-  const seam::Glm counts{.family = seam::NegativeBinomial(20), .link = seam::LogLink{}};
+  const seam::Glm<seam::NegativeBinomial, seam::LogLink> counts{.family = seam::NegativeBinomial(20),
+                                                                .link = seam::LogLink{}};
   CHECK(seam::detect(step.x, step.y, counts).change_points == step.change);
   CHECK(counts.expand(counts.start(1.0), 1.0).value == Approx(counts.saturated(1)));
   CHECK((counts.information(0.0) > 0 && counts.mean(0) == 1 && counts.check(1).empty() && !counts.shows_dispersion(1)));

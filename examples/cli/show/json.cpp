@@ -56,6 +56,10 @@ void add_answer(const Answer& answer, const Report& report, const Settings& sett
   json["dispersion"] = best.dispersion;
   json["min_segment"] = best.min_segment;
   json["objective"] = best.objective;
+  if (settings.method == "exact") {
+    json["lower_bound"] = best.lower_bound;
+    json["optimal"] = best.optimal;
+  }
   json["change_points"] = positions(series, best.change_points);
   if (series.input().roles.label()) {
     json["labels"] = array_of(best.change_points, [&](seam::Index change) { return series.label(change); });

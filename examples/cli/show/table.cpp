@@ -103,6 +103,9 @@ void print_answer(std::ostream& out, const Answer& answer, const Report& report,
   out << "\nmodel " << answer.found.model << (answer.found.trend ? " with a trend" : "") << ", method "
       << settings.method << ", penalty " << number(best.penalty, 5) << ", dispersion " << number(best.dispersion)
       << ", minimum segment " << best.min_segment << ", objective " << number(best.objective, 7) << '\n';
+  if (best.optimal) out << "This is proved to be the optimum.\n";
+  if (settings.method == "exact" && !best.optimal)
+    out << "This is not proved to be the optimum, which is at least " << number(best.lower_bound, 7) << ".\n";
   if (best.choice) print_choice(out, answer, settings);
   if (settings.stats) out << "search time " << number(answer.found.seconds, 3) << " s\n";
   if (!best.changes.empty()) print_changes(out, answer, settings);

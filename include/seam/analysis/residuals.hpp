@@ -64,8 +64,8 @@ inline double score_inflation(const Rows& rows, const Eigen::VectorXd& z, double
 /// The sum of z times each row's distance from the middle of `rows`, and the sum of those distances' squares.
 inline std::pair<double, double> slope_sums(const Eigen::VectorXd& z, Range rows) {
   const double length = real(rows.size());
-  double product = 0;
-  for (Index i = 0; i < rows.size(); ++i) product += (real(i) - (length - 1) / 2) * z[rows.begin + i];
+  const double product = z.segment(rows.begin, rows.size())
+                             .dot(Eigen::VectorXd::LinSpaced(rows.size(), (1 - length) / 2, (length - 1) / 2));
   return {product, length * (length * length - 1) / 12};
 }
 
@@ -135,7 +135,9 @@ struct Signs {
     signs.slope_gain = detail::slope_gain(z, segments, variance);
     if (segments.front().coefficients.size() == 1 && rows.is_level()) signs.line_lead = detail::line_lead(z, segments);
     signs.noise_gain = detail::noise_gain(z, variance);
-    signs.worst = z.cwiseAbs().maxCoeff(&signs.worst_row) / std::sqrt(variance);
+    const double largest = z.cwiseAbs().maxCoeff();
+    while (std::abs(z[signs.worst_row]) < largest) ++signs.worst_row;
+    signs.worst = largest / std::sqrt(variance);
     return signs;
   }
 };

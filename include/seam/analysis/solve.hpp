@@ -12,6 +12,7 @@
 #include "seam/core/progress.hpp"
 #include "seam/method/concepts.hpp"
 #include "seam/model/make_model.hpp"
+#include "seam/search/proof.hpp"
 
 namespace seam::detail {
 
@@ -24,11 +25,25 @@ auto with_problem(Rows rows, const L& loss, const Options& options, Work work) {
   return work(model, make_rules(options, count, model.parameters(), model.min_segment(), cuts));
 }
 
+/// The report has fitted the segments afresh. If it did worse than the search, its answer is not the one proved.
+inline void add_proof(const Proof& proof, Segmentation& found) {
+  if (proof.gap >= never) return;
+  found.lower_bound = (std::min)(found.objective, proof.objective) - proof.gap;
+  found.optimal = proof.optimal && found.objective <= proof.objective + proof.gap;
+}
+
 /// One search and its report.
 template <Loss L, Method M>
 Report solve_once(Rows rows, const L& loss, const Options& options, const M& method, Progress progress) {
   return with_problem(std::move(rows), loss, options, [&](const auto& model, const Rules& rules) {
-    return report(model, rules, options, rules.changes == 0 ? Positions() : search(model, rules, method, progress));
+    if constexpr (requires { prove(model, rules, method, progress); }) {
+      const Proof proof = prove(model, rules, method, progress);
+      Report made = report(model, rules, options, proof.changes);
+      add_proof(proof, made.found);
+      return made;
+    } else {
+      return report(model, rules, options, rules.changes == 0 ? Positions() : search(model, rules, method, progress));
+    }
   });
 }
 

@@ -45,9 +45,9 @@ class Trials {
     options.trend = trend;
     const bool spread = loss == Choice::Loss::mean_var;
     if (!level_) return choice;
-    if (!options.penalty.given())
-      options.penalty = (2 + real(trend) + real(spread)) * log_rows() / 2 + surcharge(trend);
-    if (!options.min_segment) options.min_segment = (std::min)(rows_.count, Index{spread ? 10 : 3 + 2 * Index{trend}});
+    if (!options.penalty.given()) options.penalty = (coefficients(choice) + 1) * log_rows() / 2 + surcharge(trend);
+    const Index shortest = trend ? 5 : 3;
+    if (!options.min_segment) options.min_segment = (std::min)(rows_.count, spread ? Index{10} : shortest);
     return choice;
   }
 
@@ -81,6 +81,10 @@ class Trials {
   }
 
  private:
+  [[nodiscard]] double coefficients(const Choice& choice) const {
+    return real(rows_.x.cols()) + (choice.options.trend ? 1 : 0) + (choice.loss == Choice::Loss::mean_var ? 1 : 0);
+  }
+
   /// With BIC alone, about one level series in ten shows a false change. A change of slope pays enough already.
   [[nodiscard]] double surcharge(bool trend) const { return level_ && !trend ? 1 : 0; }
 
@@ -112,7 +116,7 @@ class Trials {
     // Counts are never less noisy than chance makes them.
     const double misfit = measured || spread || fresh > 1 ? std::log((std::max)(fresh, least)) : fresh - 1;
     const double changes = real(size_of(found.change_points));
-    const double each = real(rows_.x.cols()) + real(choice.options.trend) + real(spread);
+    const double each = coefficients(choice);
     const double score = rows * misfit / 2 + (each * (changes + 1) + changes) * log_rows() / 2 +
                          changes * surcharge(choice.options.trend);
     choice.options.dispersion = found.dispersion;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <limits>
 #include <optional>
 #include <string>
 #include <vector>
@@ -92,6 +93,11 @@ struct Segmentation {
   std::vector<Index> outliers{};
   /// Set by `Auto`.
   std::optional<Choice> choice{};
+
+  /// Set by `Exact`: no segmentation has a lower objective than this.
+  double lower_bound = std::numeric_limits<double>::lowest();
+  /// Set by `Exact`: the bound meets the objective, to within the error of the fits.
+  bool optimal = false;
 };
 
 /// A segmentation, and the penalties at which it is the best.

@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <memory>
+#include <optional>
 #include <utility>
 
 #include "seam/fit/tile.hpp"
@@ -33,12 +34,15 @@ class AnyLoss {
  public:
   template <LinearPredictorLoss L>
   static AnyLoss of(const L& loss) {
-    return {std::make_shared<const KernelsOf<L>>(loss), is_quadratic<L>, dispersion_rule<L>()};
+    return {std::make_shared<const KernelsOf<L>>(loss),
+            {is_quadratic<L>, is_self_concordant<L>, dispersion_rule<L>(), level_of(loss)}};
   }
 
-  [[nodiscard]] bool quadratic() const { return quadratic_; }
-  [[nodiscard]] Dispersion rule() const { return rule_; }
-  [[nodiscard]] bool in_noise_units() const { return rule_ == Dispersion::noise; }
+  [[nodiscard]] bool quadratic() const { return traits_.quadratic; }
+  [[nodiscard]] bool self_concordant() const { return traits_.self_concordant; }
+  [[nodiscard]] Dispersion rule() const { return traits_.rule; }
+  [[nodiscard]] bool in_noise_units() const { return rule() == Dispersion::noise; }
+  [[nodiscard]] const std::optional<Level>& level() const { return traits_.level; }
   [[nodiscard]] AnyLoss pilot() const { return kernels_->pilot(); }
 
   [[nodiscard]] Expansion<double> expand(double eta, double y) const { return kernels_->expand(eta, y, false); }
@@ -56,6 +60,13 @@ class AnyLoss {
   [[nodiscard]] Eigen::VectorXd saturated(const Eigen::VectorXd& y) const { return kernels_->saturated(y); }
 
  private:
+  struct Traits {
+    bool quadratic;
+    bool self_concordant;
+    Dispersion rule;
+    std::optional<Level> level;
+  };
+
   struct Kernels {
     virtual ~Kernels() = default;
     [[nodiscard]] virtual AnyLoss pilot() const = 0;
@@ -107,8 +118,7 @@ class AnyLoss {
     L loss;
   };
 
-  AnyLoss(std::shared_ptr<const Kernels> kernels, bool quadratic, Dispersion rule)
-      : kernels_(std::move(kernels)), quadratic_(quadratic), rule_(rule) {}
+  AnyLoss(std::shared_ptr<const Kernels> kernels, Traits traits) : kernels_(std::move(kernels)), traits_(traits) {}
 
   template <class Expand>
   SEAM_DETAIL_KERNEL static void fill_with(const Weighting& weighting, Tile& tile, Expand expand_pack) {
@@ -131,8 +141,7 @@ class AnyLoss {
   }
 
   std::shared_ptr<const Kernels> kernels_;
-  bool quadratic_;
-  Dispersion rule_;
+  Traits traits_;
 };
 
 }  // namespace seam::detail

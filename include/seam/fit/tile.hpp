@@ -83,6 +83,15 @@ class Savings {
     solved_.resize(tile_rows, size);
   }
 
+  /// Starts from a gradient, not from 0.
+  void reset(const Eigen::VectorXd& gradient, const Cholesky& a) {
+    reset(gradient.size());
+    for (Index j = 0; j < gradient.size(); ++j) {
+      sums_[j] = gradient[j];
+      for (Index k = 0; k < j; ++k) sums_[j] -= a.lower(j, k) * sums_[k];
+    }
+  }
+
   /// Goes on through `tile`, from its first row or from its last.
   SEAM_DETAIL_KERNEL void add(const Tile& tile, const ByColumns& x, const Cholesky& a, bool forward,
                               TileColumn& saved) {

@@ -18,6 +18,10 @@ struct Glm {
   G link{};
 
   static constexpr Dispersion dispersion = F::dispersion;
+  static constexpr bool self_concordant =
+      std::same_as<F, Binomial>
+          ? std::same_as<G, LogitLink>
+          : std::same_as<G, LogLink> && (std::same_as<F, Gamma> || std::same_as<F, NegativeBinomial>);
 
   /// Beyond the link's limit the loss goes on as a straight line.
   template <Lanes T>

@@ -8,6 +8,7 @@ namespace seam {
 struct Linear {
   static constexpr Dispersion dispersion = Dispersion::noise;
   static constexpr bool quadratic = true;
+  static constexpr bool self_concordant = true;
 
   template <Lanes T>
   static Expansion<T> expand(const T& eta, const T& y) {

@@ -26,6 +26,7 @@ T log_one_plus(const T& u) {
 /// weight is its number of trials.
 struct Logistic {
   static constexpr Dispersion dispersion = Dispersion::one_unless_clear;
+  static constexpr bool self_concordant = true;
 
   template <Lanes T>
   static Expansion<T> expand(const T& eta, const T& y) {

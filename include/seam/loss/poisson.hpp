@@ -9,6 +9,7 @@ namespace seam {
 /// Counts with a log link: l(η, y) = exp(η) - yη, up to a term in y alone.
 struct Poisson {
   static constexpr Dispersion dispersion = Dispersion::one_unless_clear;
+  static constexpr bool self_concordant = true;
 
   template <Lanes T>
   static Expansion<T> expand(const T& eta, const T& y) {

@@ -4,13 +4,16 @@
 
 #include "seam/core/data.hpp"
 #include "seam/loss/concepts.hpp"
-#include "seam/loss/linear.hpp"
+#include "seam/loss/levels.hpp"
 
 // The optional members of a loss, each with what stands in for it when it is absent.
 namespace seam::detail {
 
 template <class L>
 inline constexpr bool is_quadratic = requires { requires L::quadratic; };
+
+template <class L>
+inline constexpr bool is_self_concordant = requires { requires L::self_concordant; };
 
 template <class L>
 consteval Dispersion dispersion_rule() {

@@ -11,7 +11,7 @@ inline constexpr bool is_method = false;
 
 }  // namespace detail
 
-/// `Fast`, `Pelt`, `SeN` or `SeGD`.
+/// `Fast`, `Exact`, `Pelt`, `SeN` or `SeGD`.
 template <class M>
 concept Method = detail::is_method<M>;
 

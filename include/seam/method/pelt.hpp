@@ -38,7 +38,12 @@ class RefittedCosts : public FitSlots<F> {
         if (this->fit(slot).doubt > (fitter.quadratic() ? exact : 0)) fitter.refit(this->fit(slot), exact);
       }
     });
+    for (Index slot = 0; slot < this->size() && !this->waits(slot, end); ++slot)
+      converged_ = converged_ && this->fit(slot).converged;
   }
+
+  /// Whether every fit so far did.
+  [[nodiscard]] bool converged() const { return converged_; }
 
   /// The least that these rows add to any longer segment's cost, where that is not their own cost.
   double least(Index slot)
@@ -50,6 +55,7 @@ class RefittedCosts : public FitSlots<F> {
  private:
   std::vector<F> fitters_;
   Index threads_;
+  bool converged_ = true;
 };
 
 template <>

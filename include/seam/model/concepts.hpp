@@ -2,8 +2,10 @@
 
 #include <Eigen/Core>
 #include <concepts>
+#include <optional>
 #include <type_traits>
 
+#include "seam/fit/bound.hpp"
 #include "seam/fit/concepts.hpp"
 #include "seam/model/description.hpp"
 
@@ -23,6 +25,8 @@ concept Model = requires(const M& model, Range rows, RowOutput output) {
   { model.rows() } -> std::same_as<const Rows&>;
   /// It works in the model's own units, and must not outlive the model.
   { model.fitter() } -> Fitter;
+  /// Lower bounds on its costs, unless a row's loss has no least value. It throws where no search can prove anything.
+  { model.bounds() } -> std::same_as<std::optional<Bounds>>;
   /// The exact fit of some rows, in the user's units.
   { model.describe(rows, output) } -> std::same_as<Description>;
 };

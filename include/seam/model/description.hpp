@@ -28,9 +28,12 @@ struct RowOutput {
   Eigen::VectorXd& standardised;
 };
 
+inline double reported_cost(double cost) { return std::abs(cost) < 100 * reported ? 0 : cost; }
+
 inline Description describe_fit(const BasicFit& fit) {
-  const double cost = std::abs(fit.cost) < 100 * reported ? 0 : fit.cost;
-  return {.segment = {.begin = fit.rows.begin, .end = fit.rows.end, .cost = cost, .converged = fit.converged}};
+  return {
+      .segment = {
+          .begin = fit.rows.begin, .end = fit.rows.end, .cost = reported_cost(fit.cost), .converged = fit.converged}};
 }
 
 /// Reads the segment's rows at θ. `each` sees every tile, with Fisher's information as its curvature.
@@ -42,13 +45,16 @@ void describe_rows(const LinearTerms& terms, const Units& units, const Eigen::Ve
   double last = 0;
   for (Index begin = rows.begin; begin < rows.end; begin += tile_rows) {
     terms.evaluate(tile_at(begin, rows), theta, tile, Evaluation::expected);
-    for (Index i = 0; i < tile.rows.size(); ++i) {
-      const double residual = tile.slope[at(i)];
-      found.squares += residual * residual;
-      found.lagged_products += residual * std::exchange(last, residual);
-      const double information = terms.loss().in_noise_units() ? terms.weight(begin + i) : tile.curvature[at(i)];
-      output.standardised[begin + i] = information > 0 ? -residual / std::sqrt(information) : 0;
-    }
+    const Index size = tile.rows.size();
+    const Eigen::Map<const Eigen::ArrayXd> residuals(tile.slope.data(), size);
+    found.squares += residuals.square().sum();
+    found.lagged_products += residuals[0] * std::exchange(last, residuals[size - 1]) +
+                             (residuals.head(size - 1) * residuals.tail(size - 1)).sum();
+    auto z = output.standardised.segment(begin, size).array();
+    z = Eigen::Map<const Eigen::ArrayXd>(tile.curvature.data(), size);
+    for (Index i = 0; i < size && terms.loss().in_noise_units(); ++i) z[i] = terms.weight(begin + i);
+    // A row with no information has no residual.
+    z = -residuals * (z * 1e300).cwiseMax(0).cwiseMin(1) / z.cwiseMax(1e-300).sqrt();
     each(tile);
   }
   for (Index row = rows.begin; row < rows.end && output.fitted.size() > 0; ++row) {

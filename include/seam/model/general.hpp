@@ -1,9 +1,11 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <optional>
 #include <utility>
 
 #include "seam/core/options.hpp"
+#include "seam/fit/bounds/plain.hpp"
 #include "seam/fit/smooth/general_terms.hpp"
 #include "seam/model/description.hpp"
 
@@ -33,6 +35,7 @@ class GeneralModel {
   [[nodiscard]] Index min_segment() const { return default_min_segment(terms_.size()); }
 
   [[nodiscard]] auto fitter() const { return NewtonFitter(terms_); }
+  [[nodiscard]] std::optional<Bounds> bounds() const { return floored_bounds(fitter(), rows_.count); }
 
   static void to_user(const Eigen::VectorXd& theta, Eigen::VectorXd& coefficients) { coefficients = theta; }
   static void from_user(const Eigen::VectorXd& coefficients, Eigen::VectorXd& theta) { theta = coefficients; }

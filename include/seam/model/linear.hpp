@@ -2,9 +2,12 @@
 
 #include <Eigen/Core>
 #include <algorithm>
+#include <optional>
 #include <utility>
 
 #include "seam/core/options.hpp"
+#include "seam/fit/bounds/tight.hpp"
+#include "seam/fit/sums/level_sums.hpp"
 #include "seam/model/description.hpp"
 #include "seam/model/whiten.hpp"
 
@@ -18,7 +21,8 @@ class LinearModel {
         basis_(whiten(rows_)),
         units_(settle_units(rows_, loss, options.dispersion,
                             [&] { return block_spread(LinearTerms(rows_, loss.pilot())); })),
-        terms_(rows_, loss, units_.scale, options.threads) {}
+        terms_(rows_, loss, units_.scale, options.threads),
+        level_(level_form(terms_)) {}
 
   // The terms point into the model.
   LinearModel(const LinearModel&) = delete;
@@ -33,6 +37,19 @@ class LinearModel {
 
   [[nodiscard]] auto fitter() const { return NewtonFitter(terms_); }
 
+  [[nodiscard]] std::optional<LevelSums> level_sums() const {
+    return level_ ? std::optional(LevelSums(terms_, *level_)) : std::nullopt;
+  }
+
+  [[nodiscard]] std::optional<Bounds> bounds() const {
+    return terms_.loss().self_concordant() ? Bounds{TightBounds(terms_, true)} : floored_bounds(fitter(), rows_.count);
+  }
+
+  /// Closer than `bounds`, but no proof.
+  [[nodiscard]] std::optional<Bounds> likely_bounds() const {
+    return terms_.loss().self_concordant() ? std::optional(Bounds{TightBounds(terms_, false)}) : std::nullopt;
+  }
+
   void to_user(const Eigen::VectorXd& theta, Eigen::VectorXd& coefficients) const {
     multiply(basis_.to_user, theta, coefficients);
     coefficients *= units_.response;
@@ -44,6 +61,8 @@ class LinearModel {
   }
 
   [[nodiscard]] Description describe(Range rows, RowOutput output) const {
+    if (const double level = level_ ? fit_level(terms_, *level_, rows) : never; level < never)
+      return describe_level(rows, level, output);
     auto exact_fitter = fitter();
     const NewtonFit fit = fit_rows(exact_fitter, rows, reported);
     Description found = describe_fit(fit);
@@ -61,6 +80,23 @@ class LinearModel {
   }
 
  private:
+  /// A series may have thousands of levels, and each needs no more than one pass.
+  [[nodiscard]] Description describe_level(Range rows, double level, RowOutput output) const {
+    Description found{.segment = {.begin = rows.begin, .end = rows.end}};
+    Segment& segment = found.segment;
+    segment.coefficients.setConstant(1, level / rows_.x(0, 0));
+    double information = 0;
+    describe_rows(terms_, units_, segment.coefficients, found, output, [&](const Tile& tile) {
+      segment.cost += tile.total();
+      information += tile.sum_of(tile.curvature);
+    });
+    segment.cost = reported_cost(segment.cost);
+    segment.rank_deficient = basis_.to_user.rows() > 1;
+    segment.coefficients = basis_.to_user.col(0) * (units_.response * segment.coefficients[0]);
+    segment.standard_errors = basis_.to_user.col(0).cwiseAbs() * (units_.response / std::sqrt(information));
+    return found;
+  }
+
   /// Sets aside each column that earlier ones determine on these rows, as R's `glm` does, and looks
   /// for a direction that the rows span but in which the loss is flat.
   void read_coefficients(const Eigen::VectorXd& theta, ByColumns& information, const ByColumns& gram,
@@ -106,6 +142,7 @@ class LinearModel {
   Basis basis_;
   Units units_;
   LinearTerms terms_;
+  std::optional<Level> level_;
 };
 
 }  // namespace seam::detail

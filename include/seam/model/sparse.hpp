@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "seam/core/options.hpp"
+#include "seam/fit/bounds/plain.hpp"
 #include "seam/model/description.hpp"
 #include "seam/model/sparse_noise.hpp"
 #include "seam/model/standardise.hpp"
@@ -48,6 +49,17 @@ class SparseModel {
   [[nodiscard]] static Index min_segment() { return 20; }
 
   [[nodiscard]] auto fitter() const { return SparseFitter(terms_, sparsity_); }
+
+  /// If the loss is never negative and λ never falls, more rows never cost less.
+  [[nodiscard]] std::optional<Bounds> bounds() const {
+    require(sparsity_.prunable, "Exact knows no lower bound on ",
+            sparsity_.refitted ? "the refitted lasso" : "a cost whose lambda can fall",
+            ", since more rows can cost less; Pelt finds the optimum without one");
+    if (!terms_.loss().self_concordant()) return std::nullopt;
+    Bounds found = plain_bounds(fitter());
+    found.splitting_pays = false;
+    return found;
+  }
 
   void to_user(const Eigen::VectorXd& theta, Eigen::VectorXd& coefficients) const {
     columns_.to_user(theta, coefficients);

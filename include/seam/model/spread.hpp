@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -30,6 +31,7 @@ class SpreadModel {
   [[nodiscard]] Index min_segment() const { return default_min_segment(mean_.terms().size() + 1); }
 
   [[nodiscard]] SpreadFitter fitter() const { return {mean_.terms(), counted_, 1 / dispersion_}; }
+  [[nodiscard]] std::optional<Bounds> bounds() const { return plain_bounds(fitter()); }
 
   [[nodiscard]] Description describe(Range rows, RowOutput output) const {
     Description found = mean_.describe(rows, output);

@@ -2,7 +2,7 @@
 
 #include <concepts>
 
-#include "seam/core/numbers.hpp"
+#include "seam/core/lanes.hpp"
 
 namespace seam::detail {
 
@@ -17,6 +17,20 @@ concept SegmentCosts = requires(C costs, Index slot, Index position) {
   /// Closes the gaps that dropped segments leave.
   costs.move(slot, slot);
   costs.truncate(slot);
+};
+
+/// The costs of one level η: rows whose weights sum to W, and whose weighted responses to S, have the loss W A(η) - Sη.
+template <class C>
+concept LevelCosts = requires(const C& costs, const Pack& pack) {
+  /// W and S before each position, with a pack to spare.
+  { costs.weights() } -> std::same_as<const Eigen::VectorXd&>;
+  { costs.sums() } -> std::same_as<const Eigen::VectorXd&>;
+  /// That loss at its least, and at a given η.
+  { costs.cost(pack, pack) } -> std::same_as<Pack>;
+  costs.at_level(pack, pack, pack);
+  { costs.floor_around(1.0, 1.0)(pack, pack) } -> std::same_as<Pack>;
+  { costs.quadratic() } -> std::same_as<bool>;
+  { costs.rounding() } -> std::same_as<double>;
 };
 
 }  // namespace seam::detail

@@ -20,6 +20,7 @@ class Scan {
 
   /// Starts again, with a first guess from rows before `limit`.
   void begin(Index origin, Index limit) {
+    widest_ = largest_cell;
     fit_.rows = {origin, origin};
     fit_.rows = next_cell(limit);
     fit_.theta.resize(0);
@@ -34,11 +35,11 @@ class Scan {
   auto step(Index limit) {
     Range cell = next_cell(limit);
     saved_ = fit_;
-    while (!take(cell)) {
+    widest_ = (std::min)(2 * widest_, largest_cell);
+    for (Index trusted = take(cell); trusted < cell.size(); trusted = take(cell)) {
       fit_ = saved_;
-      cell.end = cell.begin + (cell.size() + 3) / 4;
+      cell.end = cell.begin + trusted;
     }
-    widest_ = 2 * cell.size();
     auto costs = costs_.head(cell.size());
     const Index before = cell.begin - fit_.rows.begin;
     for (Index i = 0; i < cell.size() && (before + i + 1 < rules_.min_segment || rules_.length_weight != 0); ++i) {
@@ -63,18 +64,28 @@ class Scan {
   /// A scan stops only between cells, and a cell's tiles stay in the cache.
   static constexpr Index largest_cell = 2048;
 
-  /// Whether the cell's costs can be trusted. Where separation ends, the quadratic model breaks down,
-  /// and only narrower cells show at which row the cost rose.
-  bool take(Range cell) {
-    if (costs_.size() < cell.size()) costs_.resize(cell.size());
+  /// Takes the cell, and returns its size if its costs can be trusted, or else a smaller one to try. Where separation
+  /// ends, or at a row far out, the quadratic model breaks down, and only narrower cells show at which row the cost
+  /// rose.
+  Index take(Range cell) {
+    const Index size = cell.size();
+    if (costs_.size() < size) costs_.resize(size);
     fitter_.trace(fit_, cell, costs_.data());
-    if (fit_.doubt <= tolerance_) return true;
+    if (fit_.doubt <= tolerance_) return size;
     const bool broke_down = fit_.doubt >= never;
+    const bool narrows = broke_down && size > 1 && saved_.rows.size() > 0;
+    // A row that the present θ fits very badly is the likely cause, and is taken alone.
+    for (Index i = 0; narrows && i < size; ++i) {
+      if (costs_[i] - (i > 0 ? costs_[i - 1] : saved_.cost) > 4 * tolerance_) return (std::max)(i, Index{1});
+    }
     fitter_.refit(fit_, tolerance_);
-    if (!broke_down) return true;
+    if (!broke_down) return size;
     // The trace is then only an upper bound. Another is that fewer rows cost no more.
-    costs_.head(cell.size()) = costs_.head(cell.size()).cwiseMin(fit_.cost);
-    return cell.size() <= 1 || saved_.rows.size() == 0 || fit_.cost - saved_.cost <= 2 * tolerance_;
+    const double error = (std::min)(costs_[size - 1] - fit_.cost, fit_.cost - saved_.cost);
+    costs_.head(size) = costs_.head(size).cwiseMin(fit_.cost);
+    if (!narrows || error <= 2 * tolerance_) return size;
+    widest_ = size / 2;
+    return (size + 3) / 4;
   }
 
   /// Cells widen with the segment, as each row then moves θ less.

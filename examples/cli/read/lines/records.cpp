@@ -83,9 +83,7 @@ bool Records::split() {
 bool Records::split_at_spaces() {
   const std::string_view all = buffer_;
   const auto blank = [](char c) { return c == ' ' || c == '\t'; };
-  const auto stop = static_cast<std::size_t>(std::find_if(all.begin() + static_cast<std::ptrdiff_t>(at_), all.end(),
-                                                          [](char c) { return c == '\n' || c == '\r'; }) -
-                                             all.begin());
+  const std::size_t stop = std::min(all.find_first_of("\r\n", at_), all.size());
   if (stop + 1 >= all.size() && !ended_) return false;
   const std::string_view text = all.substr(0, stop);
   const auto ends_cell = [&](std::size_t i) {

@@ -14,6 +14,7 @@ struct Moment {
   double whole = 0;
   double fraction = 0;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 mistakes the 0 that the comparison is made with
   friend auto operator<=>(const Moment&, const Moment&) = default;
 };
 

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <optional>
 #include <utility>
 
 #include "seam/method/fast/propose.hpp"
 #include "seam/method/fast/windows.hpp"
+#include "seam/search/levels/levels.hpp"
 
 namespace seam {
 
@@ -23,14 +25,18 @@ template <>
 inline constexpr bool is_method<Fast> = true;
 
 template <Model M>
-Positions search(const M& model, const Rules& rules, const Fast& method, Progress progress) {
-  const auto if_thinned = [&](Thinning thinning) { return method.thin ? thinning : Thinning{}; };
-  if (!method.refine) {
-    return search_running(model, rules, {0, rules.rows}, 1, if_thinned(tuning::unrefined_thinning), progress).changes;
-  }
+Positions search_by_fits(const M& model, const Rules& rules, const Fast& method, Progress progress) {
   Partition proposed = propose(model, rules, method.thin, progress.part(0, 0.4));
-  return refine_in_windows(model.fitter(), std::move(proposed), rules, if_thinned(tuning::shortlist_thinning),
+  return refine_in_windows(model, std::move(proposed), rules, method.thin ? tuning::shortlist_thinning : Thinning{},
                            progress.part(0.4, 1));
+}
+
+template <Model M>
+Positions search(const M& model, const Rules& rules, const Fast& method, Progress progress) {
+  const Thinning thinning = method.thin ? tuning::fine_thinning : Thinning{};
+  if (!method.refine) return search_running(model, rules, {0, rules.rows}, 1, thinning, progress).changes;
+  if (std::optional<Proof> proof = search_by_sums(model, rules, {}, progress)) return std::move(proof->changes);
+  return search_by_fits(model, rules, method, progress);
 }
 
 }  // namespace detail

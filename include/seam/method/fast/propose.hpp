@@ -44,14 +44,14 @@ Partition search_chunks(const M& model, const Rules& rules, Progress progress) {
   parallel_for(chunks, rules.threads, [&](Index chunk, Index worker) {
     if (worker == 0) progress.report(share_of_chunks * real(chunk) / real(chunks));
     const Range rows = part_of({0, rules.rows}, chunk, chunks);
-    found[at(chunk)] = search_running(model, rules, rows, rules.min_segment, tuning::proposal_thinning, {}).changes;
+    found[at(chunk)] = search_running(model, rules, rows, rules.min_segment, tuning::coarse_thinning, {}).changes;
   });
   const Index coarse =
       (std::min)(length / tuning::joining_starts_per_chunk, 1 + rules.rows / tuning::least_joining_starts);
   found.push_back(rules.grid({0, rules.rows}, coarse));
   BlockCosts costs(Directed(model.fitter(), rules.window()), rules.min_segment,
                    tuning::proposal_tolerance * rules.penalty + exact, tuning::long_block);
-  const Thinning thinning = chunks == 1 ? tuning::one_chunk_thinning : tuning::joining_thinning;
+  const Thinning thinning = chunks == 1 ? tuning::fine_thinning : tuning::coarse_thinning;
   return partition(costs, joined(found), rules, thinning, progress.part(share_of_chunks, 1));
 }
 

@@ -1,14 +1,14 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
-#include <numeric>
 #include <vector>
 
 #include "seam/core/parallel.hpp"
 #include "seam/fit/directed.hpp"
+#include "seam/method/concepts.hpp"
 #include "seam/method/fast/block_costs.hpp"
 #include "seam/method/fast/tuning.hpp"
+#include "seam/search/bounded/bounded.hpp"
 #include "seam/search/recursion.hpp"
 
 // Where the model fits badly, many segmentations are nearly as good as the best, and they differ in
@@ -50,66 +50,50 @@ bool is_rough(F fitter, Range rows, const Rules& rules) {
   return shortest < length && pieces_differ(fitter, whole, shortest, tuning::most_short_pieces, rules);
 }
 
-/// A fine grid over each rough segment and its surroundings. Where much of the series is rough, the
-/// test may have missed the rest, and every segment gets the grid.
-template <Fitter F>
-Positions rough_grid(const F& fitter, const Positions& changes, const Rules& rules) {
-  std::vector<Index> rough_rows(changes.size() + 1);
-  parallel_for(size_of(rough_rows), rules.threads_for_a_pass(), [&](Index index, Index /*worker*/) {
+/// The best changes of a window, on a fine grid. Where the model has no close bounds, thinning stands in for them, and
+/// every start that led is listed.
+template <Model M>
+Positions search_closely(const M& model, const Positions& changes, const Rules& rules, Progress progress) {
+  Positions grid = joined({changes, {0, rules.rows}});
+  for (Index index = 0; index <= size_of(changes); ++index) {
     const Range rows = segment_of(changes, index, rules.rows);
-    rough_rows[at(index)] = is_rough(Directed(fitter, rules.window()), rows, rules) ? rows.size() : 0;
-  });
-  const bool everywhere =
-      real(std::reduce(rough_rows.begin(), rough_rows.end())) > tuning::rough_share * real(rules.rows);
-  Positions grid;
-  for (Index index = 0; index < size_of(rough_rows); ++index) {
-    if (rough_rows[at(index)] == 0 && !everywhere) continue;
-    const Range rows = segment_of(changes, index, rules.rows);
-    const Index reach = std::clamp(rows.size(), tuning::least_rough_reach, tuning::most_rough_reach);
-    const Index stride = 1 + rows.size() / tuning::most_rough_starts;
-    rules.add_grid({(rows.begin - reach) / stride * stride, rows.end + reach}, stride, grid);
+    rules.add_grid(rows, 1 + rows.size() / tuning::most_rough_starts, grid);
   }
   sort_unique(grid);
-  return grid;
+  if constexpr (requires { model.likely_bounds(); }) {
+    if (const auto bounds = model.likely_bounds())
+      return BoundedSearch(*bounds, rules, grid).run(changes, {}, progress).changes;
+  }
+  BlockCosts costs(Directed(model.fitter(), rules.window()), rules.min_segment,
+                   tuning::scan_tolerance * rules.penalty + exact);
+  return partition(costs, grid, rules, tuning::rough_thinning, progress).leaders;
 }
 
-/// Runs the recursion forwards and backwards. F(t) + B(t) is the best objective with a change at t,
-/// wherever the others fall. Lists each t at which that is near the optimum, with its two neighbours.
-template <Fitter F>
-Positions second_look(const F& fitter, const Positions& grid, const Rules& rules, Progress progress) {
-  const std::array<Positions, 2> grids{grid, mirror(grid, rules.rows)};
-  std::array<std::vector<Table>, 2> tables;
-  parallel_for(2, rules.threads, [&](Index side, Index worker) {
-    BlockCosts costs(Directed(fitter, rules.window(), side == 1), rules.min_segment,
-                     tuning::rough_tolerance * rules.penalty + exact);
-    tables.at(at(side)) = recurse(costs, grids.at(at(side)), rules, tuning::rough_thinning,
-                                  worker == 0 ? progress.part(real(side) / 2, real(side + 1) / 2) : Progress());
+/// Searches each rough segment with its neighbours. Where much is rough, the test may have missed the rest. If the
+/// changes are `counted`, a window with few keeps its number: the best for one number may be the best at no penalty.
+template <Model M>
+Positions search_rough(const M& model, const Positions& changes, const Rules& rules, bool counted, Progress progress) {
+  std::vector<Range> rough(changes.size() + 1);
+  parallel_for(size_of(rough), rules.threads_for_a_pass(), [&](Index index, Index /*worker*/) {
+    const Range rows = segment_of(changes, index, rules.rows);
+    if (is_rough(Directed(model.fitter(), rules.window()), rows, rules)) rough[at(index)] = rows;
   });
-
-  const Table& forward = tables[0].front();
-  const Table& backward = tables[1].front();
-  const std::size_t last = grid.size() - 1;
-  const auto through = [&](std::size_t node) { return forward.best[node] + backward.best[last - node]; };
-  const std::size_t span = at(tuning::rough_span);
-  // A span may hold no change at all. The ends of the best path's segment then say what is optimal.
-  std::vector<double> at_ends(grid.size());
-  for (std::size_t end = last; end > 0; end = at(forward.last[end])) {
-    const std::size_t begin = at(forward.last[end]);
-    std::fill(&at_ends[begin], &at_ends[end], (std::max)(through(begin), through(end)));
+  Positions middles;
+  double share = 0;
+  for (const Range rows : rough) {
+    if (rows.size() > 0) middles.push_back(rows.begin + rows.size() / 2);
+    share += real(rows.size()) / real(rules.rows);
   }
-  Positions listed;
-  for (std::size_t node = 1; node < last; ++node) {
-    const double value = through(node);
-    if (value > through(node - 1) && value > through(node + 1)) continue;
-    double optimum = at_ends[node];
-    for (std::size_t other = node - (std::min)(node, span); other <= (std::min)(last, node + span); ++other) {
-      optimum = (std::min)(optimum, through(other));
-    }
-    if (value > optimum + tuning::rough_promising * rules.penalty) continue;
-    listed.insert(listed.end(),
-                  {grid[at(forward.last[node])], grid[node], grid[last - at(backward.last[last - node])]});
+  Positions found;
+  for (const Range window :
+       windows_around(middles, changes, share > tuning::rough_share ? rules.rows : 1, rules.rows)) {
+    const Positions present = inside(changes, window);
+    Rules part = rules.within(window);
+    if (counted && size_of(present) <= tuning::changes_per_window) part.changes = size_of(present);
+    for (const Index change : search_closely(model, present, part, progress.next_round()))
+      found.push_back(window.begin + change);
   }
-  return listed;
+  return found;
 }
 
 }  // namespace seam::detail

@@ -13,17 +13,14 @@ namespace seam::detail::tuning {
 inline constexpr double discount = 0.6;
 inline constexpr double proposal_tolerance = 0.3;
 /// About 16 candidates, which is two packs.
-inline constexpr Thinning proposal_thinning{.keep = 1, .buckets = 2};
-/// For a search that no refinement follows.
-inline constexpr Thinning unrefined_thinning{.keep = 1, .buckets = 4};
+inline constexpr Thinning coarse_thinning{.keep = 1, .buckets = 2};
+/// For a short series, and for a search that no refinement follows. Elsewhere it adds time and no accuracy.
+inline constexpr Thinning fine_thinning{.keep = 1, .buckets = 4};
 inline constexpr Index chunk_rows = 2048;
 /// Thinning judges a start while it is young, when a slight change does not yet show. A regular grid
 /// has no such bias. It has this many starts in each chunk, and at least this many in all.
 inline constexpr Index joining_starts_per_chunk = 8;
 inline constexpr Index least_joining_starts = 40;
-/// A short series needs the finer buckets. On longer ones they add time and no accuracy.
-inline constexpr Thinning one_chunk_thinning{.keep = 1, .buckets = 4};
-inline constexpr Thinning joining_thinning{.keep = 1, .buckets = 2};
 /// So many rows hold θ near enough to a guess for one step to price them.
 inline constexpr Index long_block = 128;
 
@@ -46,10 +43,6 @@ inline constexpr double largest_shortlist_tolerance = 0.05;
 /// Wide enough to bite only in crowded stretches. The buckets are narrow, or the neighbours of one good
 /// start would push out another that comes into its own only later.
 inline constexpr Thinning shortlist_thinning{.keep = 6, .buckets = 16};
-/// In minimum segments.
-inline constexpr Index crowded_segment = 2;
-/// Two or three rounds are usual. This stops a cycle among ties.
-inline constexpr int most_rounds = 20;
 
 // Rough stretches.
 
@@ -60,17 +53,10 @@ inline constexpr Index most_short_pieces = 24;
 /// Noise gains d / 2 for each piece, which is about an eighth of BIC's penalty.
 inline constexpr double rough_gain = 0.25;
 /// Once this share of the rows is rough, all count as rough. A few short segments stay below it.
-inline constexpr double rough_share = 0.2;
+inline constexpr double rough_share = 0.1;
 /// A longer segment gets a coarser grid.
-inline constexpr Index most_rough_starts = 512;
-/// The grid reaches past each end by the segment's own length, within these bounds.
-inline constexpr Index least_rough_reach = 32;
-inline constexpr Index most_rough_reach = 1024;
+inline constexpr Index most_rough_starts = 1024;
 inline constexpr Thinning rough_thinning{.keep = 4, .buckets = 2};
-inline constexpr double rough_tolerance = 0.01;
-inline constexpr double rough_promising = 0.3;
-/// Thinning's losses add up along the series, so positions are compared within this many nodes.
-inline constexpr Index rough_span = 256;
 
 // Windows. Their joints are refined twice, so each holds many changes.
 

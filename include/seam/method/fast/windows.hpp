@@ -9,8 +9,8 @@
 namespace seam::detail {
 
 /// Refines the changes inside each of some windows that do not overlap, and keeps the others.
-template <Fitter F>
-Positions refine_each(const F& fitter, const Partition& present, const std::vector<Range>& windows, const Rules& rules,
+template <Model M>
+Positions refine_each(const M& model, const Partition& present, const std::vector<Range>& windows, const Rules& rules,
                       Thinning thinning, Progress progress) {
   const Index count = size_of(windows);
   std::vector<Positions> found(windows.size());
@@ -21,7 +21,7 @@ Positions refine_each(const F& fitter, const Partition& present, const std::vect
                          .leaders = inside(present.leaders, window)};
     const Progress share =
         worker == 0 ? progress.part(real(index) / real(count), real(index + 1) / real(count)) : Progress();
-    found[at(index)] = Refinement(fitter, rules.within(window), thinning, share).run(part);
+    found[at(index)] = Refinement(model, rules.within(window), thinning, share).run(part);
     for (Index& change : found[at(index)]) change += window.begin;
   });
   Positions& kept = found.emplace_back();
@@ -35,8 +35,8 @@ Positions refine_each(const F& fitter, const Partition& present, const std::vect
 
 /// A series with many changes is refined in windows, each for only as many rounds as it needs. The
 /// changes that bound the windows are held still, and are then refined in windows of their own.
-template <Fitter F>
-Positions refine_in_windows(const F& fitter, Partition proposed, const Rules& rules, Thinning thinning,
+template <Model M>
+Positions refine_in_windows(const M& model, Partition proposed, const Rules& rules, Thinning thinning,
                             Progress progress) {
   Positions joints;
   for (Index index = 0, last = 0; index + tuning::changes_per_window < size_of(proposed.changes); ++index) {
@@ -47,16 +47,16 @@ Positions refine_in_windows(const F& fitter, Partition proposed, const Rules& ru
     joints.push_back(change);
     last = index;
   }
-  if (joints.empty() || rules.changes) return Refinement(fitter, rules, thinning, progress).run(proposed);
+  if (joints.empty() || rules.changes) return Refinement(model, rules, thinning, progress).run(proposed);
 
   std::vector<Range> windows;
   for (Index index = 0; index <= size_of(joints); ++index) windows.push_back(segment_of(joints, index, rules.rows));
-  proposed.changes = refine_each(fitter, proposed, windows, rules, thinning, progress.part(0, 0.8));
+  proposed.changes = refine_each(model, proposed, windows, rules, thinning, progress.part(0, 0.8));
 
   windows = windows_around(joints, proposed.changes, tuning::changes_beside_joint, rules.rows);
   proposed.leaders = joined({proposed.leaders, proposed.changes});
   proposed.margin = rules.penalty;
-  return refine_each(fitter, proposed, windows, rules, thinning, progress.part(0.8, 1));
+  return refine_each(model, proposed, windows, rules, thinning, progress.part(0.8, 1));
 }
 
 }  // namespace seam::detail

@@ -1,0 +1,168 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "seam/fit/bounds/plain.hpp"
+#include "seam/fit/smooth/linear_terms.hpp"
+#include "seam/fit/smooth/newton.hpp"
+
+namespace seam::detail {
+
+/// Bounds for a loss that is convex, never negative, and has |l‴| ≤ l″. docs/method.md has the proof. They hold at
+/// any θ, so they do not rest on a fit's having converged.
+class TightBounds {
+ public:
+  /// Without `proved`, the third-order terms are left out, and each wing leans on all of the core's curvature. The
+  /// bounds are then closer, and can be a little too high.
+  TightBounds(const LinearTerms& terms, bool proved) : terms_(&terms), newton_(terms), proved_(proved) {}
+
+  void operator()(Range core, Range outer, double tolerance, Bound& bound) {
+    bound.reset(core, outer);
+    fit_.rows = core;
+    fit_.theta = bound.hint.theta;
+    if (bound.hint.curved && certify(tolerance)) return bound_by_curvature(outer, bound);
+    newton_.minimise(fit_, tolerance);
+    const bool costless = fit_.cost <= tolerance;
+    if (!costless && certify(tolerance)) return bound_by_curvature(outer, bound);
+    // Only a fit to full precision can be told from one that has stalled.
+    if (!costless) newton_.minimise(fit_, exact);
+    bound.hint = {fit_.theta, false};
+    bound_by_fit(fit_, 0, costless ? tolerance : exact, bound);
+    for (const std::size_t side : {0U, 1U}) {
+      const Range wing = side == 0 ? Range{outer.begin, core.begin} : Range{core.end, outer.end};
+      bound.shortfall[side] = (std::min)(bound.shortfall[side], or_never(terms_->value(wing, fit_.theta)));
+    }
+  }
+
+ private:
+  /// The most that a pull of size u can gain against a share w of the core's curvature. u √κ must not exceed w.
+  template <Lanes T>
+  [[nodiscard]] T most_gain(const T& u, double w) const {
+    return u * u * (1.0 + u * (root_kappa_ / w)) * (0.5 / w);
+  }
+
+  /// Takes Newton's steps until γ and κ put the core's cost within `tolerance`, and says whether they did.
+  bool certify(double tolerance) {
+    // From a longer core's θ, one or two are usual.
+    constexpr int most_passes = 4;
+    double last = never;
+    for (int pass = 0; pass < most_passes; ++pass) {
+      expand();
+      if (or_never(core_.value) >= last) {
+        if (pass > 0) fit_.theta += step_;
+        return false;
+      }
+      last = core_.value;
+      cholesky_.factor(core_.hessian);
+      step_ = core_.gradient;
+      const double energy = or_never(cholesky_.solve(step_));
+      gamma_ = std::sqrt(energy);
+      fit_.theta -= step_;
+      fit_.cost = core_.value - energy / 2;
+      // κ takes a pass of its own, so it is found only where the test below is likely to hold.
+      if (energy * terms_->drift(step_, energy, core_.mass) > 2 * tolerance || energy > 1000 * tolerance + 1) continue;
+      root_kappa_ = terms_->quadratic() || !proved_ ? 0 : find_root_kappa();
+      if (gamma_ * root_kappa_ <= 0.5 && energy * gamma_ * root_kappa_ <= 2 * tolerance) return true;
+    }
+    return false;
+  }
+
+  /// Of the core at the fit's θ. Each row's curvature is kept.
+  void expand() {
+    const Range rows = fit_.rows;
+    if (size_of(curvatures_) < rows.size() + tile_rows) curvatures_.resize(at(rows.size() + tile_rows));
+    core_.reset(fit_.theta);
+    Tile tile;
+    for (Index begin = rows.begin; begin < rows.end; begin += tile_rows) {
+      terms_->evaluate(tile_at(begin, rows), fit_.theta, tile);
+      accumulate(tile, terms_->rows().x, core_);
+      for (Index i = 0; i < tile.rows.size(); i += lane_count)
+        store(load(&tile.curvature[at(i)]), curvatures_[at(begin - rows.begin + i)]);
+    }
+  }
+
+  /// κ² is the sum of l″ (x'H⁻¹x)³ over the core.
+  SEAM_DETAIL_KERNEL double find_root_kappa() {
+    const Range rows = fit_.rows;
+    solved_.resize(at(terms_->size()));
+    Pack sum = constant<Pack>(0);
+    for (Index row = rows.begin; row < rows.end; row += lane_count) {
+      Pack form = constant<Pack>(0);
+      for (Index j = 0; j < terms_->size(); ++j) {
+        Pack entry = load(&terms_->rows().x(row, j));
+        for (Index k = 0; k < j; ++k) entry -= cholesky_.lower(j, k) * solved_[at(k)];
+        solved_[at(j)] = entry;
+        form += entry * entry * cholesky_.inverse_pivot(j);
+      }
+      sum += ((load(&curvatures_[at(row - rows.begin)]) * form) * form) * form;
+    }
+    return std::sqrt(std::sqrt(or_never(sum.sum())));
+  }
+
+  void bound_by_curvature(Range outer, Bound& bound) {
+    const Range core = fit_.rows;
+    const double gain = most_gain(gamma_, 1);
+    bound.cost = fit_.cost;
+    bound.core = core_.value - gain;
+    bound.hint = {fit_.theta, true};
+    const std::array<Range, 2> wings{{{outer.begin, core.begin}, {core.end, outer.end}}};
+    for (const std::size_t side : {0U, 1U}) {
+      bound.shortfall[side] = 0;
+      if (wings[side].size() == 0) continue;
+      const double share = !proved_ ? 1 : real(wings[side].size()) / real(outer.size() - core.size());
+      const double loss = bound_wing(wings[side], side == 1, share, bound.wings[side]);
+      bound.shortfall[side] = loss - bound.wings[side].back() + gain;
+    }
+  }
+
+  /// Writes the bound of each length of a wing, and returns the whole wing's loss at the core's θ.
+  double bound_wing(Range rows, bool forward, double share, std::vector<double>& wing) {
+    step_ = share * core_.gradient;
+    savings_.reset(step_, cholesky_);
+    double loss = 0;
+    Tile tile;
+    alignas(Pack) TileColumn saved;
+    for (Index done = 0; done < rows.size(); done += tile_rows) {
+      const Index size = (std::min)(tile_rows, rows.size() - done);
+      const Index begin = forward ? rows.begin + done : rows.end - done - size;
+      const auto outwards = [&](Index i) { return at(forward ? i : size - 1 - i); };
+      terms_->evaluate({begin, begin + size}, core_.centre, tile);
+      savings_.add(tile, terms_->rows().x, cholesky_, forward, saved);
+      for (Index i = 0; i < size; ++i) tile.value[outwards(i)] = loss += tile.value[outwards(i)];
+      for (Index i = 0; i < size; i += lane_count)
+        store(wing_bound(load(&tile.value[at(i)]), load(&saved[at(i)]), share), saved[at(i)]);
+      // A longer wing costs no less, and one that has overflowed adds nothing.
+      for (Index i = 0; i < size; ++i) {
+        const double& own = saved[outwards(i)];
+        wing[at(done + i + 1)] = (std::max)(wing[at(done + i)], is_finite(own) ? own : 0);
+      }
+    }
+    return or_never(loss);
+  }
+
+  /// The largest s L - most_gain(u) for s from 0 to 1, where the pull u runs with s from the core's own to the whole.
+  [[nodiscard]] SEAM_DETAIL_KERNEL Pack wing_bound(const Pack& loss, const Pack& saved, double w) const {
+    const double own = w * gamma_;
+    const Pack rise = (sqrt(2.0 * saved) - own).cwiseMax(1e-100);
+    const Pack ratio = loss.cwiseMax(0) / rise;
+    const Pack best = 2 * w * ratio / (1.0 + sqrt(1.0 + 6 * root_kappa_ * ratio));
+    const Pack s = clamp<Pack>((best.cwiseMin(w / (root_kappa_ + 1e-100)) - own) / rise, 0, 1);
+    return s * loss - most_gain<Pack>(own + s * rise, w) + most_gain(own, w);
+  }
+
+  const LinearTerms* terms_;
+  Newton<LinearTerms> newton_;
+  bool proved_;
+  NewtonFit fit_;
+  Quadratic core_;
+  std::vector<double> curvatures_;
+  Cholesky cholesky_;
+  Savings savings_;
+  Eigen::VectorXd step_;
+  std::vector<Pack> solved_;
+  double gamma_ = 0;
+  double root_kappa_ = 0;
+};
+
+}  // namespace seam::detail

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cmath>
+#include <optional>
+
+#include "seam/loss/linear.hpp"
+#include "seam/loss/logistic.hpp"
+#include "seam/loss/poisson.hpp"
+
+namespace seam::detail {
+
+/// What a loss l(η, y) = A(η) - yη, up to a term in y alone, offers when η is one level. Rows whose weights sum to W,
+/// and whose weighted responses sum to S, then cost the least of W A(η) - Sη.
+struct Level {
+  /// What an offset amounts to.
+  enum class Offset { shift_of_response, factor_of_weight, no_sum };
+
+  Pack (*cost)(const Pack& weight, const Pack& sum);
+  /// The best η for a mean response. It is `never` where none is best.
+  double (*link)(double mean);
+  Offset offset;
+};
+
+/// -S² / 2W.
+SEAM_DETAIL_KERNEL inline Pack squares_cost(const Pack& weight, const Pack& sum) { return -0.5 * sum * sum / weight; }
+
+/// S log(S / W), which is 0 when S is.
+inline Pack sum_log_mean(const Pack& weight, const Pack& sum) { return sum * log((sum / weight).cwiseMax(1e-300)); }
+
+SEAM_DETAIL_KERNEL inline Pack rate_cost(const Pack& weight, const Pack& sum) {
+  return sum - sum_log_mean(weight, sum);
+}
+
+SEAM_DETAIL_KERNEL inline Pack share_cost(const Pack& weight, const Pack& sum) {
+  return -sum_log_mean(weight, sum) - sum_log_mean(weight, (weight - sum).cwiseMax(0));
+}
+
+template <class L>
+std::optional<Level> level_of(const L& /*loss*/) {
+  if constexpr (std::same_as<L, Linear>) {
+    return Level{squares_cost, [](double mean) { return mean; }, Level::Offset::shift_of_response};
+  } else if constexpr (std::same_as<L, Poisson>) {
+    return Level{rate_cost, [](double mean) { return mean > 0 ? log(mean) : never; }, Level::Offset::factor_of_weight};
+  } else if constexpr (std::same_as<L, Logistic>) {
+    const auto logit = [](double mean) { return mean > 0 && mean < 1 ? log(mean / (1 - mean)) : never; };
+    return Level{share_cost, logit, Level::Offset::no_sum};
+  } else {
+    return std::nullopt;
+  }
+}
+
+}  // namespace seam::detail

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <utility>
+
+#include "seam/method/fast/fast.hpp"
+#include "seam/method/pelt.hpp"
+#include "seam/search/bounded/bounded.hpp"
+
+namespace seam {
+
+/// The optimum, with a lower bound that proves it, in nearly linear time. docs/method.md has the proof.
+struct Exact {
+  /// Stop once the objective is proved to be within this much of the optimum.
+  double gap = 0;
+  /// The bytes that the search may hold. If they run out, it returns its best answer and bound.
+  std::size_t memory = detail::Limits().bytes;
+};
+
+namespace detail {
+
+template <>
+inline constexpr bool is_method<Exact> = true;
+
+/// For a loss that has no least value on a row, so that no part of a segment bounds the whole.
+template <Model M>
+Proof prove_by_pelt(const M& model, const Rules& rules, Progress progress) {
+  RefittedCosts costs(model.fitter(), rules.min_segment, rules.threads);
+  Partition found = partition(costs, rules.grid({0, rules.rows}, 1), rules, {}, progress);
+  const double error = 10 * exact * real(size_of(found.changes) + 1);
+  return {std::move(found.changes), found.objective, costs.converged() ? error : never, costs.converged()};
+}
+
+template <Model M>
+Proof prove(const M& model, const Rules& rules, const Exact& method, Progress progress) {
+  require_non_negative("the gap", method.gap);
+  const Limits limits{.gap = method.gap, .bytes = method.memory};
+  if (std::optional<Proof> proof = search_by_sums(model, rules, limits, progress)) return *std::move(proof);
+  const std::optional<Bounds> bounds = model.bounds();
+  if (!bounds) return prove_by_pelt(model, rules, progress);
+  Positions known = rules.changes == 0 ? Positions() : search_by_fits(model, rules, Fast{}, progress.part(0, 0.1));
+  const Index stride = rules.changes == 0 ? rules.rows : 1;
+  return BoundedSearch(*bounds, rules, rules.grid({0, rules.rows}, stride))
+      .run(std::move(known), limits, progress.part(0.1, 1));
+}
+
+template <Model M>
+Positions search(const M& model, const Rules& rules, const Exact& method, Progress progress) {
+  return prove(model, rules, method, progress).changes;
+}
+
+}  // namespace detail
+}  // namespace seam

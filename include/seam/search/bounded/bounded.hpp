@@ -1,0 +1,166 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <iterator>
+#include <utility>
+#include <vector>
+
+#include "seam/core/parallel.hpp"
+#include "seam/core/progress.hpp"
+#include "seam/search/bounded/tighten.hpp"
+#include "seam/search/proof.hpp"
+
+namespace seam::detail {
+
+/// Prices rectangles of segments by lower bounds, and halves those that could hold a segment of the optimum.
+class BoundedSearch {
+ public:
+  /// `grid` holds the positions at which a change may fall, and both ends.
+  BoundedSearch(const Bounds& bounds, const Rules& rules, Positions grid)
+      : bounds_(bounds),
+        rules_(rules),
+        grid_(std::move(grid)),
+        bounders_(1, Bounder(bounds, rules)),
+        reach_(grid_, rules),
+        sweeps_(rules, size_of(grid_)) {}
+
+  /// `known` is any answer. The better it is, the sooner rectangles are dropped.
+  Proof run(Positions known, Limits limits, Progress progress) {
+    const std::vector<double> before = running_objective(known);
+    best_ = std::move(known);
+    require_in_range(upper_ = before.back());
+    if (!rules_.changes && bounds_.splitting_pays) reach_.forbid(worth_splitting(before));
+    // No cost is negative.
+    const Index most_changes = rules_.changes.value_or(rules_.rows / rules_.min_segment);
+    lower_ = real(rules_.changes.value_or(0)) * rules_.penalty +
+             real(most_changes + 1) * rules_.length_term(rules_.min_segment);
+    spare_ = static_cast<double>(limits.bytes) - sweeps_.bytes();
+    cover({0, size_of(grid_)});
+    if (spare_ >= 0) narrow(limits, progress);
+    const double gap = (std::max)(0.0, upper_ - lower_);
+    return {best_, upper_ + bounds_.floor, gap + error(), gap <= error()};
+  }
+
+ private:
+  /// Of the fits and of rounding, in an objective.
+  [[nodiscard]] double error() const { return 4 * exact * real(size_of(best_) + 1) + 1e-11 * std::abs(upper_); }
+
+  /// The objective of an answer up to the start, and up to the end of each segment.
+  std::vector<double> running_objective(const Positions& changes) {
+    std::vector<double> before{-rules_.penalty};
+    for (Index index = 0; index <= size_of(changes); ++index) {
+      const Range rows = segment_of(changes, index, rules_.rows);
+      before.push_back(before.back() + rules_.penalty + bounders_.front()(rows, rows, exact).cost +
+                       rules_.length_term(rows.size()));
+    }
+    return before;
+  }
+
+  /// Stretches in which the known changes gain more than two penalties. A segment of the optimum holds none whole: it
+  /// would do better to split at those changes, and at the two ends of the stretch.
+  std::vector<Range> worth_splitting(const std::vector<double>& before) {
+    constexpr Index most_segments = 16;
+    std::vector<Range> stretches;
+    for (Index first = 0; first < size_of(best_); ++first) {
+      for (Index last = first + 1; last <= (std::min)(first + most_segments, size_of(best_));
+           last += 1 + (last - first) / 2) {
+        const Range rows{segment_of(best_, first, rules_.rows).begin, segment_of(best_, last, rules_.rows).end};
+        const double whole =
+            bounders_.front()(rows, rows, Tightening::tolerance(rules_)).core + rules_.length_term(rows.size());
+        if (whole <= before[at(last + 1)] - before[at(first)] + rules_.penalty + error()) continue;
+        stretches.push_back(rows);
+        break;
+      }
+    }
+    return stretches;
+  }
+
+  /// The squares off the diagonal of a bisection, in the order that the sweeps need. Their parts keep it.
+  void cover(Range nodes) {
+    if (grid_[at(nodes.end - 1)] - grid_[at(nodes.begin)] < rules_.min_segment || spare_ < 0) return;
+    const std::array halves{part_of(nodes, 0, 2), part_of(nodes, 1, 2)};
+    cover(halves[0]);
+    if (const auto sides = reach_.trimmed(halves)) {
+      rectangles_.push_back({.sides = *sides,
+                             .base = rules_.length_term(rules_.min_segment),
+                             .wings = std::vector<float>(at((*sides)[0].size() + (*sides)[1].size()))});
+      spare_ -= rectangles_.back().bytes();
+    }
+    cover(halves[1]);
+  }
+
+  void narrow(Limits limits, Progress progress) {
+    const double first_gap = upper_ - lower_;
+    const auto open = [&] { return upper_ - lower_ > limits.gap + error(); };
+    while (open()) {
+      const double least = sweeps_.run(rectangles_);
+      lower_ = (std::max)(lower_, (std::min)(least, upper_));
+      if (!open()) return;
+      Positions path = sweeps_.mark_best_path(rectangles_);
+      for (Index& node : path) node = grid_[at(node)];
+      if (const double objective = objective_of_best_path(); objective < never) return offer(path, objective);
+      const double done = 1 - std::log1p(upper_ - lower_) / std::log1p(first_gap);
+      if (!tighten(least, progress.part(done, done))) return offer(path, running_objective(path).back());
+    }
+  }
+
+  /// It is known once the path consists of single segments, each fitted. Nothing is then left to learn.
+  [[nodiscard]] double objective_of_best_path() const {
+    double objective = -rules_.penalty;
+    for (const Rectangle& each : rectangles_) {
+      if (!each.on_best_path) continue;
+      if (!each.single() || !each.fitted) return never;
+      objective += rules_.penalty + each.cost + rules_.length_term(each.core(grid_).size());
+    }
+    return objective;
+  }
+
+  /// A path through loose rectangles may have too short a segment.
+  void offer(const Positions& changes, double objective) {
+    for (Index index = 0; index <= size_of(changes); ++index) {
+      if (segment_of(changes, index, rules_.rows).size() < rules_.min_segment) return;
+    }
+    if (objective >= upper_) return;
+    best_ = changes;
+    upper_ = objective;
+  }
+
+  /// Whether any rectangle could be improved. The batches depend on the data alone, and so does the answer.
+  bool tighten(double least, Progress progress) {
+    const Index count = (std::min)(Index{64}, 1 + size_of(rectangles_) / 16);
+    std::vector<Tightening::Batch> batches(at(count), {.kept = {}, .spare = spare_ / real(count)});
+    while (size_of(bounders_) < (std::min)(count, rules_.threads)) bounders_.emplace_back(bounds_, rules_);
+    const Tightening round{rules_, grid_, reach_, sweeps_, least, upper_, error()};
+    parallel_for(count, rules_.threads, [&](Index batch, Index worker) {
+      if (worker == 0) progress.report(0);
+      const Range part = part_of({0, size_of(rectangles_)}, batch, count);
+      batches[at(batch)].kept.reserve(at(part.size()) * 5 / 4);
+      for (Index i = part.begin; i < part.end; ++i)
+        round(std::move(rectangles_[at(i)]), bounders_[at(worker)], batches[at(batch)]);
+    });
+    rectangles_.clear();
+    spare_ = 0;
+    for (Tightening::Batch& batch : batches) {
+      std::move(batch.kept.begin(), batch.kept.end(), std::back_inserter(rectangles_));
+      spare_ += batch.spare;
+    }
+    return std::any_of(batches.begin(), batches.end(), [](const Tightening::Batch& batch) { return batch.changed; });
+  }
+
+  const Bounds& bounds_;
+  const Rules& rules_;
+  Positions grid_;
+  std::vector<Bounder> bounders_;
+  Reach reach_;
+  Sweeps sweeps_;
+  std::vector<Rectangle> rectangles_;
+  /// In bytes.
+  double spare_ = 0;
+  Positions best_;
+  double upper_ = never;
+  double lower_ = -never;
+};
+
+}  // namespace seam::detail

@@ -1,0 +1,97 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <utility>
+#include <vector>
+
+#include "seam/fit/concepts.hpp"
+#include "seam/search/bounded/reach.hpp"
+#include "seam/search/bounded/sweeps.hpp"
+
+namespace seam::detail {
+
+/// Bounds the segments of a window. Each thread takes a copy.
+class Bounder {
+ public:
+  Bounder(const Bounds& bounds, const Rules& rules) : find_(bounds.find), origin_(rules.origin) {}
+
+  const Bound& operator()(Range core, Range outer, double tolerance, const Hint& hint = {}) {
+    bound_.hint = hint;
+    find_({origin_ + core.begin, origin_ + core.end}, {origin_ + outer.begin, origin_ + outer.end}, tolerance, bound_);
+    return bound_;
+  }
+
+ private:
+  decltype(Bounds::find) find_;
+  Index origin_;
+  Bound bound_;
+};
+
+/// One round's work on the rectangles, after a sweep. Its constants change the time, and never the answer.
+struct Tightening {
+  /// What becomes of some rectangles, in their order.
+  struct Batch {
+    std::vector<Rectangle> kept;
+    /// The memory that it may still take.
+    double spare = 0;
+    bool changed = false;
+  };
+
+  const Rules& rules;
+  const Positions& grid;
+  const Reach& reach;
+  const Sweeps& sweeps;
+  /// The sweep's lower bound, the objective of the known answer, and the error in either.
+  double least;
+  double upper;
+  double error;
+
+  [[nodiscard]] static double scale(const Rules& rules) { return (std::max)(rules.penalty, 1.0); }
+  /// Of a core's cost.
+  [[nodiscard]] static double tolerance(const Rules& rules) { return scale(rules) / 50; }
+
+  /// Drops a rectangle, keeps it, or replaces it by parts whose bounds put them far enough behind.
+  void operator()(Rectangle rectangle, Bounder& bounder, Batch& batch) const {
+    if (rectangle.through > upper + error) {
+      batch.spare += rectangle.bytes();
+      return;
+    }
+    const double behind = rectangle.through - least;
+    rectangle.on_best_path = rectangle.on_best_path && behind <= error;
+    // The lower bound will rise as the best path's does, so those close behind would be next.
+    const double close = (std::min)(rectangle.looseness() / 3, scale(rules));
+    const bool waits = behind + error >= close && !rectangle.on_best_path;
+    const bool divisible = !rectangle.single() && batch.spare > rectangle.bytes();
+    if (waits || (rectangle.fitted && !divisible)) return batch.kept.push_back(std::move(rectangle));
+    batch.changed = true;
+    if (rectangle.fitted) return halve(rectangle, bounder, batch);
+
+    const Range core = rectangle.core(grid);
+    const double asked = rectangle.single() ? exact : (std::min)(tolerance(rules), rectangle.looseness() / 20 + exact);
+    rectangle.take(bounder(core, rectangle.outer(grid), asked, rectangle.hint), grid);
+    rectangle.base += rules.length_term((std::max)(core.size(), rules.min_segment));
+    rectangle.through = sweeps.through(rectangle);
+    (*this)(std::move(rectangle), bounder, batch);
+  }
+
+  void halve(const Rectangle& whole, Bounder& bounder, Batch& batch) const {
+    const std::size_t side = whole.sides[0].size() >= whole.sides[1].size() ? 0 : 1;
+    bool on_best_path = whole.on_best_path;
+    batch.spare += whole.bytes();
+    for (const Index half : {0, 1}) {
+      std::array<Range, 2> sides = whole.sides;
+      sides[side] = part_of(sides[side], half, 2);
+      const auto possible = reach.trimmed(sides);
+      if (!possible) continue;
+      Rectangle part = whole.part(*possible);
+      batch.spare -= part.bytes();
+      part.through = sweeps.through(part);
+      part.on_best_path = on_best_path;
+      on_best_path = on_best_path && part.through - least > error;
+      (*this)(std::move(part), bounder, batch);
+    }
+  }
+};
+
+}  // namespace seam::detail

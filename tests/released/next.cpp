@@ -1,0 +1,39 @@
+// The public names that the next release adds. They join interface.cpp once it is out.
+#include <seam/seam.hpp>
+
+#include "support/catch.hpp"
+
+TEST_CASE("next: Auto and its parts", "[released]") {
+  const std::vector<double> y{2, 3, 2, 3, 2, 3, 30, 31, 29, 30, 31, 29};
+  const std::vector<double> forty(y.size(), 40);
+  const Eigen::VectorXd x = Eigen::VectorXd::Ones(12);
+  const seam::Segmentation found = seam::detect(y);
+  const seam::Choice& choice = found.choice.value();
+  CHECK((found.change_points == std::vector<seam::Index>{6} && found.outliers.empty() && !choice.reason.empty()));
+  CHECK((choice.options.penalty.given() && !choice.options.trend && !choice.options.outliers &&
+         !choice.options.long_run));
+  CHECK((choice.loss == seam::Choice::Loss::linear || choice.loss == seam::Choice::Loss::mean_var ||
+         choice.loss == seam::Choice::Loss::poisson));
+  CHECK(seam::detect(x, y, seam::MeanVar{}).segments.front().deviation > 0);
+
+  seam::Data rates(x, y);
+  rates.set_exposure(forty);
+  rates.set_times(Eigen::VectorXd::LinSpaced(12, 0, 1));
+  CHECK(seam::detect(rates, seam::Auto{}).choice->loss == seam::Choice::Loss::poisson);
+  seam::Data shares(x, y);
+  shares.set_trials(forty);
+  CHECK(seam::detect(shares, seam::Auto{}).choice->loss == seam::Choice::Loss::logistic);
+
+  using Kind = seam::Warning::Kind;
+  using In = seam::BadValue::In;
+  [[maybe_unused]] const auto kinds = {Kind::exact_fit,      Kind::trend,       Kind::outliers,
+                                       Kind::changing_noise, Kind::min_segment, Kind::raw_exposure};
+  [[maybe_unused]] const auto arrays = {In::exposure, In::trials, In::times};
+}
+
+TEST_CASE("next: Exact", "[released]") {
+  const seam::Simulation data = seam::simulate({.rows = 100, .columns = 2});
+  const seam::Segmentation found =
+      seam::detect(data.x, data.y, seam::Logistic{}, {}, seam::Exact{.gap = 0, .memory = 1 << 24});
+  CHECK((found.optimal && found.lower_bound <= found.objective && seam::Logistic::self_concordant));
+}
