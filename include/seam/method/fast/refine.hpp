@@ -21,7 +21,10 @@ class Refinement {
   Positions run(const Partition& proposed) {
     best_.margin = proposed.margin;
     improve_with(joined({proposed.leaders, moves_in({0, rules_.rows}, proposed.changes)}));
-    improve_with(search_rough(model_, best_.changes, priced(), rules_.changes.has_value(), progress_.next_round()));
+    const std::vector<Range> rough = rough_windows(model_.fitter(), best_.changes, priced());
+    improve_with(closely(rough, false));
+    // The best answer for a number of changes may be the best at no penalty.
+    if (rules_.changes && !rough.empty()) improve_with(closely(runs_of_changes(), true));
     for (Positions profiled = proposed.changes; improve_with(moves_since(std::exchange(profiled, best_.changes)));) {
     }
     return best_.changes;
@@ -43,6 +46,31 @@ class Refinement {
     if (found.changes == best_.changes && best_.objective < never) return false;
     if (gain >= -tolerance) best_ = std::move(found);
     return gain > tolerance;
+  }
+
+  /// Searches each window at the penalty or, if `counted`, for as many changes as it has.
+  Positions closely(const std::vector<Range>& windows, bool counted) {
+    Positions found;
+    for (const Range window : windows) {
+      const Positions present = inside(best_.changes, window);
+      Rules rules = priced().within(window);
+      if (counted) rules.changes = size_of(present);
+      for (const Index change : search_closely(model_, present, rules, progress_.next_round()))
+        found.push_back(window.begin + change);
+    }
+    return found;
+  }
+
+  /// Windows that overlap by half, since a search's time grows with the square of its number of changes.
+  [[nodiscard]] std::vector<Range> runs_of_changes() const {
+    constexpr Index step = tuning::changes_per_window / 4;
+    const Index count = size_of(best_.changes);
+    std::vector<Range> runs;
+    for (Index first = 0; first == 0 || first + step < count; first += step) {
+      runs.push_back({segment_of(best_.changes, first, rules_.rows).begin,
+                      segment_of(best_.changes, (std::min)(first + 2 * step, count), rules_.rows).end});
+    }
+    return runs;
   }
 
   /// Only the rows around a change that has moved need a new profile. With a given number of changes,

@@ -69,14 +69,13 @@ Positions search_closely(const M& model, const Positions& changes, const Rules& 
   return partition(costs, grid, rules, tuning::rough_thinning, progress).leaders;
 }
 
-/// Searches each rough segment with its neighbours. Where much is rough, the test may have missed the rest. If the
-/// changes are `counted`, a window with few keeps its number: the best for one number may be the best at no penalty.
-template <Model M>
-Positions search_rough(const M& model, const Positions& changes, const Rules& rules, bool counted, Progress progress) {
+/// Each rough segment with its neighbours. Where much is rough, the test may have missed the rest.
+template <Fitter F>
+std::vector<Range> rough_windows(const F& fitter, const Positions& changes, const Rules& rules) {
   std::vector<Range> rough(changes.size() + 1);
   parallel_for(size_of(rough), rules.threads_for_a_pass(), [&](Index index, Index /*worker*/) {
     const Range rows = segment_of(changes, index, rules.rows);
-    if (is_rough(Directed(model.fitter(), rules.window()), rows, rules)) rough[at(index)] = rows;
+    if (is_rough(Directed(fitter, rules.window()), rows, rules)) rough[at(index)] = rows;
   });
   Positions middles;
   double share = 0;
@@ -84,16 +83,7 @@ Positions search_rough(const M& model, const Positions& changes, const Rules& ru
     if (rows.size() > 0) middles.push_back(rows.begin + rows.size() / 2);
     share += real(rows.size()) / real(rules.rows);
   }
-  Positions found;
-  for (const Range window :
-       windows_around(middles, changes, share > tuning::rough_share ? rules.rows : 1, rules.rows)) {
-    const Positions present = inside(changes, window);
-    Rules part = rules.within(window);
-    if (counted && size_of(present) <= tuning::changes_per_window) part.changes = size_of(present);
-    for (const Index change : search_closely(model, present, part, progress.next_round()))
-      found.push_back(window.begin + change);
-  }
-  return found;
+  return windows_around(middles, changes, share > tuning::rough_share ? rules.rows : 1, rules.rows);
 }
 
 }  // namespace seam::detail
