@@ -78,7 +78,7 @@ class BoundedSearch {
   }
 
   /// The squares off the diagonal of a bisection, in the order that the sweeps need. Their parts keep it.
-  void cover(Range nodes) {
+  void cover(Range nodes) {  // NOLINT(misc-no-recursion): each call halves the nodes
     if (grid_[at(nodes.end - 1)] - grid_[at(nodes.begin)] < rules_.min_segment || spare_ < 0) return;
     const std::array halves{part_of(nodes, 0, 2), part_of(nodes, 1, 2)};
     cover(halves[0]);

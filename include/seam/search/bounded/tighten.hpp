@@ -52,6 +52,7 @@ struct Tightening {
   [[nodiscard]] static double tolerance(const Rules& rules) { return scale(rules) / 50; }
 
   /// Drops a rectangle, keeps it, or replaces it by parts whose bounds put them far enough behind.
+  // NOLINTNEXTLINE(misc-no-recursion): every other call halves a side
   void operator()(Rectangle rectangle, Bounder& bounder, Batch& batch) const {
     if (rectangle.through > upper + error) {
       batch.spare += rectangle.bytes();
@@ -75,6 +76,7 @@ struct Tightening {
     (*this)(std::move(rectangle), bounder, batch);
   }
 
+  // NOLINTNEXTLINE(misc-no-recursion)
   void halve(const Rectangle& whole, Bounder& bounder, Batch& batch) const {
     const std::size_t side = whole.sides[0].size() >= whole.sides[1].size() ? 0 : 1;
     bool on_best_path = whole.on_best_path;
