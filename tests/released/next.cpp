@@ -24,10 +24,10 @@ TEST_CASE("next: Auto and its parts", "[released]") {
   shares.set_trials(forty);
   CHECK(seam::detect(shares, seam::Auto{}).choice->loss == seam::Choice::Loss::logistic);
 
-  using Kind = seam::Warning::Kind;
   using In = seam::BadValue::In;
-  [[maybe_unused]] const auto kinds = {Kind::exact_fit,      Kind::trend,       Kind::outliers,
-                                       Kind::changing_noise, Kind::min_segment, Kind::raw_exposure};
+  [[maybe_unused]] const auto kinds = {seam::Warning::Kind::exact_fit,   seam::Warning::Kind::trend,
+                                       seam::Warning::Kind::outliers,    seam::Warning::Kind::changing_noise,
+                                       seam::Warning::Kind::min_segment, seam::Warning::Kind::raw_exposure};
   [[maybe_unused]] const auto arrays = {In::exposure, In::trials, In::times};
 }
 
