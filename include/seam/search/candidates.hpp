@@ -84,7 +84,7 @@ class Candidates {
       const Index expiry = end_ + rules_.min_segment;
       double lead = candidate.score - new_start;
       if (lead <= rounding || candidate.expiry <= expiry) continue;
-      if constexpr (requires { costs_.doubt(slot); }) lead -= costs_.doubt(slot);
+      if constexpr (requires { costs_.doubt(slot); }) lead -= doubt(slot);
       if constexpr (requires { costs_.least(slot); }) lead -= costs_.cost(slot) - costs_.least(slot);
       if (lead > rounding) candidate.expiry = expiry;
     }
@@ -107,6 +107,12 @@ class Candidates {
 
  private:
   [[nodiscard]] bool alive(Index slot) const { return set_[at(slot)].expiry > end_; }
+
+  /// A doubt is the first term of a series. One as large as the penalty leaves the later terms large too.
+  double doubt(Index slot) const {
+    const double first = costs_.doubt(slot);
+    return first > rules_.penalty ? 4 * first : first;
+  }
 
   void score(Index slot) {
     if (!alive(slot)) return;
@@ -140,7 +146,7 @@ class Candidates {
     bool any = false;
     for (Index slot = usable_ - 1; slot >= 0; --slot) {
       const double behind = std::clamp(set_[at(slot)].score - lowest, 0.0, never);
-      if (!alive(slot) || costs_.doubt(slot) <= costs_.tolerance() + behind / 2) continue;
+      if (!alive(slot) || doubt(slot) <= costs_.tolerance() + behind / 2) continue;
       costs_.sharpen(slot);
       score(slot);
       any = true;
