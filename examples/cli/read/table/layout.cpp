@@ -81,16 +81,17 @@ class Reading {
   /// Whether most records share a width, and any header has it too.
   [[nodiscard]] bool is_regular() const { return 2 * fitting_ > records_ && (!header_ || heads_rows(*header_)); }
 
-  [[nodiscard]] long plain_rows() const {
+  [[nodiscard]] std::ptrdiff_t plain_rows() const {
     return std::count_if(first_.begin(), first_.end(), [&](const Record& record) { return is_plain_row(record); });
   }
 
   /// Compared in order: names the landmark, is regular, has values, loses none of the `most_rows` that a reading has,
   /// has a header that is no comment, has rows that are numbered, and has more columns of values than of words.
-  [[nodiscard]] std::tuple<bool, bool, bool, bool, bool, bool, long, long> merit(long most_rows) const {
-    const long values = std::count(holds_values_.begin(), holds_values_.end(), true);
-    const long words = static_cast<long>(width_) - values;
-    const long surplus = values > 0 ? values - words : words;
+  [[nodiscard]] std::tuple<bool, bool, bool, bool, bool, bool, std::ptrdiff_t, std::ptrdiff_t> merit(
+      std::ptrdiff_t most_rows) const {
+    const std::ptrdiff_t values = std::count(holds_values_.begin(), holds_values_.end(), true);
+    const std::ptrdiff_t words = static_cast<std::ptrdiff_t>(width_) - values;
+    const std::ptrdiff_t surplus = values > 0 ? values - words : words;
     return {named_,
             is_regular(),
             values > 0,
@@ -145,8 +146,8 @@ class Reading {
   }
 
   void find_value_columns() {
-    std::vector<long> values(width_);
-    std::vector<long> words(width_);
+    std::vector<std::ptrdiff_t> values(width_);
+    std::vector<std::ptrdiff_t> words(width_);
     for (const Record& record : first_) {
       for (std::size_t column = 0; column < record.kinds.size() && is_row(record); ++column) {
         values[column] += record.kinds[column] == Cell::value ? 1 : 0;
@@ -154,7 +155,8 @@ class Reading {
       }
     }
     for (std::size_t column = 0; column < width_; ++column)
-      holds_values_.push_back(values[column] > words[column] && 4 * values[column] >= static_cast<long>(fitting_) - 8);
+      holds_values_.push_back(values[column] > words[column] &&
+                              4 * values[column] >= static_cast<std::ptrdiff_t>(fitting_) - 8);
   }
 
   [[nodiscard]] bool has_among_values(const Record& record, Cell kind) const {
@@ -225,7 +227,7 @@ class Reading {
   /// The fullest line of words above the rows. Of lines that touch, the first holds the names and the next the units.
   [[nodiscard]] std::optional<std::size_t> likely_header() const {
     std::optional<std::size_t> found;
-    std::pair<bool, long> best;
+    std::pair<bool, std::ptrdiff_t> best;
     const bool all_words = body_ == first_.size();
     for (std::size_t index = 0; index < body_; ++index) {
       const Record& record = first_[index];
@@ -271,7 +273,7 @@ Header find_header(Source& source, std::string_view landmark, std::optional<char
   std::string candidates = delimiter ? std::string(1, *delimiter) : std::string(",;\t|") + any_space;
   if (candidates.back() == any_space) candidates += wide_space;
   std::vector<Reading> readings;
-  long most_rows = 0;
+  std::ptrdiff_t most_rows = 0;
   for (const char candidate : candidates) {
     std::vector<Record> first;
     try {
