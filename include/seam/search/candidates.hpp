@@ -109,9 +109,10 @@ class Candidates {
   [[nodiscard]] bool alive(Index slot) const { return set_[at(slot)].expiry > end_; }
 
   /// A doubt is the first term of a series. One as large as the penalty leaves the later terms large too.
-  double doubt(Index slot) const {
+  /// One within the tolerance stays as it is, since `sharpen` can do no better.
+  [[nodiscard]] double doubt(Index slot) const {
     const double first = costs_.doubt(slot);
-    return first > rules_.penalty ? 4 * first : first;
+    return first > (std::max)(rules_.penalty, costs_.tolerance()) ? 4 * first : first;
   }
 
   void score(Index slot) {
