@@ -42,6 +42,9 @@ add_custom_target(seam_first_run)
 add_dependencies(seam_first_run seam_cli seam_fast_beside_pelt)
 
 if(NOT MSVC)
+  # The kernels are written in SIMD packs, so -O3 adds to the build's time and not to the search's speed.
+  target_compile_options(seam_calls PRIVATE $<$<CONFIG:Release>:-O2>)
+  target_compile_options(seam_fast_beside_pelt PRIVATE $<$<CONFIG:Release>:-O2>)
   # None of these is timed, and each takes far longer to optimise than to run.
   target_compile_options(seam_command PRIVATE $<$<CONFIG:Release>:-O1>)
   set_source_files_properties(cli/settings.cpp consumer/main.cpp tour.cpp mean_and_variance.cpp PROPERTIES COMPILE_OPTIONS -O0)
