@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "seam/core/parallel.hpp"
+#include "seam/method/fast/tuning.hpp"
 #include "seam/search/scan.hpp"
 
 namespace seam::detail {
