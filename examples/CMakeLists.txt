@@ -42,7 +42,7 @@ add_custom_target(seam_first_run)
 add_dependencies(seam_first_run seam_cli seam_fast_beside_pelt)
 
 if(NOT MSVC)
-  # The kernels are written in SIMD packs, so -O3 adds to the build's time and not to the search's speed.
+  # The kernels are written in SIMD packs, so -O3 adds much to the build's time and little to the search's speed.
   target_compile_options(seam_calls PRIVATE $<$<CONFIG:Release>:-O2>)
   target_compile_options(seam_fast_beside_pelt PRIVATE $<$<CONFIG:Release>:-O2>)
   # None of these is timed, and each takes far longer to optimise than to run.
