@@ -1,6 +1,9 @@
 #include "read/lines/records.hpp"
 
 #include <algorithm>
+#include <bit>
+#include <cstdint>
+#include <cstring>
 #include <utility>
 
 #include "read/text/text.hpp"
@@ -13,6 +16,22 @@ bool closes_on_its_line(std::string_view text, std::size_t opening) {
     if (text[i] == '"' && (++i == text.size() || text[i] != '"')) return true;
   }
   return false;
+}
+
+/// The next delimiter or line end, or the end of the text.
+std::size_t cell_end(std::string_view text, std::size_t from, char delimiter) {
+  // A loop over bytes mispredicts its last turn, so eight are tested at once. Each zero byte sets its top bit here,
+  // and sets no bit of an earlier byte.
+  constexpr std::uint64_t ones = 0x0101010101010101;
+  const auto zeros = [](std::uint64_t bytes) { return (bytes - ones) & ~bytes & (ones << 7U); };
+  for (std::uint64_t word = 0; std::endian::native == std::endian::little && from + 8 <= text.size(); from += 8) {
+    std::memcpy(&word, &text[from], sizeof word);
+    const std::uint64_t stops = zeros(word ^ (ones * static_cast<unsigned char>(delimiter))) |
+                                zeros(word ^ (ones * '\n')) | zeros(word ^ (ones * '\r'));
+    if (stops != 0) return from + static_cast<std::size_t>(std::countr_zero(stops) / 8);
+  }
+  while (from < text.size() && text[from] != delimiter && text[from] != '\n' && text[from] != '\r') ++from;
+  return from;
 }
 
 [[noreturn]] void refuse_width(std::size_t line) {
@@ -55,7 +74,7 @@ void Records::refill() {
 bool Records::split() {
   const std::string_view text = buffer_;
   // A comment's quotes need not pair up.
-  const bool remark = text.substr(at_).starts_with("# ") || text.substr(at_).starts_with("##");
+  const bool remark = at_ + 1 < text.size() && text[at_] == '#' && (text[at_ + 1] == ' ' || text[at_ + 1] == '#');
   std::size_t lines = 1;
   std::size_t end = at_;
   for (bool more = true; more; ++end) {
@@ -63,7 +82,7 @@ bool Records::split() {
     const bool quoted = end < text.size() && text[end] == '"' && (!remark || closes_on_its_line(text, end));
     if (quoted) end = take_quoted(end, lines);
     const std::size_t begin = end;
-    while (end < text.size() && text[end] != delimiter_ && text[end] != '\n' && text[end] != '\r') ++end;
+    end = cell_end(text, end, delimiter_);
     // One more byte tells CR from CRLF.
     if (end + 1 >= text.size() && !ended_) return false;
     const std::string_view rest = trim(text.substr(begin, end - begin));

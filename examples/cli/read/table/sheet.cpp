@@ -30,8 +30,10 @@ Column::Column(std::string name, std::size_t index, const ColumnSurvey& survey)
 
 void Column::add(std::string_view cell, std::size_t line) {
   if (keeps_text_ && numeric()) texts_.emplace_back(cell);
-  if (double plain = 0; numeric() && unit_ != "%" && parse_short_number(cell, decimal_, plain))
-    return values_.push_back(plain);
+  if (numeric() && (unit_.empty() || unit_ != "%")) {
+    if (double plain = 0; parse_short_number(cell, decimal_, plain)) return values_.push_back(plain);
+    if (const std::optional<double> plain = parse_number(cell, decimal_)) return values_.push_back(*plain);
+  }
   std::optional<double> value;
   if (numeric()) {
     if (kind_ == Kind::truth) value = parse_truth(cell);

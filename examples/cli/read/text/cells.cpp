@@ -59,6 +59,8 @@ bool take_separator(std::string_view& text, Decimal decimal) {
 
 /// Takes a unit from either end, if the amount has none yet.
 void take_unit(std::string_view& text, Amount& amount) {
+  const auto numeral = [](char c) { return (c >= '0' && c <= '9') || c == '-'; };
+  if (text.empty() || (numeral(text.front()) && numeral(text.back()))) return;
   // The last three are €, £ and ¥ in Windows-1252.
   static constexpr std::array<std::string_view, 34> units{
       "%",   "US$", "R$",  "A$",  "C$", "HK$", "NZ$", "$",    "€",    "£",   "¥",   "₹",
