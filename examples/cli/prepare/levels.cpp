@@ -15,7 +15,7 @@ std::string plain_spelling(const std::string& level) {
   std::string plain;
   const std::string lower = lower_case(level);
   for (std::size_t i = 0; i < lower.size(); ++i) {
-    const bool decimal = i + 1 < lower.size() && lower[i + 1] >= '0' && lower[i + 1] <= '9';
+    const bool decimal = i + 1 < lower.size() && is_digit(lower[i + 1]);
     if (lower[i] != ' ' && ((lower[i] != '.' && lower[i] != ',') || decimal)) plain += lower[i];
   }
   return plain;

@@ -30,7 +30,7 @@ std::string tie_break(const std::string& text, Decimal decimal, bool negative) {
   std::size_t whole = std::string::npos;
   for (const char c : text.substr(0, text.find_first_of("eE"))) {
     if (c == static_cast<char>(decimal)) whole = digits.size();
-    if (c >= '0' && c <= '9' && (c != '0' || !digits.empty() || whole != std::string::npos)) digits += c;
+    if (is_digit(c) && (c != '0' || !digits.empty() || whole != std::string::npos)) digits += c;
   }
   const auto length = static_cast<char>(std::min({whole, digits.size(), std::size_t{100}}));
   digits.erase(digits.find_last_not_of('0') + 1);

@@ -15,7 +15,7 @@ bool Body::next() {
   } while (records_.line() <= header_.last_line || is_trimming());
   const bool fits = width() == header_.names().size();
   // A row count can pass for a row only where one cell or a space is all that a row needs.
-  const bool may_be_count = records_.text().back() > '9' || records_.text().back() < '0';
+  const bool may_be_count = !is_digit(records_.text().back());
   const bool loose = header_.names().size() == 1 ||
                      (is_spacing(header_.delimiter) && !parse_number(records_.cells()[0], Decimal::point));
   if (fits && !(may_be_count && loose && is_row_count(records_.text()))) return true;
@@ -32,7 +32,7 @@ std::size_t Body::width() const {
 
 bool Body::is_trimming() const {
   const std::string_view text = records_.text();
-  const auto digit = [&](std::size_t i) { return i < text.size() && text[i] >= '0' && text[i] <= '9'; };
+  const auto digit = [&](std::size_t i) { return i < text.size() && is_digit(text[i]); };
   if (digit(0) || (text.front() == '-' && digit(1))) return false;
   return is_comment(text, width() > 1 && width() == header_.names().size()) || is_rule(text);
 }

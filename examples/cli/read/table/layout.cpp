@@ -250,7 +250,7 @@ class Reading {
     if (next.comment || next.has(Cell::value)) return false;
     if (!is_row(next)) return is_spacing(delimiter_) || next.cells.size() < width_;
     const char start = next.cells.back().front();
-    return has_among_values(next, Cell::word) && (width_ > 1 || start < '0' || start > '9');
+    return has_among_values(next, Cell::word) && (width_ > 1 || !is_digit(start));
   }
 
   std::vector<Record> first_;

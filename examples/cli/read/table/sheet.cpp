@@ -30,7 +30,7 @@ Column::Column(std::string name, std::size_t index, const ColumnSurvey& survey)
 
 void Column::add(std::string_view cell, std::size_t line) {
   if (keeps_text_ && numeric()) texts_.emplace_back(cell);
-  if (numeric() && (unit_.empty() || unit_ != "%")) {
+  if (numeric() && unit_ != "%") {
     if (double plain = 0; parse_short_number(cell, decimal_, plain)) return values_.push_back(plain);
     if (const std::optional<double> plain = parse_number(cell, decimal_)) return values_.push_back(*plain);
   }
@@ -91,9 +91,8 @@ std::string Column::label(std::size_t row) const {
   if (std::isnan(value)) return fault(row) ? to_utf8(mistyped_.at(row)) : "";
   if (kind_ == Kind::truth) return value == 0 ? "false" : "true";
   if (!numeric()) return levels_[static_cast<std::size_t>(value)];
-  const auto digit = [](char c) { return c >= '0' && c <= '9'; };
   if (keeps_text_ &&
-      std::count_if(texts_[row].begin(), texts_[row].end(), digit) > std::numeric_limits<double>::digits10)
+      std::count_if(texts_[row].begin(), texts_[row].end(), is_digit) > std::numeric_limits<double>::digits10)
     return to_utf8(texts_[row]);
   std::array<char, 40> digits{};
   const bool ordinary = std::abs(value) >= 1e-5 && std::abs(value) < 1e19;

@@ -42,8 +42,7 @@ bool take_prefix(std::string_view& text, std::string_view prefix) {
 
 /// Moves the leading digits to `plain`, and counts them.
 std::size_t take_digits(std::string_view& text, std::string& plain) {
-  const auto count = static_cast<std::size_t>(
-      std::find_if(text.begin(), text.end(), [](char c) { return c < '0' || c > '9'; }) - text.begin());
+  const auto count = static_cast<std::size_t>(std::find_if_not(text.begin(), text.end(), is_digit) - text.begin());
   plain += text.substr(0, count);
   text.remove_prefix(count);
   return count;
@@ -59,7 +58,8 @@ bool take_separator(std::string_view& text, Decimal decimal) {
 
 /// Takes a unit from either end, if the amount has none yet.
 void take_unit(std::string_view& text, Amount& amount) {
-  const auto numeral = [](char c) { return (c >= '0' && c <= '9') || c == '-'; };
+  // The survey tries every plain number here too, and no unit starts or ends as one does.
+  const auto numeral = [](char c) { return is_digit(c) || c == '-'; };
   if (text.empty() || (numeral(text.front()) && numeral(text.back()))) return;
   // The last three are €, £ and ¥ in Windows-1252.
   static constexpr std::array<std::string_view, 34> units{
@@ -101,7 +101,7 @@ bool parse_short_number(std::string_view cell, Decimal decimal, double& value) {
   std::int64_t digits = 0;
   std::size_t mark = cell.size();
   for (std::size_t i = 0; i < cell.size(); ++i) {
-    if (cell[i] >= '0' && cell[i] <= '9') {
+    if (is_digit(cell[i])) {
       digits = 10 * digits + (cell[i] - '0');
     } else if (cell[i] != static_cast<char>(decimal) || std::exchange(mark, i) != cell.size()) {
       return false;

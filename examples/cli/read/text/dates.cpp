@@ -15,7 +15,6 @@ namespace {
 
 constexpr double seconds_in_hour = 3600;
 
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
 bool is_letter(char c) { return c >= 'a' && c <= 'z'; }
 
 template <class Test>

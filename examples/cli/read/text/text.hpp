@@ -26,6 +26,7 @@ class Refusal : public std::runtime_error {
 
 /// Without the spaces, tabs and no-break spaces at its ends.
 std::string_view trim(std::string_view text);
+inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 std::string lower_case(std::string_view text);
 void append_utf8(std::string& text, char32_t code);
 /// The text as it is if it is UTF-8, and otherwise read as Windows-1252.
