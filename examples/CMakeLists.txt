@@ -9,7 +9,7 @@ add_library(seam_reader OBJECT ${reader_sources})
 target_include_directories(seam_reader PUBLIC cli)
 target_link_libraries(seam_reader PUBLIC ZLIB::ZLIB)
 
-# The calls into the library take as long to compile as all the rest. Make starts their target first, by its name.
+# The calls into the library take as long to compile as all the rest.
 add_library(seam_calls OBJECT cli/search.cpp)
 target_include_directories(seam_calls PRIVATE cli)
 target_link_libraries(seam_calls PUBLIC seam::seam)

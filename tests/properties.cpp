@@ -33,7 +33,8 @@ double refitted_objective(const seam::Simulation& sample, const seam::Segmentati
     if constexpr (seam::PenalisedLoss<Loss>) {
       auto selected = sample;
       selected.x = sample.x * (segment.coefficients.array() != 0).cast<double>().matrix().asDiagonal();
-      const auto model = model_for(sample.x, sample.y, Loss{});
+      const auto owned = model_for(sample.x, sample.y, Loss{});
+      const auto& model = *owned;
       auto fitter = model.fitter();
       objective += plain_cost(model_of<Loss>, selected, segment.begin, segment.end) +
                    seam::detail::fit_rows(fitter, {segment.begin, segment.end}).overhead;

@@ -32,9 +32,8 @@ Report search_groups(const Input& input, const Settings& settings) {
       double done = 0;
       const auto progress = [&](double share) { bar.advance(share - std::exchange(done, share)); };
       try {
-        Series series(input, settings, std::move(groups[index]), order.keys);
+        Series series(input, settings, std::move(groups[index]), order);
         Findings found = search(series, settings, settings.threads / workers, progress);
-        if (found.trend) series.name_trend();
         outcome.answer = Answer{std::move(series), std::move(found)};
       } catch (const std::bad_alloc&) {
         outcome.error = "there is not enough memory for this search";

@@ -11,14 +11,30 @@
 namespace cli {
 namespace {
 
-using AnyLoss = std::variant<seam::Logistic, seam::Poisson, seam::Linear, seam::Lasso, seam::MeanVar>;
+using GammaLoss = seam::Glm<seam::Gamma, seam::LogLink>;
+using NegbinLoss = seam::Glm<seam::NegativeBinomial, seam::LogLink>;
+/// The paper's methods step along a sum of the rows' smooth losses, which only the first kind is.
+using SmoothLoss = std::variant<seam::Logistic, seam::Poisson, seam::Linear, seam::Lasso, seam::Probit, GammaLoss,
+                                NegbinLoss, seam::RobustLinear>;
+using OtherLoss =
+    std::variant<seam::MultiLinear, seam::MeanVar, seam::Var, seam::Rank, seam::Quantile, seam::Joinpoint>;
+using AnyLoss = std::variant<SmoothLoss, OtherLoss>;
 using AnyMethod = std::variant<seam::Fast, seam::Exact, seam::Pelt, seam::SeN, seam::SeGD>;
 
-AnyLoss loss_named(const std::string& name) {
+AnyLoss loss_named(const std::string& name, const Series& series, const Settings& settings) {
   if (name == "logistic") return seam::Logistic{};
+  if (name == "probit") return seam::Probit{};
   if (name == "poisson") return seam::Poisson{};
+  if (name == "negbin") return settings.shape ? NegbinLoss{seam::NegativeBinomial(*settings.shape)} : NegbinLoss{};
+  if (name == "gamma") return GammaLoss{};
+  if (name == "linear" && series.input().roles.responses.size() > 1) return seam::MultiLinear{};
   if (name == "linear") return seam::Linear{};
+  if (name == "huber") return seam::RobustLinear{};
+  if (name == "quantile") return seam::Quantile(settings.quantile.value_or(0.5));
+  if (name == "rank") return seam::Rank{};
+  if (name == "joinpoint") return seam::Joinpoint{};
   if (name == "meanvar") return seam::MeanVar{};
+  if (name == "variance") return seam::Var{};
   return seam::Lasso{};
 }
 
@@ -40,12 +56,14 @@ seam::Penalty penalty_of(const Settings& settings) {
 
 seam::Data data_of(const Series& series) {
   const Roles& roles = series.input().roles;
-  seam::Data data(series.x(), series.values(roles.response));
+  seam::Data data(series.x(), series.y());
   if (roles.weights) data.set_weights(series.values(*roles.weights));
   if (roles.offset) data.set_offset(series.values(*roles.offset));
   if (roles.exposure) data.set_exposure(series.values(*roles.exposure));
   if (roles.trials) data.set_trials(series.values(*roles.trials));
-  if (series.dropped() > 0) data.set_times(series.times());
+  if (!series.times().empty()) data.set_times(series.times());
+  if (!roles.shared.empty()) data.set_shared(series.shared());
+  if (const std::optional<Cycle>& cycle = series.cycle()) data.set_cycle(cycle->period, cycle->phases);
   return data;
 }
 
@@ -57,14 +75,14 @@ auto timed(double& seconds, Work work) {
   return result;
 }
 
-/// The paper's methods step along a sum of rows' losses, which a fitted variance is not.
 template <class Work>
-void visit_pair(Work work, const AnyLoss& loss, const AnyMethod& method) {
-  const auto checked = [&]<class L, class M>(const L& named, const M& chosen) {
-    if constexpr (std::same_as<L, seam::MeanVar> && (std::same_as<M, seam::SeN> || std::same_as<M, seam::SeGD>)) {
-      throw Refusal("--model meanvar does not work with --method sen or segd");
+void visit_pair(Work work, const AnyLoss& loss, const AnyMethod& method, const std::string& model) {
+  const auto checked = [&]<class Kind, class M>(const Kind& kind, const M& chosen) {
+    if constexpr (std::same_as<Kind, OtherLoss> && (std::same_as<M, seam::SeN> || std::same_as<M, seam::SeGD>)) {
+      throw Refusal("--method sen and segd step along a smooth loss of one response, row by row, and --model ", model,
+                    model == "linear" ? " with several" : "", " has none; use fast, exact or pelt");
     } else {
-      work(named, chosen);
+      std::visit([&](const auto& named) { work(named, chosen); }, kind);
     }
   };
   std::visit(checked, loss, method);
@@ -82,7 +100,9 @@ Findings run(const Series& series, const Settings& settings, int threads, const 
                         .threads = threads,
                         .trend = settings.trend,
                         .outliers = settings.outliers,
-                        .long_run = settings.long_run};
+                        .long_run = settings.long_run,
+                        .lags = settings.lags,
+                        .season = settings.season};
   if (settings.confidence || settings.plot || !settings.json) options.confidence = settings.level();
   const auto report_between = [&](double from, double to) {
     options.progress = [&progress, from, to](double share) {
@@ -100,13 +120,16 @@ Findings run(const Series& series, const Settings& settings, int threads, const 
   report_between(0, 1 / searches);
   if (settings.automatic()) {
     std::visit([&](const auto& chosen) { detect(seam::Auto{}, chosen); }, method);
-    constexpr std::array names{"linear", "meanvar", "poisson", "logistic"};
+    constexpr std::array names{"linear", "meanvar", "poisson", "logistic", "linear"};
     found.model = names.at(static_cast<std::size_t>(found.best.choice->loss));
     options = found.best.choice->options;
   } else {
-    visit_pair(detect, loss_named(found.model), method);
+    visit_pair(detect, loss_named(found.model, series, settings), method, found.model);
   }
   found.trend = options.trend;
+  found.season = options.season;
+  found.names = series.names(options.trend || found.model == "joinpoint");
+  found.shared_names = series.shared_names(options.season);
 
   const auto trace_path = [&](const auto& loss, const auto& chosen) {
     seam::Data data = data_of(series);
@@ -115,7 +138,7 @@ Findings run(const Series& series, const Settings& settings, int threads, const 
     });
   };
   report_between(1 / searches, 1);
-  if (settings.path) visit_pair(trace_path, loss_named(found.model), method);
+  if (settings.path) visit_pair(trace_path, loss_named(found.model, series, settings), method, found.model);
   return found;
 }
 
@@ -128,7 +151,7 @@ Findings search(const Series& series, const Settings& settings, int threads,
   } catch (const seam::BadValue& bad) {
     // The reader lets only finite numbers through, so the fault is in no predictor or offset.
     const Input& input = series.input();
-    std::size_t column = input.roles.response;
+    std::size_t column = input.roles.responses.at(static_cast<std::size_t>(bad.column));
     if (bad.in == seam::BadValue::In::weights) column = input.roles.weights.value_or(0);
     if (bad.in == seam::BadValue::In::exposure) column = input.roles.exposure.value_or(0);
     if (bad.in == seam::BadValue::In::trials) column = input.roles.trials.value_or(0);

@@ -13,6 +13,8 @@ namespace {
 constexpr const char* examples = R"(Examples:
   seam coal.csv
   seam faults.csv --response faults --exposure hours --plot faults.svg
+  seam rates.csv --model joinpoint --response deaths --order-by year
+  seam sensors.csv --response left,right --lags 1 --season 24
   seam trial.csv --model logistic --response cured --predictors age,arm --order-by dose
   seam sales.csv --model linear --response units --order-by date --group-by shop --json
   seam genes.csv --model lasso --response level --changes 2 --plot changes.svg
@@ -54,11 +56,13 @@ void add_columns(CLI::App& app, Settings& settings) {
   const auto column = [&](const std::string& name, auto& target, const std::string& help) {
     return app.add_option(name, target, help)->type_name("COLUMN");
   };
-  column("--response", settings.response, "What is modelled. Default: the only column of numbers");
+  column("--response", settings.response, "What is modelled. Default: the only column of numbers")
+      ->type_name("A[,B,C]");
   app.add_option_function<std::string>(
          "--predictors", [&settings](const std::string& names) { settings.predictors = names; },
          "Default: none; under a named model, all but dates and identifiers")
       ->type_name("A,B,C");
+  column("--shared", settings.shared, "Predictors whose coefficients never change")->type_name("A,B,C");
   app.add_flag("--no-intercept", settings.no_intercept, "Fit no constant term");
   column("--offset", settings.offset, "A known term of the linear predictor");
   column("--weights", settings.weights, "Row weights, or the trials behind proportions");
@@ -72,9 +76,19 @@ void add_columns(CLI::App& app, Settings& settings) {
 
 void add_search(CLI::App& app, Settings& settings, Words& words) {
   app.option_defaults()->group("Search");
-  add_choice(app, "--model", settings.model, {"auto", "linear", "meanvar", "poisson", "logistic", "lasso"},
+  add_choice(app, "--model", settings.model,
+             {"auto", "linear", "huber", "quantile", "rank", "joinpoint", "meanvar", "variance", "gamma", "poisson",
+              "negbin", "logistic", "probit", "lasso"},
              "Default: auto");
+  app.add_option("--quantile", settings.quantile, "Of --model quantile. Default: 0.5")->type_name("Q");
+  app.add_option("--shape", settings.shape, "Of --model negbin. Default: estimated")->type_name("K");
   app.add_flag("--trend", settings.trend, "Give each segment a slope");
+  app.add_option("--lags", settings.lags, "Add past responses to the predictors")
+      ->type_name("P")
+      ->transform(at_least(0));
+  app.add_option("--season", settings.season, "Fit one repeating pattern to all the rows")
+      ->type_name("PERIOD")
+      ->transform(at_least(2));
   app.add_flag("--outliers", settings.outliers, "Set isolated outliers aside");
   add_choice(app, "--method", settings.method, {"fast", "exact", "sen", "segd", "pelt"},
              "Default: fast. exact proves the optimum");
@@ -111,7 +125,16 @@ double number_from(const std::string& word, std::string_view option, std::string
   return *value;
 }
 
+/// An option that belongs to one model names it too.
+void imply_model(std::string_view option, const std::string& model, Settings& settings) {
+  if (settings.automatic()) settings.model = model;
+  if (settings.model != model)
+    throw Refusal(option, " belongs to --model ", model, ", but the model is ", settings.model);
+}
+
 void convert(const Words& words, Settings& settings) {
+  if (settings.quantile) imply_model("--quantile", "quantile", settings);
+  if (settings.shape) imply_model("--shape", "negbin", settings);
   if (words.delimiter) settings.delimiter = words.delimiter->front();
   if (words.delimiter == "tab") settings.delimiter = '\t';
   if (words.delimiter == "space") settings.delimiter = any_space;

@@ -20,6 +20,7 @@ struct Settings {
 
   std::optional<std::string> response;
   std::optional<std::string> predictors;
+  std::optional<std::string> shared;
   std::optional<std::string> offset;
   std::optional<std::string> weights;
   std::optional<std::string> exposure;
@@ -33,6 +34,10 @@ struct Settings {
   std::string model = "auto";
   bool trend = false;
   bool outliers = false;
+  long lags = 0;
+  long season = 0;
+  std::optional<double> quantile;
+  std::optional<double> shape;
   std::string method = "fast";
   /// A criterion's name, which is empty by default, or a number.
   std::variant<std::string, double> penalty;
@@ -49,6 +54,8 @@ struct Settings {
   bool stats = false;
 
   [[nodiscard]] bool automatic() const { return model == "auto"; }
+  /// Whether the columns that no option names are predictors.
+  [[nodiscard]] bool takes_the_rest() const { return !automatic() && model != "rank" && model != "joinpoint"; }
   [[nodiscard]] bool drops_missing() const { return drop_missing || automatic(); }
   /// The table and the picture always show intervals.
   [[nodiscard]] double level() const { return confidence.value_or(0.95); }

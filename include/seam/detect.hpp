@@ -4,11 +4,12 @@
 #include <utility>
 #include <vector>
 
-#include "seam/analysis/path.hpp"
+#include "seam/analysis/prepare/shape.hpp"
 #include "seam/analysis/solve.hpp"
 #include "seam/choose/auto.hpp"
 #include "seam/method/exact/exact.hpp"
 #include "seam/method/fast/fast.hpp"
+#include "seam/method/joinpoint.hpp"
 #include "seam/method/pelt.hpp"
 #include "seam/method/sequential/sequential.hpp"
 
@@ -18,10 +19,11 @@ namespace seam {
 template <Loss L, Method M = Fast>
 [[nodiscard]] Segmentation detect(Data data, const L& loss, const Options& options = {}, const M& method = {}) {
   detail::Progress progress(options.progress);
-  detail::Prepared made = detail::prepare(static_cast<detail::Rows>(std::move(data)), loss, options, method, progress);
-  detail::Report report = detail::solve_once(std::move(made.rows), loss, made.options, method, progress);
-  progress.report(1);
-  return made.complete(std::move(report.found));
+  auto rows = static_cast<detail::Rows>(std::move(data));
+  const L whole = detail::with_shape(loss, rows, options, method, progress);
+  Segmentation found = detail::solve(std::move(rows), detail::recipe_of(whole), options, method, progress);
+  found.shape = detail::shape_of(whole);
+  return found;
 }
 
 template <Matrix X, Column Y, Loss L, Method M = Fast>
@@ -43,11 +45,13 @@ template <Matrix X, Column Y, Method M = Fast>
   return detect(Data(x, y), choose, options, method);
 }
 
-/// Finds the changes in one series.
+/// Finds the changes in one series, or in the columns of a matrix together.
 template <Column Y, Method M = Fast>
 [[nodiscard]] Segmentation detect(const Y& y, const Options& options = {}, const M& method = {}) {
   detail::require(std::size(y) > 0, "y has no values");
-  return detect(Eigen::VectorXd::Ones(detail::size_of(y)), y, Auto{}, options, method);
+  Index rows = detail::size_of(y);
+  if constexpr (Matrix<Y>) rows = y.rows() > 1 ? y.rows() : rows;
+  return detect(detail::filled(rows, 1), y, Auto{}, options, method);
 }
 
 // These two are chosen only for a type that is no loss, and say what it lacks.
@@ -79,22 +83,9 @@ template <Loss L, Method M = Fast>
   options.changes.reset();
   options.penalty = Criterion::bic;
   detail::Progress progress(options.progress);
-  detail::Prepared made = detail::prepare(static_cast<detail::Rows>(std::move(data)), loss, options, method, progress);
-  auto path = detail::with_problem(
-      std::move(made.rows), loss, made.options, [&](const auto& model, const detail::Rules& rules) {
-        auto fitter = model.fitter();
-        return detail::crops(low, high, [&](double penalty) {
-          PathStep step{.change_points =
-                            detail::search(model, rules.with_penalty(penalty), method, progress.next_round())};
-          for (Index index = 0; index <= detail::size_of(step.change_points); ++index) {
-            step.cost +=
-                fit_rows(fitter, detail::segment_of(step.change_points, index, rules.rows), detail::reported).cost;
-          }
-          return step;
-        });
-      });
-  progress.report(1);
-  return path;
+  auto rows = static_cast<detail::Rows>(std::move(data));
+  const L whole = detail::with_shape(loss, rows, options, method, progress);
+  return detail::solve_path(std::move(rows), detail::recipe_of(whole), low, high, options, method, progress);
 }
 
 template <Matrix X, Column Y, Loss L, Method M = Fast>

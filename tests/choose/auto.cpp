@@ -81,8 +81,10 @@ TEST_CASE("units change no answer, and the reported options reproduce it", "[cho
     REQUIRE(moved.outliers == found.outliers);
 
     const seam::Choice choice = found.choice.value_or(seam::Choice{});
-    const auto named = seam::detail::with_loss(
-        choice.loss, [&](const auto& loss) { return seam::detect(ones(y.size()), y, loss, choice.options); });
+    const auto named = seam::detail::with_recipe(choice.loss, [&](const auto& recipe) {
+      return seam::detail::solve(static_cast<seam::detail::Rows>(seam::Data(ones(y.size()), y)), recipe, choice.options,
+                                 seam::Fast{}, {});
+    });
     REQUIRE(named.change_points == found.change_points);
     REQUIRE(named.objective == near(found.objective, 1e-6));
   }

@@ -34,6 +34,17 @@ class RealData(CommandTest):
             self.assertEqual(found["change_points"], [164])
             self.assertAlmostEqual(float(found["labels"][0]), 7.548556, places=6)
 
+    def test_with_its_season_seatbelts_changes_at_the_law(self):
+        for model, response in [(None, "DriversKilled"), ("negbin", "DriversKilled"), (None, "front,rear")]:
+            found = self.answer(
+                DATA / "seatbelts.csv", "--season", 12, "--predictors", "", model=model, response=response
+            )
+            self.assertLessEqual(abs(found["change_points"][-1] - 169), 3)
+
+    def test_ranks_and_the_median_find_the_niles_dam(self):
+        for model in ["rank", "quantile", "huber"]:
+            self.assertEqual(self.answer(DATA / "nile.csv", model=model, response="flow")["change_points"], [28])
+
     def test_pelt_and_exact_reach_each_optimum_and_fast_is_within_a_thousandth(self):
         for row in listed("expected_glm.csv"):
             text = excerpt(row["file"], *numbers(row["rows"].replace("-", " ")))

@@ -125,7 +125,8 @@ TEMPLATE_TEST_CASE("a tight bound is below the cost of each of its segments, and
   double bound_of_wings = 0;
   for (int trial = 0; trial < 20; ++trial) {
     const auto sample = random_sample(model_of<TestType>, random, 200, 2, 150);
-    const auto model = model_for(sample.x, sample.y, TestType{});
+    const auto owned = model_for(sample.x, sample.y, TestType{});
+    const auto& model = *owned;
     auto fitter = model.fitter();
     const seam::detail::Range core{20, 30 + random.below(150)};
     seam::detail::Bound bound;
@@ -205,7 +206,8 @@ TEST_CASE("a level's search matches Pelt on long series, flat stretches and far 
 
 TEST_CASE("a level's search prunes ties, and gives way on a smooth curve", "[exact]") {
   const auto in_closed_form = [](const VectorXd& y, const auto& loss) {
-    const auto model = model_for(ones(y.size()), y, loss);
+    const auto owned = model_for(ones(y.size()), y, loss);
+    const auto& model = *owned;
     return search_levels(*model.level_sums(), {.rows = y.size(), .penalty = 10}, {}, {}).has_value();
   };
   VectorXd runs = VectorXd::Zero(9000);

@@ -3,7 +3,8 @@
 TEMPLATE_TEST_CASE("running costs and block costs stay near the exact ones", "[method]", seam::Logistic, seam::Poisson,
                    seam::Linear) {
   const auto sample = seam::simulate({.model = model_of<TestType>, .rows = 900, .columns = 3, .changes = 0});
-  const auto model = model_for(sample.x, sample.y, TestType{});
+  const auto owned = model_for(sample.x, sample.y, TestType{});
+  const auto& model = *owned;
   auto running = seam::detail::running_costs(model, 10, 0.1);
   seam::detail::BlockCosts blocks(model.fitter(), 10, 0.01);
   // Eleven segments fill one pack and part of a second.

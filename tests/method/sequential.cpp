@@ -94,7 +94,8 @@ VectorXd last_coefficients(const Model& model, const Method& method) {
 
 TEST_CASE("SeGD, SeN and their extensions follow the paper's formulas step by step", "[method]") {
   const auto sample = seam::simulate({.rows = 300, .columns = 3});
-  const auto model = model_for(sample.x, sample.y, seam::Logistic{});
+  const auto owned = model_for(sample.x, sample.y, seam::Logistic{});
+  const auto& model = *owned;
   const MatrixXd& x = model.terms().rows().x;
   const seam::SeGD segd{.mu = 0.8};
   const seam::SeN sen{.ridge = 2.0};
@@ -111,9 +112,10 @@ TEST_CASE("SeGD, SeN and their extensions follow the paper's formulas step by st
 
 TEST_CASE("proximal SeGD follows the paper's formula step by step", "[method]") {
   const auto sample = seam::simulate({.model = Design::Model::lasso, .rows = 300, .columns = 8});
-  const auto model =
+  const auto owned =
       model_for(sample.x, sample.y,
                 seam::Lasso{.cost = seam::SparseCost::objective, .lambda = seam::Lambda::printed, .noise = 1.0});
+  const auto& model = *owned;
   follow(model, seam::SeGD{.mu = 20.0}.with(),
          {.x = model.terms().rows().x,
           .y = sample.y,
@@ -124,7 +126,8 @@ TEST_CASE("proximal SeGD follows the paper's formula step by step", "[method]") 
 
 TEST_CASE("a projection holds the user's coefficients in its set", "[method]") {
   const auto sample = seam::simulate({.rows = 300, .changes = 0});
-  const auto model = model_for(sample.x, sample.y, seam::Logistic{});
+  const auto owned = model_for(sample.x, sample.y, seam::Logistic{});
+  const auto& model = *owned;
   const seam::SeN sen;
   REQUIRE(last_coefficients(model, sen.with()).minCoeff() < -0.6);
   CHECK(last_coefficients(model, sen.with(seam::Box{-0.5, 0.5})).cwiseAbs().maxCoeff() <= 0.5 + 1e-12);
@@ -135,7 +138,8 @@ TEST_CASE("a projection holds the user's coefficients in its set", "[method]") {
 
 TEST_CASE("backward updating mixes in the next candidate's estimate", "[method]") {
   const auto sample = seam::simulate({.rows = 40, .changes = 0});
-  const auto model = model_for(sample.x, sample.y, seam::Logistic{});
+  const auto owned = model_for(sample.x, sample.y, seam::Logistic{});
+  const auto& model = *owned;
   const auto with_share = [&](double share) {
     return last_coefficients(model, seam::SeN{}.with(seam::Backward{share}));
   };
@@ -156,7 +160,8 @@ TEST_CASE("backward updating mixes in the next candidate's estimate", "[method]"
 TEST_CASE("Fisher's information differs from the observed one for a link that is not canonical", "[method]") {
   const auto sample = seam::simulate({.rows = 200, .changes = 0});
   const auto gap = [&](const auto& loss) {
-    const auto model = model_for(sample.x, sample.y, loss);
+    const auto owned = model_for(sample.x, sample.y, loss);
+    const auto& model = *owned;
     return distance(last_coefficients(model, seam::SeN{}.with()),
                     last_coefficients(model, seam::SeN{.curvature = seam::Curvature::observed}.with()));
   };
@@ -176,7 +181,8 @@ TEST_CASE("Theorem 4.1: SeGD's gap to the least mean loss falls at least as log(
     double gap = 0;
     for (std::uint64_t seed = 0; seed < 6; ++seed) {
       const auto sample = seam::simulate({.rows = n, .columns = 3, .changes = 0, .seed = seed});
-      const auto model = model_for(sample.x, sample.y, seam::Logistic{});
+      const auto owned = model_for(sample.x, sample.y, seam::Logistic{});
+      const auto& model = *owned;
       // The least eigenvalue of the mean Hessian is about 0.12 in the whitened columns.
       seam::detail::SequentialCosts costs(model, seam::SeGD{.mu = 0.1, .pilot_blocks = 1}.with(seam::Ball{5}));
       costs.open(0, -1);

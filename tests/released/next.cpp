@@ -37,3 +37,31 @@ TEST_CASE("next: Exact", "[released]") {
       seam::detect(data.x, data.y, seam::Logistic{}, {}, seam::Exact{.gap = 0, .memory = 1 << 24});
   CHECK((found.optimal && found.lower_bound <= found.objective && seam::Logistic::self_concordant));
 }
+
+TEST_CASE("next: the further models", "[released]") {
+  Eigen::MatrixXd y(40, 2);
+  std::vector<int> phases;
+  for (int row = 0; row < 40; ++row) {
+    y.row(row) << row * 7 % 5 + (row < 20 ? 0 : 30), row * 5 % 7;
+    phases.push_back(row % 4);
+  }
+  const Eigen::MatrixXd x = Eigen::MatrixXd::Ones(40, 1);
+  const Eigen::VectorXd first = y.col(0);
+  const std::vector<seam::Index> middle{20};
+  const seam::Segmentation both = seam::detect(x, y, seam::MultiLinear{});
+  CHECK((both.change_points == middle && both.contributions.front()[0] > 0.9 && both.covariance.rows() == 2));
+  CHECK(seam::detect(y).choice->loss == seam::Choice::Loss::multi_linear);
+  CHECK(seam::detect(x, y, seam::Var{}).segments.front().covariance.cols() == 2);
+  CHECK(seam::detect(x, y, seam::Rank{}).change_points == middle);
+  CHECK(seam::detect(x, first, seam::RobustLinear(2)).change_points == middle);
+  CHECK(seam::detect(x, first, seam::Quantile(0.5)).change_points == middle);
+  CHECK(seam::detect(x, first, seam::Joinpoint{}).segments.front().coefficients.size() == 2);
+  CHECK(seam::detect(x, first, seam::Glm{seam::NegativeBinomial(), seam::LogLink{}}).shape > 0);
+
+  seam::Data data(x, first);
+  data.set_shared(y.col(1));
+  data.set_cycle(4, phases);
+  const seam::Segmentation found = seam::detect(data, seam::Linear{}, {.lags = 1, .season = 4});
+  CHECK((found.shared.size() == 5 && found.shared_errors.size() == 5));
+  [[maybe_unused]] const auto arrays = {seam::BadValue::In::shared, seam::BadValue::In::phases};
+}

@@ -77,3 +77,22 @@ inline double least_objective(const std::vector<double>& costs, double penalty) 
   for (const double cost : costs) least = std::min(least, cost + penalty * changes++);
   return least;
 }
+
+/// `Exact` and `Pelt` find the least objective that `cost` allows, at a random penalty and a random number of changes.
+/// A term in each row alone may set the library's costs apart from `cost`.
+template <seam::Loss Loss>
+void require_brute_force(const seam::Data& data, Index rows, const Loss& loss, Index min_segment, Random& random,
+                         const std::function<double(Index, Index)>& cost) {
+  const std::vector<double> costs = unpruned_costs(rows, min_segment, cost);
+  seam::Options options{.penalty = 0.0, .min_segment = min_segment, .changes = 0, .dispersion = 1.0};
+  const double shift = seam::detect(data, loss, options).objective - costs.front();
+  options.changes = random.below(std::ssize(costs));
+  REQUIRE(seam::detect(data, loss, options, seam::Exact{}).objective - shift ==
+          near(costs[seam::detail::at(*options.changes)], 1e-5));
+  options.changes.reset();
+  options.penalty = 5 * random.uniform();
+  const seam::Segmentation found = seam::detect(data, loss, options, seam::Exact{});
+  REQUIRE(found.optimal);
+  REQUIRE(found.objective - shift == near(least_objective(costs, found.penalty), 1e-5));
+  REQUIRE(seam::detect(data, loss, options, seam::Pelt{}).objective == near(found.objective, 1e-5));
+}

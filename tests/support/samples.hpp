@@ -41,7 +41,7 @@ inline seam::Simulation random_sample(Design::Model model, Random& random, Index
 template <seam::Loss Loss>
 auto model_for(const MatrixXd& x, const VectorXd& y, const Loss& loss,
                const seam::Options& options = {.dispersion = 1.0}) {
-  return seam::detail::make_model(static_cast<seam::detail::Rows>(seam::Data(x, y)), loss, options);
+  return seam::detail::recipe_of(loss).make(static_cast<seam::detail::Rows>(seam::Data(x, y)), options);
 }
 
 inline double distance(const VectorXd& a, const VectorXd& b) { return (a - b).cwiseAbs().maxCoeff(); }

@@ -1,7 +1,6 @@
 #include "prepare/input.hpp"
 
 #include <algorithm>
-
 #include <map>
 #include <set>
 #include <utility>
@@ -13,6 +12,32 @@
 
 namespace cli {
 namespace {
+
+/// The names in a list, unless a column has the whole of it for its name.
+std::vector<std::string> names_in(std::string_view list, const Header& header) {
+  if (!trim(list).empty() && header.has(list)) return {std::string(list)};
+  std::vector<std::string> names;
+  while (!trim(list).empty()) {
+    names.emplace_back(list.substr(0, list.find(',')));
+    list.remove_prefix(std::min(list.size(), names.back().size() + 1));
+  }
+  return names;
+}
+
+std::vector<std::string> response_names(const Settings& settings, const Header& header) {
+  if (!settings.response) return {};
+  std::vector<std::string> names = names_in(*settings.response, header);
+  return names.empty() ? std::vector{*settings.response} : names;
+}
+
+/// A list of all the columns is also the name of the one column that another delimiter would find.
+Header header_naming(Source& source, const Settings& settings) {
+  Header whole = find_header(source, settings.response.value_or(""), settings.delimiter);
+  const std::vector<std::string> names = names_in(settings.response.value_or(""), Header());
+  if (names.size() < 2 || (whole.has(*settings.response) && whole.names().size() > 1)) return whole;
+  Header split = find_header(source, names.front(), settings.delimiter);
+  return whole.has(*settings.response) && !split.has(names.front()) ? whole : split;
+}
 
 /// Collects the columns to read, each once.
 class Picker {
@@ -59,15 +84,12 @@ class Picker {
     if (kind != Kind::truth) kind = Kind::number;
   }
 
-  std::vector<std::size_t> pick_list(std::string_view list) {
-    const bool one_name = std::find(header_.names().begin(), header_.names().end(), list) != header_.names().end();
+  std::vector<std::size_t> pick_list(const std::vector<std::string>& names, std::string_view option) {
     std::vector<std::size_t> picks;
     std::set<std::size_t> seen;
-    while (!trim(list).empty()) {
-      const std::string_view name = one_name ? list : list.substr(0, list.find(','));
-      list.remove_prefix(std::min(list.size(), name.size() + 1));
-      picks.push_back(pick(name, "--predictors"));
-      if (!seen.insert(picks.back()).second) throw Refusal("--predictors names ", quote(name), " twice");
+    for (const std::string& name : names) {
+      picks.push_back(pick(name, option));
+      if (!seen.insert(picks.back()).second) throw Refusal(option, " names ", quote(name), " twice");
     }
     return picks;
   }
@@ -131,14 +153,15 @@ class Picker {
   std::vector<Column> columns_;
 };
 
-Roles pick_roles(Picker& picker, const Settings& settings, std::vector<std::string>& notes) {
-  picker.expect_numbers(settings.response, "--response");
+Roles pick_roles(Picker& picker, const Header& header, const Settings& settings, std::vector<std::string>& notes) {
+  const std::vector<std::string> responses = response_names(settings, header);
+  for (const std::string& name : responses) picker.expect_numbers(name, "--response");
   picker.expect_numbers(settings.offset, "--offset");
   picker.expect_numbers(settings.weights, "--weights");
   picker.expect_numbers(settings.exposure, "--exposure");
   picker.expect_numbers(settings.trials, "--trials");
-  const std::optional<std::size_t> response = picker.pick_if(settings.response, "--response");
   Roles roles;
+  roles.responses = picker.pick_list(responses, "--response");
   roles.offset = picker.pick_if(settings.offset, "--offset");
   roles.weights = picker.pick_if(settings.weights, "--weights");
   roles.exposure = picker.pick_if(settings.exposure, "--exposure");
@@ -146,14 +169,20 @@ Roles pick_roles(Picker& picker, const Settings& settings, std::vector<std::stri
   roles.order = picker.pick_if(settings.order_by, "--order-by");
   roles.time = picker.pick_if(settings.time, "--time");
   roles.group = picker.pick_if(settings.group_by, "--group-by");
-  if (settings.predictors) roles.predictors = picker.pick_list(*settings.predictors);
-  roles.response = response ? *response : picker.pick_response();
-  if (!settings.predictors && !settings.automatic()) roles.predictors = picker.pick_rest(notes);
-  if (!roles.label() && settings.automatic()) roles.calendar = picker.pick_calendar();
+  if (settings.shared) roles.shared = picker.pick_list(names_in(*settings.shared, header), "--shared");
+  if (settings.predictors) roles.predictors = picker.pick_list(names_in(*settings.predictors, header), "--predictors");
+  if (responses.empty()) roles.responses = {picker.pick_response()};
+  if (!settings.predictors && settings.takes_the_rest()) roles.predictors = picker.pick_rest(notes);
+  if (!roles.label() && (!settings.takes_the_rest() || settings.season > 0)) roles.calendar = picker.pick_calendar();
   for (const std::optional<std::size_t>& key : {roles.order, roles.group, roles.label()}) picker.keep_text(key);
 
-  if (std::count(roles.predictors.begin(), roles.predictors.end(), roles.response) > 0)
-    throw Refusal(quote(settings.response.value_or("")), " is the response, so it cannot be a predictor too");
+  for (std::size_t index = 0; index < responses.size(); ++index) {
+    if (std::ranges::count(roles.predictors, roles.responses[index]) +
+            std::ranges::count(roles.shared, roles.responses[index]) >
+        0)
+      throw Refusal(quote(responses[index]), " is the response, so it cannot be a predictor too");
+  }
+  for (const std::size_t column : roles.shared) std::erase(roles.predictors, column);
   if (settings.no_intercept && roles.predictors.empty())
     throw Refusal("with --no-intercept and no predictors there is nothing to fit");
   return roles;
@@ -174,16 +203,17 @@ void note_layout(const Header& header, const Sheet& sheet, std::vector<std::stri
 }  // namespace
 
 Input read_input(Source& source, const Settings& settings) {
-  const Header header = find_header(source, settings.response.value_or(""), settings.delimiter);
+  const Header header = header_naming(source, settings);
   // A mistyped name says more than the faults in the rows that a wrong header leads to.
-  if (settings.response) static_cast<void>(header.find(*settings.response, "--response"));
+  for (const std::string& name : response_names(settings, header)) static_cast<void>(header.find(name, "--response"));
   Picker picker(header, survey_columns(source, header, settings.decimal));
   std::vector<std::string> notes;
-  Roles roles = pick_roles(picker, settings, notes);
+  Roles roles = pick_roles(picker, header, settings, notes);
 
   Sheet sheet(source, header, picker.release());
   note_layout(header, sheet, notes);
-  if (const std::size_t count = count_summary_rows(sheet, sheet.column(roles.response), header, picker.surveys());
+  if (const std::size_t count =
+          count_summary_rows(sheet, sheet.column(roles.responses.front()), header, picker.surveys());
       count > 0) {
     const std::string first = std::to_string(sheet.line(sheet.rows() - count));
     notes.push_back(count == 1 ? "line " + first + " is a total or other summary of the rows above, and is left out"
@@ -192,6 +222,7 @@ Input read_input(Source& source, const Settings& settings) {
     sheet.truncate(sheet.rows() - count);
   }
   for (const std::size_t column : roles.predictors) join_stray_levels(sheet.column(column), sheet.rows(), notes);
+  for (const std::size_t column : roles.shared) join_stray_levels(sheet.column(column), sheet.rows(), notes);
   return {std::move(sheet), std::move(roles), std::move(notes)};
 }
 

@@ -12,8 +12,9 @@ namespace cli {
 
 /// What each column of the sheet is for.
 struct Roles {
-  std::size_t response = 0;
+  std::vector<std::size_t> responses;
   std::vector<std::size_t> predictors;
+  std::vector<std::size_t> shared;
   std::optional<std::size_t> offset;
   std::optional<std::size_t> weights;
   std::optional<std::size_t> exposure;

@@ -12,6 +12,9 @@
 namespace cli {
 namespace {
 
+constexpr std::array date_orders{DateOrder::day_first, DateOrder::month_first, DateOrder::year_first,
+                                 DateOrder::no_year};
+
 /// Each item's place among the distinct ones.
 template <class Item>
 std::vector<double> ranks_of(const std::vector<Item>& items) {
@@ -60,10 +63,10 @@ std::vector<double> number_keys(const Sheet& sheet, const Column& column) {
 /// The ranks of a column's levels under one order of day, month and year, up to the first that is no date.
 struct DateReading {
   DateOrder order;
+  std::vector<Moment> dates;
   std::vector<double> ranks;
 
   DateReading(const Column& column, DateOrder given) : order(given) {
-    std::vector<Moment> dates;
     for (const std::string& level : column.levels()) {
       const std::optional<Moment> date = parse_date(level, order);
       if (!date) break;
@@ -74,6 +77,15 @@ struct DateReading {
 
   [[nodiscard]] bool in_order() const {
     return std::is_sorted(ranks.begin(), ranks.end()) || std::is_sorted(ranks.rbegin(), ranks.rend());
+  }
+
+  /// Of two readings that sort alike, such as of 01/02/2020 and 01/03/2020, the even one has the shorter.
+  [[nodiscard]] double longest_step() const {
+    std::vector<Moment> sorted = dates;
+    std::sort(sorted.begin(), sorted.end());
+    double longest = 0;
+    for (std::size_t i = 1; i < sorted.size(); ++i) longest = std::max(longest, sorted[i].whole - sorted[i - 1].whole);
+    return longest;
   }
 
   [[nodiscard]] std::string name() const {
@@ -92,8 +104,7 @@ std::string place_of_level(const Sheet& sheet, const Column& column, std::size_t
 std::vector<DateReading> whole_readings(const Sheet& sheet, const Column& column, std::optional<DateOrder> given) {
   std::vector<DateReading> readings;
   std::size_t longest = 0;
-  for (const DateOrder order :
-       {DateOrder::day_first, DateOrder::month_first, DateOrder::year_first, DateOrder::no_year}) {
+  for (const DateOrder order : date_orders) {
     if (given && order != *given) continue;
     DateReading reading(column, order);
     longest = std::max(longest, reading.ranks.size());
@@ -134,21 +145,57 @@ std::vector<double> date_ranks(const Sheet& sheet, const Column& column, std::op
   return readings.front().ranks;
 }
 
+/// Under the evenest reading of those that agree with `ranks`, if there are any, or else that leave the rows in order.
+std::vector<double> days_of(const Sheet& sheet, const Column& column, std::optional<DateOrder> given,
+                            const std::vector<double>& ranks) {
+  std::optional<DateReading> best;
+  const auto standing = [](const DateReading& one) { return std::pair(!one.in_order(), one.longest_step()); };
+  for (const DateOrder order : date_orders) {
+    DateReading reading(column, given.value_or(order));
+    if (reading.ranks.size() < column.levels().size() || (!ranks.empty() && reading.ranks != ranks)) continue;
+    if (!best || standing(reading) < standing(*best)) best = std::move(reading);
+  }
+  std::vector<double> days;
+  for (std::size_t row = 0; row < sheet.rows() && best; ++row) {
+    const double level = column.value(row);
+    const Moment moment = std::isnan(level) ? Moment{level} : best->dates[static_cast<std::size_t>(level)];
+    days.push_back((moment.whole + moment.fraction) / 86400);
+  }
+  return days;
+}
+
+/// Of years with fractions, such as 1969.25. Each falls a few days into its month, whatever its rounding.
+std::vector<double> days_of_years(const Sheet& sheet, const Column& column) {
+  std::vector<double> days;
+  for (std::size_t row = 0; row < sheet.rows(); ++row) {
+    if (!(column.value(row) > 1500 && column.value(row) < 2200)) return {};
+    days.push_back((column.value(row) - 1970) * 365.2425 + 5);
+  }
+  return days;
+}
+
 }  // namespace
 
 Order order_rows(const Input& input, const Settings& settings) {
   Order order;
-  if (!input.roles.order) return order;
   const Sheet& sheet = input.sheet;
-  const Column& column = sheet.column(*input.roles.order);
-  if (column.numeric()) {
-    order.keys = number_keys(sheet, column);
-  } else {
-    const std::vector<double> ranks = date_ranks(sheet, column, settings.date_order, order);
-    for (std::size_t row = 0; row < sheet.rows(); ++row) {
-      const double level = column.value(row);
-      order.keys.push_back(std::isnan(level) ? level : ranks[static_cast<std::size_t>(level)]);
+  std::vector<double> ranks;
+  if (input.roles.order) {
+    const Column& column = sheet.column(*input.roles.order);
+    if (column.numeric()) {
+      order.keys = number_keys(sheet, column);
+    } else {
+      ranks = date_ranks(sheet, column, settings.date_order, order);
+      for (std::size_t row = 0; row < sheet.rows(); ++row) {
+        const double level = column.value(row);
+        order.keys.push_back(std::isnan(level) ? level : ranks[static_cast<std::size_t>(level)]);
+      }
     }
+  }
+  const std::optional<std::size_t> dated = input.roles.order ? input.roles.order : input.roles.label();
+  if (dated && (!settings.takes_the_rest() || settings.season > 0)) {
+    const Column& column = sheet.column(*dated);
+    order.days = column.numeric() ? days_of_years(sheet, column) : days_of(sheet, column, settings.date_order, ranks);
   }
   if (settings.descending) std::transform(order.keys.begin(), order.keys.end(), order.keys.begin(), std::negate());
   return order;

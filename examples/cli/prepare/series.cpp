@@ -9,8 +9,9 @@
 
 namespace cli {
 
-Series::Series(const Input& input, const Settings& settings, Group group, const std::vector<double>& keys)
-    : input_(&input), intercept_(!settings.no_intercept) {
+Series::Series(const Input& input, const Settings& settings, Group group, const Order& order)
+    : input_(&input), intercept_(!settings.no_intercept), lags_(settings.lags) {
+  const std::vector<double>& keys = order.keys;
   if (!keys.empty()) {
     std::stable_sort(group.rows.begin(), group.rows.end(), [&](std::size_t a, std::size_t b) {
       return !std::isnan(keys[a]) && (std::isnan(keys[b]) || keys[a] < keys[b]);
@@ -24,18 +25,14 @@ Series::Series(const Input& input, const Settings& settings, Group group, const 
     }
   }
 
-  if (intercept_) names_.emplace_back("(intercept)");
+  place_in_time(settings, order);
+
   // With no intercept, the first factor's levels stand in for it.
-  bool every_level = !intercept_;
-  for (const std::size_t column : input.roles.predictors) {
-    if (input.sheet.column(column).numeric()) {
-      terms_.push_back({column, std::nullopt});
-      names_.push_back(input.sheet.column(column).name());
-    } else {
-      add_indicators(column, std::exchange(every_level, false));
-    }
-  }
-  std::vector<std::string> sorted = names_;
+  terms_ = terms_of(input.roles.predictors, !intercept_);
+  shared_ = terms_of(input.roles.shared, false);
+  if (lags_ >= size()) throw Refusal("--lags is ", lags_, ", but there are only ", size(), " rows");
+  std::vector<std::string> sorted = names(settings.trend);
+  for (std::string& name : shared_names(0)) sorted.push_back(std::move(name));
   std::sort(sorted.begin(), sorted.end());
   if (const auto twin = std::adjacent_find(sorted.begin(), sorted.end()); twin != sorted.end()) {
     throw Refusal("two coefficients would be named ", quote(*twin), "; rename the column");
@@ -44,7 +41,8 @@ Series::Series(const Input& input, const Settings& settings, Group group, const 
 
 void Series::keep_complete(const Group& group, const Settings& settings) {
   const Roles& roles = input_->roles;
-  std::vector<std::size_t> used{roles.response};
+  std::vector<std::size_t> used = roles.responses;
+  used.insert(used.end(), roles.shared.begin(), roles.shared.end());
   used.insert(used.end(), roles.predictors.begin(), roles.predictors.end());
   for (const std::optional<std::size_t>& column :
        {roles.offset, roles.weights, roles.exposure, roles.trials, roles.order}) {
@@ -67,8 +65,42 @@ void Series::keep_complete(const Group& group, const Settings& settings) {
   positions_.push_back(group.rows.size());
 }
 
+/// A trend and a season run on through the rows that were dropped. A broken line runs over --order-by, with dates as
+/// days from the first.
+void Series::place_in_time(const Settings& settings, const Order& order) {
+  std::vector<double> days;
+  for (std::size_t index = 0; index < rows_.size() && !order.days.empty(); ++index)
+    days.push_back(order.days[rows_[index]]);
+  cycle_ = cycle_of(days);
+  if (settings.season > 0 && (!cycle_ || cycle_->period != settings.season)) {
+    cycle_ = Cycle{settings.season, {}};
+    for (Eigen::Index index = 0; index < size(); ++index)
+      cycle_->phases.push_back(static_cast<double>(row_number(index) % static_cast<std::size_t>(settings.season)));
+  }
+
+  if (const std::optional<std::size_t> axis = input_->roles.order; axis && settings.model == "joinpoint") {
+    const Column& column = input_->sheet.column(*axis);
+    for (std::size_t index = 0; index < rows_.size(); ++index)
+      times_.push_back(column.numeric() ? column.value(rows_[index]) : days[index] - days.front());
+  } else if (dropped() > 0) {
+    for (Eigen::Index index = 0; index < size(); ++index) times_.push_back(static_cast<double>(row_number(index)));
+  }
+}
+
+std::vector<Series::Term> Series::terms_of(const std::vector<std::size_t>& columns, bool every_level) const {
+  std::vector<Term> terms;
+  for (const std::size_t column : columns) {
+    if (input_->sheet.column(column).numeric()) {
+      terms.push_back({column, std::nullopt, input_->sheet.column(column).name()});
+    } else {
+      add_indicators(column, std::exchange(every_level, false), terms);
+    }
+  }
+  return terms;
+}
+
 /// The level that sorts first is the baseline, as in R.
-void Series::add_indicators(std::size_t column, bool every_level) {
+void Series::add_indicators(std::size_t column, bool every_level, std::vector<Term>& terms) const {
   const Column& factor = input_->sheet.column(column);
   std::map<std::string_view, double> levels;
   for (const std::size_t row : rows_) {
@@ -79,10 +111,39 @@ void Series::add_indicators(std::size_t column, bool every_level) {
     }
   }
   if (!every_level) levels.erase(levels.begin());
-  for (const auto& [name, level] : levels) {
-    terms_.push_back({column, level});
-    names_.push_back(factor.name() + '=' + std::string(name));
+  for (const auto& [name, level] : levels) terms.push_back({column, level, factor.name() + '=' + std::string(name)});
+}
+
+const std::string& Series::response_name(std::size_t index) const {
+  return input_->sheet.column(input_->roles.responses[index]).name();
+}
+
+std::vector<std::string> Series::for_each_response(std::vector<std::string> names) const {
+  if (input_->roles.responses.size() == 1) return names;
+  std::vector<std::string> all;
+  for (std::size_t index = 0; index < input_->roles.responses.size(); ++index) {
+    for (const std::string& name : names) all.push_back(response_name(index) + ':' + name);
   }
+  return all;
+}
+
+std::vector<std::string> Series::names(bool trend) const {
+  std::vector<std::string> each;
+  if (intercept_) each.emplace_back("(intercept)");
+  for (const Term& term : terms_) each.push_back(term.name);
+  for (long lag = 1; lag <= lags_; ++lag) {
+    for (std::size_t index = 0; index < input_->roles.responses.size(); ++index)
+      each.push_back(response_name(index) + "(lag " + std::to_string(lag) + ')');
+  }
+  if (trend) each.emplace_back("(trend)");
+  return for_each_response(std::move(each));
+}
+
+std::vector<std::string> Series::shared_names(long season) const {
+  std::vector<std::string> each;
+  for (const Term& term : shared_) each.push_back(term.name);
+  for (long phase = 1; phase <= season; ++phase) each.push_back("(season " + std::to_string(phase) + ')');
+  return for_each_response(std::move(each));
 }
 
 std::string Series::label(Eigen::Index index) const {
@@ -97,16 +158,16 @@ Eigen::VectorXd Series::values(std::size_t column) const {
   return numbers;
 }
 
-Eigen::VectorXd Series::times() const {
-  Eigen::VectorXd places(size());
-  for (Eigen::Index index = 0; index < size(); ++index) places[index] = static_cast<double>(row_number(index));
-  return places;
+Eigen::MatrixXd Series::y() const {
+  std::vector<Term> responses;
+  for (const std::size_t column : input_->roles.responses) responses.push_back({column, std::nullopt, ""});
+  return matrix_of(responses, false);
 }
 
-Eigen::MatrixXd Series::x() const {
-  Eigen::MatrixXd matrix = Eigen::MatrixXd::Ones(size(), std::ssize(terms_) + (intercept_ ? 1 : 0));
-  Eigen::Index next = intercept_ ? 1 : 0;
-  for (const Term& term : terms_) {
+Eigen::MatrixXd Series::matrix_of(const std::vector<Term>& terms, bool intercept) const {
+  Eigen::MatrixXd matrix = Eigen::MatrixXd::Ones(size(), std::ssize(terms) + (intercept ? 1 : 0));
+  Eigen::Index next = intercept ? 1 : 0;
+  for (const Term& term : terms) {
     auto column = matrix.col(next++);
     column = values(term.column);
     if (term.level) column = (column.array() == *term.level).cast<double>();

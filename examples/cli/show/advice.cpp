@@ -36,7 +36,9 @@ std::vector<Caution> cautions_for(const Answer& answer, const Report& report) {
        {"raw_exposure", "--exposure in place of --offset"}}};
   std::vector<Caution> cautions;
   for (const seam::Warning& warning : answer.found.best.warnings) {
-    const auto [kind, option] = kinds.at(static_cast<std::size_t>(warning.kind));
+    auto [kind, option] = kinds.at(static_cast<std::size_t>(warning.kind));
+    if (kind == "trend" && answer.found.model == "rank") option = "--model quantile --trend";
+    if (kind == "changing_noise" && answer.found.model == "joinpoint") option = "--weights";
     cautions.push_back(
         {std::string(kind), warning.message + (option.empty() ? "" : " (try " + std::string(option) + ")")});
   }
@@ -50,6 +52,8 @@ std::vector<std::string> model_arguments(const Answer& answer, const Settings& s
   std::vector<std::string> words{"--model", answer.found.model};
   const auto add = [&](const char* option, const std::string& value) { words.insert(words.end(), {option, value}); };
   if (options.trend) words.emplace_back("--trend");
+  if (options.lags > 0) add("--lags", std::to_string(options.lags));
+  if (options.season > 0) add("--season", std::to_string(options.season));
   if (options.outliers) words.emplace_back("--outliers");
   if (options.changes) add("--changes", std::to_string(*options.changes));
   const std::string* criterion = std::get_if<std::string>(&settings.penalty);
@@ -62,12 +66,14 @@ std::vector<std::string> model_arguments(const Answer& answer, const Settings& s
 }
 
 std::vector<std::string> equivalent_arguments(const Answer& answer, const Settings& settings) {
-  const Input& input = answer.series.input();
-  std::vector<std::string> words{"--response", input.sheet.column(input.roles.response).name()};
+  std::vector<std::string> words{"--response", answer.series.response_name(0)};
+  for (std::size_t index = 1; index < answer.series.input().roles.responses.size(); ++index)
+    words.back() += ',' + answer.series.response_name(index);
   const auto add = [&](const char* option, const std::optional<std::string>& value) {
     if (value) words.insert(words.end(), {option, *value});
   };
   add("--predictors", settings.predictors);
+  add("--shared", settings.shared);
   add("--offset", settings.offset);
   add("--weights", settings.weights);
   add("--exposure", settings.exposure);

@@ -1,5 +1,6 @@
 #include "show/json.hpp"
 
+#include <functional>
 #include <nlohmann/json.hpp>
 
 #include "show/advice.hpp"
@@ -20,25 +21,51 @@ Json positions(const Series& series, const std::vector<seam::Index>& changes) {
   return array_of(changes, [&](seam::Index change) { return series.position(change); });
 }
 
-Json by_name(const Series& series, const Eigen::VectorXd& values) {
+Json by_name(const std::vector<std::string>& names, const Eigen::VectorXd& values) {
   Json::object_t named;
   // The names are distinct, and the map's own insertion would search all those before each.
   for (Eigen::Index j = 0; j < values.size(); ++j)
-    named.emplace_back(series.names()[static_cast<std::size_t>(j)], values[j] + 0.0);
+    named.emplace_back(names[static_cast<std::size_t>(j)], values[j] + 0.0);
   return named;
 }
 
-Json segment_json(const Series& series, const seam::Segment& segment) {
+void add_covariance(const Eigen::MatrixXd& covariance, Json& json) {
+  for (const auto& row : covariance.rowwise()) json["covariance"].push_back(array_of(row, std::identity()));
+}
+
+Json segment_json(const Answer& answer, const seam::Segment& segment) {
+  const Series& series = answer.series;
   Json json{{"begin", series.position(segment.begin)},
             {"end", series.position(segment.end)},
             {"cost", segment.cost},
-            {"coefficients", by_name(series, segment.coefficients)},
-            {"standard_errors", by_name(series, segment.standard_errors)},
+            {"coefficients", by_name(answer.found.names, segment.coefficients)},
+            {"standard_errors", by_name(answer.found.names, segment.standard_errors)},
             {"separated", segment.separated},
             {"rank_deficient", segment.rank_deficient},
             {"converged", segment.converged}};
   if (segment.deviation > 0) json["deviation"] = segment.deviation;
+  add_covariance(segment.covariance, json);
   return json;
+}
+
+/// The keys that only some models have.
+void add_particulars(const Answer& answer, const Settings& settings, Json& json) {
+  const seam::Segmentation& best = answer.found.best;
+  if (answer.found.model == "quantile") json["quantile"] = settings.quantile.value_or(0.5);
+  if (best.shape > 0) json["shape"] = best.shape;
+  if (settings.lags > 0) json["lags"] = settings.lags;
+  if (answer.found.season > 0) json["season"] = answer.found.season;
+  if (best.shared.size() > 0) {
+    json["shared"] = {{"coefficients", by_name(answer.found.shared_names, best.shared)},
+                      {"standard_errors", by_name(answer.found.shared_names, best.shared_errors)}};
+  }
+  std::vector<std::string> responses(answer.series.input().roles.responses.size());
+  if (responses.size() == 1) return;
+  for (std::size_t index = 0; index < responses.size(); ++index) responses[index] = answer.series.response_name(index);
+  json["responses"] = responses;
+  add_covariance(best.covariance, json);
+  json["contributions"] =
+      array_of(best.contributions, [&](const Eigen::VectorXd& shares) { return by_name(responses, shares); });
 }
 
 void add_answer(const Answer& answer, const Report& report, const Settings& settings, Json& json) {
@@ -57,7 +84,7 @@ void add_answer(const Answer& answer, const Report& report, const Settings& sett
   json["min_segment"] = best.min_segment;
   json["objective"] = best.objective;
   if (settings.method == "exact") {
-    json["lower_bound"] = best.lower_bound;
+    json["lower_bound"] = best.shared.size() > 0 ? Json() : Json(best.lower_bound);
     json["optimal"] = best.optimal;
   }
   json["change_points"] = positions(series, best.change_points);
@@ -71,8 +98,9 @@ void add_answer(const Answer& answer, const Report& report, const Settings& sett
   }
   if (best.choice || settings.outliers)
     json["outliers"] = array_of(best.outliers, [&](seam::Index row) { return series.row_number(row); });
+  add_particulars(answer, settings, json);
   json["segments"] =
-      array_of(best.segments, [&](const seam::Segment& segment) { return segment_json(series, segment); });
+      array_of(best.segments, [&](const seam::Segment& segment) { return segment_json(answer, segment); });
   if (settings.path) {
     json["path"] = array_of(answer.found.path, [&](const seam::PathStep& step) {
       return Json{{"penalty_from", step.penalty_from},

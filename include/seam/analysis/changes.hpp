@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include "seam/core/result.hpp"
@@ -18,11 +19,11 @@ inline double confidence_threshold(double level) { return -std::log(1 - std::sqr
 template <Fitter F>
 Eigen::VectorXd split_costs(const F& fitter, const Rules& window) {
   constexpr double tolerance = 0.05;
-  Eigen::VectorXd before = Eigen::VectorXd::Zero(window.rows + 1);
+  Eigen::VectorXd before = filled(window.rows + 1, 0);
   Eigen::VectorXd after = before;
   Scan(fitter, window, false, tolerance).run(0, window.rows, before);
   Scan(fitter, window, true, tolerance).run(0, window.rows, after);
-  return before + after.reverse();
+  return both_sides(std::move(before), after);
 }
 
 /// Finds the ends of a change's interval. The scans say where to look, and exact fits decide, since a

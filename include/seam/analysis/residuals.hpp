@@ -18,6 +18,8 @@ inline constexpr double strong_correlation = 0.3;
 /// How many times a lag-1 correlation multiplies the variance of a long mean.
 inline double inflation_by(double correlation) { return (1 + correlation) / (1 - correlation); }
 
+inline bool has_spread(const Segment& segment) { return segment.deviation > 0 || segment.covariance.size() > 0; }
+
 /// Of `value(row)` over the rows that have weight, around 0.
 struct Moments {
   double count = 0;
@@ -64,8 +66,8 @@ inline double score_inflation(const Rows& rows, const Eigen::VectorXd& z, double
 /// The sum of z times each row's distance from the middle of `rows`, and the sum of those distances' squares.
 inline std::pair<double, double> slope_sums(const Eigen::VectorXd& z, Range rows) {
   const double length = real(rows.size());
-  const double product = z.segment(rows.begin, rows.size())
-                             .dot(Eigen::VectorXd::LinSpaced(rows.size(), (1 - length) / 2, (length - 1) / 2));
+  double product = 0;
+  for (Index i = 0; i < rows.size(); ++i) product += z[rows.begin + i] * (real(i) - (length - 1) / 2);
   return {product, length * (length * length - 1) / 12};
 }
 
@@ -101,10 +103,11 @@ inline double slope_gain(const Eigen::VectorXd& z, const std::vector<Segment>& s
 inline double noise_gain(const Eigen::VectorXd& z, double variance) {
   // The squared coefficient of variation of |z|, which heavy tails upset less than they do z².
   constexpr double variation = 0.571;
-  Index length = 16;
+  Index length = 2 * lane_count;
   std::vector<double> sizes;
   for (Index begin = 0; begin + length <= z.size(); begin += length)
-    sizes.push_back(z.segment(begin, length).cwiseAbs().mean() + std::sqrt(variance) / 100);
+    sizes.push_back((abs(load(&z[begin])) + abs(load(&z[begin + lane_count]))).sum() / real(length) +
+                    std::sqrt(variance) / 100);
   double gain = 0;
   for (; sizes.size() > 1; length *= 2) {
     double contrast = 1;
@@ -133,9 +136,10 @@ struct Signs {
 
     if (!is_finite(signs.moments.fourth_powers) || variance == 0) return signs;
     signs.slope_gain = detail::slope_gain(z, segments, variance);
-    if (segments.front().coefficients.size() == 1 && rows.is_level()) signs.line_lead = detail::line_lead(z, segments);
+    if (segments.front().coefficients.size() == 1 && rows.is_level() && !has_spread(segments.front()))
+      signs.line_lead = detail::line_lead(z, segments);
     signs.noise_gain = detail::noise_gain(z, variance);
-    const double largest = z.cwiseAbs().maxCoeff();
+    const double largest = largest_size(run_of(z));
     while (std::abs(z[signs.worst_row]) < largest) ++signs.worst_row;
     signs.worst = largest / std::sqrt(variance);
     return signs;

@@ -28,8 +28,8 @@ inline void warn_of_correlation(Segmentation& found) {
                " at lag 1), so some changes may be slow drift; the long-run dispersion allows for that")});
 }
 
-inline void warn_of_fits(Segmentation& found) {
-  const Index columns = found.segments.front().coefficients.size();
+inline void warn_of_fits(Segmentation& found, Index responses) {
+  const Index columns = found.segments.front().coefficients.size() / responses;
   if (const Index rows = found.segments.back().end; columns > rows && found.segments.front().rank_deficient) {
     found.warnings.push_back({Warning::Kind::exact_fit,
                               message("with ", columns, " columns and ", rows,
@@ -80,7 +80,7 @@ inline void warn_of_model(Segmentation& found, const Signs& signs, Dispersion ru
 /// the steps from each count to the next, or it is too large to be the log of anything that is counted.
 inline bool is_raw_exposure(const Rows& rows) {
   constexpr double largest_log = 40;
-  if (rows.offset.size() == 0 || rows.has_exposure || rows.offset.minCoeff() <= 0) return false;
+  if (rows.offset.size() == 0 || rows.has_exposure || least_of(run_of(rows.offset)) <= 0) return false;
   double as_given = 0;
   double as_log = 0;
   for (Index row = 1; row < rows.count; ++row) {
@@ -88,7 +88,7 @@ inline bool is_raw_exposure(const Rows& rows) {
     as_given += std::pow(step - (rows.offset[row] - rows.offset[row - 1]), 2);
     as_log += std::pow(step - std::log(rows.offset[row] / rows.offset[row - 1]), 2);
   }
-  return rows.offset.maxCoeff() > largest_log || as_given > 2 * as_log;
+  return greatest_of(run_of(rows.offset)) > largest_log || as_given > 2 * as_log;
 }
 
 }  // namespace seam::detail

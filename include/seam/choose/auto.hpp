@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "seam/choose/response.hpp"
+#include "seam/choose/season.hpp"
 #include "seam/choose/trials.hpp"
 #include "seam/method/fast/fast.hpp"
 
@@ -24,14 +25,22 @@ inline constexpr double clear_lead = 2.5;
 inline bool is_abrupt(const Segmentation& found, const Rows& rows) {
   double taken = 0;
   double whole = 0;
-  for (const Index change : found.change_points) {
-    Index before = change - 1;
-    Index after = change;
-    while (before > 0 && rows.weight(before) == 0) --before;
-    while (after + 1 < rows.count && rows.weight(after) == 0) ++after;
-    const double step = found.fitted[after] - found.fitted[before];
-    taken += step * (rows.y[after] - rows.y[before]);
-    whole += step * step;
+  for (Index first = 0; first < found.fitted.size(); first += rows.count) {
+    const double* fitted = &found.fitted[first];
+    const double* residuals = &found.residuals[first];
+    // Each response counts in units of its own noise.
+    double noise = 0;
+    for (Index row = 0; row < rows.count; ++row) noise += rows.weight(row) * residuals[row] * residuals[row];
+    const double unit = rows.responses() > 1 && noise > 0 ? std::sqrt(noise) : 1;
+    for (const Index change : found.change_points) {
+      Index before = change - 1;
+      Index after = change;
+      while (before > 0 && rows.weight(before) == 0) --before;
+      while (after + 1 < rows.count && rows.weight(after) == 0) ++after;
+      const double step = (fitted[after] - fitted[before]) / unit;
+      taken += step * (step + (residuals[after] - residuals[before]) / unit);
+      whole += step * step;
+    }
   }
   return taken > 0.75 * whole;
 }
@@ -44,7 +53,7 @@ Trial from_low_noise(const Trials<M>& trials, const Trial& high, const Choice& p
   if (high.report.found.dispersion < 1.25 * noise * noise) return {};
   Choice watched = plan;
   watched.options.fitted = true;
-  const double least = least_dispersion(rows, true);
+  const double least = least_dispersion(rows, rows.responses() == 1);
   const Trial first =
       trials.at_dispersion(watched, noise * noise > least ? std::optional(noise * noise) : std::nullopt);
   const double by_chance = (std::max)(strong_correlation, 2 / std::sqrt(real(rows.count)));
@@ -85,8 +94,9 @@ Trial best_trial(const Rows& rows, Choice::Loss loss, const Options& given, bool
   const bool wanders = best.correlation() > strong_correlation;
   const Choice sloped = trials.plan(loss, true);
   // A count says so little that a step and a slope look alike, and it is steps that were asked for.
+  const bool measured = loss == Choice::Loss::linear || loss == Choice::Loss::multi_linear;
   if (!given.trend && trials.has_room(sloped) && (brief || signs.slope_gain > trials.log_rows() / 2))
-    offer(trials.settled(sloped, trials.without_changes(sloped)), loss == Choice::Loss::linear ? 0 : clear_lead);
+    offer(trials.settled(sloped, trials.without_changes(sloped)), measured ? 0 : clear_lead);
 
   const Choice spread = trials.plan(Choice::Loss::mean_var, given.trend);
   may_spread = may_spread && loss == Choice::Loss::linear && !given.dispersion && trials.has_room(spread);
@@ -109,47 +119,58 @@ inline std::string reason_for(const Trial& trial, const Options& given, const Ro
   } else {
     text += choice.options.trend ? ", which a trend fits better than steps alone" : ", which need no trend";
   }
+  if (choice.options.season != given.season) text += message("; they have a season of ", choice.options.season);
   if (!given.dispersion && trial.correlation() >= 0.1 && choice.options.dispersion != 1.0)
     text += message("; the dispersion allows for a correlation of ", std::round(100 * trial.correlation()) / 100);
   if (outliers > 0) text += message("; ", outliers, outliers == 1 ? " outlier is" : " outliers are", " set aside");
   return text;
 }
 
-template <class M>
-inline constexpr bool fits_spread =
-    requires(const SpreadModel& model, const M& method) { search(model, Rules(), method, Progress()); };
+/// The chosen model's answer by `method`, if it can search that model.
+template <Method M, class Work>
+Segmentation by_method(Choice::Loss loss, Work work) {
+  return with_recipe(loss, [&]<class Chosen>(const Recipe<Chosen>& recipe) -> Segmentation {
+    if constexpr (Searches<M, Chosen>) {
+      return work(recipe);
+    } else {
+      throw Error("SeN and SeGD step along one response's loss; use another method for several");
+    }
+  });
+}
 
 /// `Fast` runs the trials, and `method` the model that wins.
 template <Method M>
 Segmentation choose_and_detect(Rows rows, const Options& given, const M& method) {
-  validate(given, rows.count);
   Progress progress(given.progress);
   Options options = given;
   options.outliers = true;
   options.long_run = false;
   options.progress = nullptr;
-  const Choice::Loss loss = loss_for(rows);
-  Prepared made =
-      with_loss(loss, [&](const auto& named) { return prepare(std::move(rows), named, options, Fast{}, progress); });
+  const Choice::Loss loss = loss_for(rows, AnyLoss::of(Poisson{}));
+  const Outline outline = with_recipe(loss, [](const auto& recipe) { return Outline(recipe); });
+  rows = outline.mean->checked(std::move(rows));
+  if (options.season == 0) options.season = season_for(rows, *outline.mean);
+  // The trials have only a first guess at any shared coefficients.
+  const Rows unshared = shares(rows, options) ? rows : Rows();
+  Prepared made = arrange(std::move(rows), outline, options);
   options.outliers = given.outliers || !made.outliers.empty();
-  Trial best = best_trial<Fast>(made.rows, loss, options, fits_spread<M>, progress);
-  best.choice.reason = reason_for(best, given, made.rows, size_of(made.outliers));
+  Trial best = best_trial<Fast>(made.rows, loss, options, Searches<M, JointModel<JointTable>>, progress);
+  const Options& chosen = best.choice.options;
 
   bool found_already = false;
   if constexpr (std::same_as<M, Fast>) found_already = method.thin && method.refine && !given.confidence;
-  if (!found_already) {
-    best.report = with_loss(best.choice.loss, [&]<class L>(const L& named) -> Report {
-      if constexpr (!SpreadLoss<L> || fits_spread<M>)
-        return solve_once(made.rows, named, best.choice.options, method, progress);
-      return {};
-    });
-  }
-  // The models that the other warnings propose have been tried.
-  std::erase_if(best.report.found.warnings,
-                [](const Warning& warning) { return warning.kind >= Warning::Kind::trend; });
-  made.correlation_allowed_for = !given.dispersion;
-  Segmentation found = made.complete(std::move(best.report.found));
+  Segmentation found = by_method<M>(best.choice.loss, [&](const auto& recipe) {
+    if (made.sharing) return solve(unshared, recipe, chosen, method, progress);
+    return made.complete(found_already ? std::move(best.report.found)
+                                       : solve_once(made.rows, recipe, chosen, method, progress).found);
+  });
+  // The models that these warnings propose have been tried.
+  std::erase_if(found.warnings, [&](const Warning& warning) {
+    return (warning.kind >= Warning::Kind::trend && warning.kind <= Warning::Kind::min_segment) ||
+           (warning.kind == Warning::Kind::autocorrelated && !given.dispersion);
+  });
   if (!given.fitted) found.fitted = found.residuals = Eigen::VectorXd();
+  best.choice.reason = reason_for(best, given, made.rows, size_of(found.outliers));
   found.choice = std::move(best.choice);
   progress.report(1);
   return found;

@@ -6,17 +6,21 @@
 #include <utility>
 
 #include "seam/analysis/solve.hpp"
-#include "seam/loss/linear.hpp"
+#include "seam/loss/joint.hpp"
 #include "seam/loss/logistic.hpp"
 #include "seam/loss/poisson.hpp"
 
 namespace seam::detail {
 
+/// Calls `work` with the recipe of a loss.
 template <class Work>
-auto with_loss(Choice::Loss loss, Work work) {
-  if (loss == Choice::Loss::mean_var) return work(MeanVar{});
-  if (loss == Choice::Loss::poisson) return work(Poisson{});
-  return loss == Choice::Loss::logistic ? work(Logistic{}) : work(Linear{});
+auto with_recipe(Choice::Loss loss, Work work) {
+  // The choice depends on `Work`, so that only the users of `Auto` compile these models.
+  const auto of = []<Loss L>(const L& named, const Work& /*work*/) { return recipe_of(named); };
+  if (loss == Choice::Loss::mean_var) return work(of(MeanVar{}, work));
+  if (loss == Choice::Loss::multi_linear) return work(of(MultiLinear{}, work));
+  if (loss == Choice::Loss::poisson) return work(of(Poisson{}, work));
+  return work(loss == Choice::Loss::logistic ? of(Logistic{}, work) : of(Linear{}, work));
 }
 
 /// A model, its answer, and how well that explains the rows. The lowest score is the best.
@@ -82,7 +86,9 @@ class Trials {
 
  private:
   [[nodiscard]] double coefficients(const Choice& choice) const {
-    return real(rows_.x.cols()) + (choice.options.trend ? 1 : 0) + (choice.loss == Choice::Loss::mean_var ? 1 : 0);
+    const Index each =
+        rows_.x.cols() + (choice.options.trend ? 1 : 0) + (choice.loss == Choice::Loss::mean_var ? 1 : 0);
+    return real(each * rows_.responses());
   }
 
   /// With BIC alone, about one level series in ten shows a false change. A change of slope pays enough already.
@@ -93,14 +99,15 @@ class Trials {
     options.dispersion = dispersion;
     options.long_run = true;
     options.confidence.reset();
-    return with_loss(choice.loss,
-                     [&](const auto& loss) { return solve_once(rows_, loss, options, M{}, progress_.next_round()); });
+    return with_recipe(choice.loss, [&](const auto& recipe) {
+      return solve_once(rows_, recipe, options, M{}, progress_.next_round());
+    });
   }
 
   /// BIC, with the variance and a lag-1 correlation fitted to the residuals.
   [[nodiscard]] Trial scored(Choice choice, Report report) const {
     const Segmentation& found = report.found;
-    const double rows = report.signs.moments.count;
+    const double rows = report.signs.moments.count * real(rows_.responses());
     double cost = 0;
     double log_deviations = 0;
     for (const Segment& segment : found.segments) {
@@ -112,13 +119,17 @@ class Trials {
     const bool measured = choice.loss == Choice::Loss::linear;
     const double least = least_dispersion(rows_, measured) + 1e-300;
     const double variance = spread ? std::exp(2 * log_deviations / rows) : 2 * cost / rows;
-    const double fresh = variance * (1 - std::pow(report.signs.moments.correlation(), 2));
+    const bool several = rows_.responses() > 1;
+    const double correlation =
+        several ? std::clamp(found.autocorrelation, 0.0, 0.99) : report.signs.moments.correlation();
+    const double fresh = variance * (1 - correlation * correlation);
     // Counts are never less noisy than chance makes them.
-    const double misfit = measured || spread || fresh > 1 ? std::log((std::max)(fresh, least)) : fresh - 1;
+    const double misfit = measured || spread || several || fresh > 1 ? std::log((std::max)(fresh, least)) : fresh - 1;
     const double changes = real(size_of(found.change_points));
     const double each = coefficients(choice);
     const double score = rows * misfit / 2 + (each * (changes + 1) + changes) * log_rows() / 2 +
-                         changes * surcharge(choice.options.trend);
+                         changes * surcharge(choice.options.trend) +
+                         (several ? report.cost_of_units * found.dispersion : 0);
     choice.options.dispersion = found.dispersion;
     return {std::move(choice), std::move(report), score};
   }

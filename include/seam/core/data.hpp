@@ -1,12 +1,15 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
 #include <concepts>
 #include <iterator>
 #include <utility>
+#include <vector>
 
 #include "seam/core/error.hpp"
-#include "seam/core/lanes.hpp"
+#include "seam/core/rows.hpp"
 
 namespace seam {
 
@@ -23,47 +26,36 @@ concept Column = Matrix<T> || requires(const T& values) {
 
 namespace detail {
 
-/// The data as the kernels read it: by columns, each with spare rows, so that a whole pack can be
-/// loaded from any row.
-struct Rows {
-  Index count = 0;
-  ByColumns x;
-  Eigen::VectorXd y;
-  Eigen::VectorXd weights;  ///< Empty means ones.
-  Eigen::VectorXd offset;   ///< Empty means zeros.
-  Eigen::VectorXd times;    ///< Empty means 0, 1, 2 and so on.
-  /// Whether the offset holds the log of an exposure, and the weights numbers of trials.
-  bool has_exposure = false;
-  bool has_trials = false;
-
-  [[nodiscard]] Range all() const { return {0, count}; }
-  [[nodiscard]] double weight(Index row) const { return weights.size() > 0 ? weights[row] : 1; }
-  [[nodiscard]] double shift(Index row) const { return offset.size() > 0 ? offset[row] : 0; }
-  [[nodiscard]] double mean_weight() const { return weights.size() > 0 ? weights.head(count).mean() : 1; }
-  /// Whether x is one constant column, so that a fit is a level.
-  [[nodiscard]] bool is_level() const { return x.cols() == 1 && (x.col(0).head(count).array() == x(0, 0)).all(); }
-};
-
 inline void require_finite(const double* values, Index count, BadValue::In in, Index column = 0) {
   for (Index row = 0; row < count; ++row) {
     if (!is_finite(values[row])) reject(in, row, column, values[row], "every value must be finite");
   }
 }
 
+/// Each column starts `stride` numbers after the last.
+template <Matrix X>
+void copy_by_columns(const X& from, double* to, Index stride) {
+  Eigen::Map<ByColumns, 0, Eigen::OuterStride<>>(to, from.rows(), from.cols(), Eigen::OuterStride<>(stride)) =
+      from.derived().matrix().template cast<double>();
+}
+
 template <Column Values>
-Eigen::VectorXd padded(const Values& values, Index rows, BadValue::In in, const char* name) {
+Eigen::VectorXd padded(const Values& values, Index rows, BadValue::In in, const char* name, Index column = 0) {
   const auto count = static_cast<Index>(std::size(values));
+  if constexpr (Matrix<Values>) {
+    require(values.rows() == 1 || values.cols() == 1, name, " is a matrix of ", values.rows(),
+            " rows; it must be one row or one column", in == BadValue::In::y ? ", or have as many rows as x" : "");
+  }
   require(count == rows, "x has ", rows, " rows, but ", name, " has ", count, " values");
   Eigen::VectorXd copy(rows + lane_count);
   if constexpr (Matrix<Values>) {
-    require(values.rows() == 1 || values.cols() == 1, name, " is a matrix; it must be one row or one column");
-    Eigen::Map<ByColumns>(copy.data(), values.rows(), values.cols()) = values.matrix().template cast<double>();
+    copy_by_columns(values, copy.data(), values.rows());
   } else {
     auto value = std::begin(values);
     for (Index row = 0; row < rows; ++row, ++value) copy[row] = static_cast<double>(*value);
   }
-  require_finite(copy.data(), rows, in);
-  copy.tail(lane_count).setConstant(copy[rows - 1]);
+  require_finite(copy.data(), rows, in, column);
+  std::fill_n(&copy[rows], lane_count, copy[rows - 1]);
   return copy;
 }
 
@@ -72,17 +64,18 @@ Eigen::VectorXd padded(const Values& values, Index rows, BadValue::In in, const 
 /// A checked copy of a regression's data. It refers to nothing of the caller's.
 class Data {
  public:
-  /// `x` is used as given: `with_intercept` adds a column of ones.
+  /// `x` is used as given: `with_intercept` adds a column of ones. `y` may be a matrix, with a column for each
+  /// response.
   template <Matrix X, Column Y>
   Data(const X& x, const Y& y) {
     rows_.count = x.rows();
     detail::require(x.rows() > 0, "x has no rows");
-    rows_.y = detail::padded(y, x.rows(), BadValue::In::y, "y");
+    set_responses(y);
     rows_.x.resize(x.rows() + detail::lane_count, x.cols());
     if (x.cols() == 0) return;  // A general loss may need no predictors.
-    rows_.x.topRows(x.rows()) = x.derived().matrix().template cast<double>();
-    rows_.x.bottomRows(detail::lane_count).setZero();
+    detail::copy_by_columns(x, rows_.x.data(), rows_.x.rows());
     for (Index column = 0; column < x.cols(); ++column) {
+      std::fill_n(&rows_.x(x.rows(), column), detail::lane_count, 0.0);
       detail::require_finite(&rows_.x(0, column), x.rows(), BadValue::In::x, column);
     }
   }
@@ -94,7 +87,7 @@ class Data {
     for (Index row = 0; row < rows_.count; ++row) {
       if (copy[row] < 0) detail::reject(BadValue::In::weights, row, 0, copy[row], "weights must be 0 or more");
     }
-    detail::require(copy.maxCoeff() > 0, "every weight is 0; at least one must be above 0");
+    detail::require(detail::greatest_of(detail::run_of(copy)) > 0, "every weight is 0; at least one must be above 0");
     rows_.weights = std::move(copy);
   }
 
@@ -111,7 +104,8 @@ class Data {
     for (Index row = 0; row < rows_.count; ++row) {
       if (copy[row] <= 0) detail::reject(BadValue::In::exposure, row, 0, copy[row], "an exposure must be above 0");
     }
-    log_exposure_ = copy.array().log();
+    for (Index row = 0; row < copy.size(); ++row) copy[row] = std::log(copy[row]);
+    log_exposure_ = std::move(copy);
   }
 
   /// Makes y the successes among these trials. It is fitted as a proportion, with the trials as weights.
@@ -127,10 +121,36 @@ class Data {
     trials_ = std::move(copy);
   }
 
-  /// What `Options::trend` is a line in, where the rows are not evenly spaced.
+  /// What `Options::trend` and `Joinpoint` are lines in, where the rows are not evenly spaced.
   template <Column Values>
   void set_times(const Values& times) {
     rows_.times = detail::padded(times, rows_.count, BadValue::In::times, "times");
+  }
+
+  /// Predictors whose coefficients are the same in every segment, one in each column.
+  template <Matrix Z>
+  void set_shared(const Z& z) {
+    std::vector<Eigen::VectorXd> columns;
+    for (Index j = 0; j < z.cols(); ++j)
+      columns.push_back(detail::padded(z.col(j), rows_.count, BadValue::In::shared, "a shared column", j));
+    rows_.shared = std::move(columns);
+  }
+
+  /// Each row's place in a calendar's cycle, from 0 to `period` - 1. `Auto` then tries that season, and
+  /// `Options::season` goes by these phases if it has this period.
+  template <Column Values>
+  void set_cycle(Index period, const Values& phases) {
+    detail::require_at_least("the cycle's period", period, 2);
+    const Eigen::VectorXd copy = detail::padded(phases, rows_.count, BadValue::In::phases, "phases");
+    detail::Cycle cycle{period, {}};
+    for (Index row = 0; row < rows_.count; ++row) {
+      if (copy[row] < 0 || copy[row] >= detail::real(period) || copy[row] != std::floor(copy[row])) {
+        detail::reject(BadValue::In::phases, row, 0, copy[row],
+                       detail::message("a phase must be a whole number from 0 to ", period - 1));
+      }
+      cycle.phases.push_back(static_cast<Index>(copy[row]));
+    }
+    rows_.cycle = std::move(cycle);
   }
 
   /// Hands the storage to a search.
@@ -141,18 +161,33 @@ class Data {
       if (rows_.offset.size() > 0) log_exposure_ += rows_.offset;
       rows_.offset = std::move(log_exposure_);
     }
+    for (detail::Response& other : rows_.others) other.offset = rows_.offset;
     if (rows_.has_trials) {
+      detail::require(rows_.others.empty(), "trials go with one response, but there are ", rows_.responses());
       for (Index row = 0; row < trials_.size(); ++row) {
         if (trials_[row] > 0) rows_.y[row] /= trials_[row];
         trials_[row] *= rows_.weight(row);
       }
-      detail::require(trials_.maxCoeff() > 0, "no row has a trial; at least one must");
+      detail::require(detail::greatest_of(detail::run_of(trials_)) > 0, "no row has a trial; at least one must");
       rows_.weights = std::move(trials_);
     }
     return std::move(rows_);
   }
 
  private:
+  template <Column Y>
+  void set_responses(const Y& y) {
+    if constexpr (requires { requires Y::ColsAtCompileTime != 1; }) {
+      if (y.cols() > 1 && y.rows() == rows_.count) {
+        rows_.y = detail::padded(y.col(0), rows_.count, BadValue::In::y, "y");
+        for (Index j = 1; j < y.cols(); ++j)
+          rows_.others.push_back({detail::padded(y.col(j), rows_.count, BadValue::In::y, "y", j), {}});
+        return;
+      }
+    }
+    rows_.y = detail::padded(y, rows_.count, BadValue::In::y, "y");
+  }
+
   detail::Rows rows_;
   Eigen::VectorXd log_exposure_;
   Eigen::VectorXd trials_;

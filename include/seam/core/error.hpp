@@ -20,14 +20,14 @@ class Error : public std::invalid_argument {
 /// An error in one cell of the data, in parts, so that a caller can restate it in its own terms.
 class BadValue : public Error {
  public:
-  enum class In { x, y, weights, offset, exposure, trials, times };
+  enum class In { x, y, weights, offset, exposure, trials, times, shared, phases };
 
   BadValue(In array, Index at_row, Index at_column, const std::string& place, const std::string& what)
       : Error(place + " " + what), in(array), row(at_row), column(at_column), problem(what) {}
 
   In in;
   Index row;
-  Index column;         ///< 0 outside x.
+  Index column;         ///< 0 outside a matrix.
   std::string problem;  ///< "is 2; Logistic needs values from 0 to 1"
 };
 
@@ -77,9 +77,10 @@ inline void require_at_least(std::string_view name, Index value, Index least) {
 }
 
 [[noreturn]] inline void reject(BadValue::In in, Index row, Index column, const double& value, std::string_view need) {
-  constexpr std::array names{"x", "y", "weights", "offset", "exposure", "trials", "times"};
-  const std::string place = in == BadValue::In::x ? message("x(", row, ", ", column, ")")
-                                                  : message(names.at(static_cast<std::size_t>(in)), "[", row, "]");
+  constexpr std::array names{"x", "y", "weights", "offset", "exposure", "trials", "times", "shared", "phases"};
+  const char* name = names.at(static_cast<std::size_t>(in));
+  const std::string place =
+      in == BadValue::In::x || column > 0 ? message(name, "(", row, ", ", column, ")") : message(name, "[", row, "]");
   throw BadValue(in, row, column, place, message("is ", value, "; ", need));
 }
 

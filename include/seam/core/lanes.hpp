@@ -4,35 +4,14 @@
 #include <cmath>
 #include <concepts>
 
-#include "seam/core/numbers.hpp"
-
-// Eigen's expressions become SIMD instructions only once inlined, and -O2 stops short of that.
-#if defined(__GNUC__)
-#define SEAM_DETAIL_KERNEL [[gnu::flatten]]
-#else
-#define SEAM_DETAIL_KERNEL
-#endif
+#include "seam/core/pack.hpp"
 
 namespace seam {
-namespace detail {
-
-/// The same on every processor, so sums are taken in the same order. With AVX2 it fills two
-/// registers, whose independent chains hide the latency of exp and log.
-inline constexpr Index lane_count = 8;
-using Pack = Eigen::Array<double, lane_count, 1>;
-
-inline Pack load(const double* from) { return Eigen::Map<const Pack>(from); }
-inline void store(const Pack& pack, double& first) {
-  Eigen::Map<Pack> to(&first);
-  to = pack;
-}
-
-}  // namespace detail
 
 /// A number, or a pack of them that is computed at once. Arithmetic, `exp`, `log`, `sqrt`, `abs`
 /// and the functions below work on both.
 template <class T>
-concept Lanes = std::same_as<T, double> || std::same_as<T, detail::Pack>;
+concept Lanes = std::same_as<T, double> || std::same_as<T, detail::Pack> || std::same_as<T, detail::LaneArray>;
 
 using Eigen::abs;
 using Eigen::exp;
@@ -43,13 +22,33 @@ using std::exp;
 using std::log;
 using std::sqrt;
 
+template <std::same_as<detail::Pack> T>
+SEAM_DETAIL_KERNEL T abs(const T& value) {
+  return value.lanes().abs();
+}
+
+template <std::same_as<detail::Pack> T>
+SEAM_DETAIL_KERNEL T exp(const T& value) {
+  return value.lanes().exp();
+}
+
+template <std::same_as<detail::Pack> T>
+SEAM_DETAIL_KERNEL T log(const T& value) {
+  return value.lanes().log();
+}
+
+template <std::same_as<detail::Pack> T>
+SEAM_DETAIL_KERNEL T sqrt(const T& value) {
+  return value.lanes().sqrt();
+}
+
 /// `value` in every lane.
 template <Lanes T>
 T constant(double value) {
   if constexpr (std::same_as<T, double>) {
     return value;
   } else {
-    return T::Constant(value);
+    return detail::Pack::all(value);
   }
 }
 

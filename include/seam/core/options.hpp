@@ -55,6 +55,10 @@ struct Options {
   bool outliers = false;
   /// Estimate the dispersion with the correlation of the residuals allowed for.
   bool long_run = false;
+  /// Add this many past values of each response to x, before any trend.
+  Index lags = 0;
+  /// The period of a pattern that is the same in every segment, or 0 for none.
+  Index season = 0;
 };
 
 namespace detail {
@@ -78,6 +82,10 @@ inline void validate(const Options& options, Index rows) {
     require(is_finite(*level) && *level > 0 && *level < 1, "the confidence level is ", *level,
             "; it must lie between 0 and 1, as 0.95 does");
   }
+  require(options.lags >= 0 && options.lags < rows, "the number of lags is ", options.lags, "; it must be from 0 to ",
+          rows - 1);
+  require(options.season == 0 || (options.season >= 2 && options.season <= rows / 2), "the season's period is ",
+          options.season, "; it must be at least 2, and the ", rows, " rows must hold it twice");
   require_at_least("the number of threads", options.threads, 1);
 }
 

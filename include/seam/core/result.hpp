@@ -15,7 +15,8 @@ struct Segment {
   Index begin = 0;
   Index end = 0;
   double cost = 0;
-  /// One for each column of x, in its units. A column that earlier ones determine here has 0.
+  /// One for each column of x, in its units, and for each response in turn. A column that earlier ones determine
+  /// here has 0.
   Eigen::VectorXd coefficients{};
   /// They take the change points as known. 0 for a coefficient that was not estimated.
   Eigen::VectorXd standard_errors{};
@@ -24,8 +25,10 @@ struct Segment {
   /// These rows cannot tell some columns apart.
   bool rank_deficient = false;
   bool converged = true;
-  /// The standard deviation of the noise, under `MeanVar`.
+  /// The standard deviation of the noise, under `MeanVar` or `Var` with one response.
   double deviation = 0;
+  /// Its covariance, under those with several.
+  Eigen::MatrixXd covariance{};
 };
 
 /// How sure a change is.
@@ -59,7 +62,7 @@ struct Warning {
 
 /// What `Auto` settled on. `detect` gives the same answer with this loss and these options.
 struct Choice {
-  enum class Loss { linear, mean_var, poisson, logistic };
+  enum class Loss { linear, mean_var, poisson, logistic, multi_linear };
 
   Loss loss{};
   Options options{};
@@ -85,7 +88,7 @@ struct Segmentation {
 
   /// One for each change point, if `Options::confidence` is set.
   std::vector<Change> changes{};
-  /// Each row's fitted mean, and y less that, if `Options::fitted` is set.
+  /// Each row's fitted mean, and y less that, if `Options::fitted` is set. Several responses come one after another.
   Eigen::VectorXd fitted{};
   Eigen::VectorXd residuals{};
 
@@ -98,6 +101,16 @@ struct Segmentation {
   double lower_bound = std::numeric_limits<double>::lowest();
   /// Set by `Exact`: the bound meets the objective, to within the error of the fits.
   bool optimal = false;
+
+  /// With several responses, each one's share in each change. A change's shares sum to 1.
+  std::vector<Eigen::VectorXd> contributions{};
+  /// Of the noise under `MultiLinear`. The costs are in its units, and are then divided by the dispersion.
+  Eigen::MatrixXd covariance{};
+  /// The coefficients of `Data::set_shared`, and then the effect of each phase of a season, for each response in turn.
+  Eigen::VectorXd shared{};
+  Eigen::VectorXd shared_errors{};
+  /// That of a negative binomial, given or estimated.
+  double shape = 0;
 };
 
 /// A segmentation, and the penalties at which it is the best.

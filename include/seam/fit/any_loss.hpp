@@ -1,7 +1,9 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <cmath>
 #include <memory>
+#include <numbers>
 #include <optional>
 #include <utility>
 
@@ -35,7 +37,7 @@ class AnyLoss {
   template <LinearPredictorLoss L>
   static AnyLoss of(const L& loss) {
     return {std::make_shared<const KernelsOf<L>>(loss),
-            {is_quadratic<L>, is_self_concordant<L>, dispersion_rule<L>(), level_of(loss)}};
+            {is_quadratic<L>, is_self_concordant<L>, dispersion_rule<L>(), level_of(loss), score_variance_of(loss)}};
   }
 
   [[nodiscard]] bool quadratic() const { return traits_.quadratic; }
@@ -43,6 +45,8 @@ class AnyLoss {
   [[nodiscard]] Dispersion rule() const { return traits_.rule; }
   [[nodiscard]] bool in_noise_units() const { return rule() == Dispersion::noise; }
   [[nodiscard]] const std::optional<Level>& level() const { return traits_.level; }
+  [[nodiscard]] double score_variance() const { return traits_.score_variance; }
+  [[nodiscard]] bool has_log_link() const { return std::abs(mean(1) - std::numbers::e) < 1e-9; }
   [[nodiscard]] AnyLoss pilot() const { return kernels_->pilot(); }
 
   [[nodiscard]] Expansion<double> expand(double eta, double y) const { return kernels_->expand(eta, y, false); }
@@ -65,6 +69,7 @@ class AnyLoss {
     bool self_concordant;
     Dispersion rule;
     std::optional<Level> level;
+    double score_variance;
   };
 
   struct Kernels {

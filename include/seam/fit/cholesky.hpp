@@ -8,6 +8,13 @@
 
 namespace seam::detail {
 
+/// Among the first `size`, whatever its sign.
+inline double largest_diagonal(const ByColumns& a, Index size) {
+  double largest = 0;
+  for (Index j = 0; j < size; ++j) largest = (std::max)(largest, std::abs(a(j, j)));
+  return largest;
+}
+
 /// A = L D L' for the small symmetric matrices of a fit. Unlike Eigen's, it keeps the columns in
 /// order, reuses its storage for any size, and takes singular and indefinite matrices in its stride.
 class Cholesky {
@@ -23,9 +30,7 @@ class Cholesky {
       inverse_pivots_.resize(size);
     }
     size_ = size;
-    double largest = 0;
-    for (Index j = 0; j < size; ++j) largest = (std::max)(largest, std::abs(a(j, j)));
-    ridge += relative_ridge * largest + 1e-200;
+    ridge += relative_ridge * largest_diagonal(a, size) + 1e-200;
     for (Index j = 0; j < size; ++j) {
       double* column = &lower_(0, j);
       for (Index i = j; i < size; ++i) column[i] = a(i, j);

@@ -3,7 +3,7 @@
 #include <Eigen/Core>
 #include <cmath>
 
-#include "seam/core/numbers.hpp"
+#include "seam/core/runs.hpp"
 
 namespace seam::detail {
 

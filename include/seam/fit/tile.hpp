@@ -25,7 +25,7 @@ struct Tile {
   [[nodiscard]] double total() const { return sum_of(value); }
 
   [[nodiscard]] double sum_of(const TileColumn& column) const {
-    Pack sum = Pack::Zero();
+    Pack sum = constant<Pack>(0);
     for (Index i = 0; i < rows.size(); i += lane_count) sum += load(&column[at(i)]);
     return sum.sum();
   }
@@ -57,8 +57,8 @@ SEAM_DETAIL_KERNEL inline void accumulate(const Tile& tile, const ByColumns& x, 
   alignas(Pack) TileColumn weighted;
   for (Index j = 0; j < sums.gradient.size(); ++j) {
     const double* column = &x(tile.rows.begin, j);
-    Pack gradient = Pack::Zero();
-    Pack diagonal = Pack::Zero();
+    Pack gradient = constant<Pack>(0);
+    Pack diagonal = constant<Pack>(0);
     for (Index i = 0; i < size; i += lane_count) {
       const Pack entries = load(column + i);
       const Pack product = load(&tile.curvature[at(i)]) * entries;

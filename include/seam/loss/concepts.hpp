@@ -1,7 +1,10 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
 #include <concepts>
+#include <vector>
 
 #include "seam/core/lanes.hpp"
 
@@ -58,13 +61,55 @@ concept Regulariser = requires(const R& regulariser, double number) {
 template <class L>
 concept PenalisedLoss = LinearPredictorLoss<decltype(L::loss)> && Regulariser<decltype(L::regulariser)>;
 
-/// A quadratic loss whose every segment has a variance of its own, as `MeanVar`.
+namespace detail {
+
+/// Marks the members of the library's own losses that are no part of the interface.
+struct Internal {};
+
+/// What changes, under a loss that takes several responses.
+struct Joint {
+  bool means = false;
+  bool spread = false;
+  bool ranks = false;
+};
+
+struct Continuous {};
+
+/// Some numbers in rising order.
+struct Sorted {
+  std::vector<double> values;
+
+  /// The value below which this share lies.
+  [[nodiscard]] double at(double share) const {
+    const double place = std::clamp(share, 0.0, 1.0) * real(size_of(values) - 1);
+    const auto below = static_cast<std::size_t>(place);
+    return std::lerp(values[below], values[(std::min)(below + 1, values.size() - 1)], place - std::floor(place));
+  }
+};
+
 template <class L>
-concept SpreadLoss = LinearPredictorLoss<typename L::Squares>;
+concept JointLoss = std::same_as<decltype(L::joint), const Joint>;
+
+template <class L>
+concept ContinuousLoss = std::same_as<decltype(L::continuous), const Continuous>;
+
+/// One that reads its noise from the order of the residuals.
+template <class L>
+concept RobustLoss = requires(const L& loss, const Sorted& residuals) { loss.scale(residuals); };
+
+template <class L>
+concept QuantileLoss = RobustLoss<L> && requires(const L& loss) { loss.level(Internal{}); };
+
+/// One whose family has a shape, which may be left to estimate.
+template <class L>
+concept ShapedLoss = requires(const L& loss) { loss.family.shape(Internal{}); };
+
+}  // namespace detail
 
 /// Whatever `detect` takes as its loss.
 template <class L>
-concept Loss = LinearPredictorLoss<L> || GeneralLoss<L> || PenalisedLoss<L> || SpreadLoss<L>;
+concept Loss =
+    LinearPredictorLoss<L> || GeneralLoss<L> || PenalisedLoss<L> || detail::JointLoss<L> || detail::ContinuousLoss<L>;
 
 namespace detail {
 

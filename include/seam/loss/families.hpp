@@ -1,8 +1,11 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <string_view>
 
 #include "seam/core/error.hpp"
+#include "seam/core/rows.hpp"
 #include "seam/loss/links.hpp"
 #include "seam/loss/logistic.hpp"
 
@@ -65,11 +68,13 @@ struct Gamma {
   static std::string_view check(double y) { return y > 0 ? "" : "Gamma needs values above 0"; }
 };
 
-/// Counts with a known shape k: v(μ) = μ + μ² / k.
+/// Counts with a shape k: v(μ) = μ + μ² / k.
 class NegativeBinomial {
  public:
   static constexpr Dispersion dispersion = Dispersion::one;
 
+  /// The shape is estimated, as one for all the segments.
+  NegativeBinomial() = default;
   explicit NegativeBinomial(const double& shape) : shape_(shape) { detail::require_positive("the shape", shape); }
 
   template <Lanes T>
@@ -85,8 +90,40 @@ class NegativeBinomial {
   [[nodiscard]] double saturated(double y) const { return y > 0 ? (y + shape_) * log(1 + y / shape_) - y * log(y) : 0; }
   static std::string_view check(double y) { return y >= 0 ? "" : "NegativeBinomial needs values from 0 up"; }
 
+  [[nodiscard]] double shape(detail::Internal /*tag*/) const { return shape_; }
+  void set_shape(detail::Internal /*tag*/, double shape) { shape_ = shape; }
+
+  /// The likeliest shape for these means. Counts that vary no more than Poisson's get one at which they cannot be told
+  /// from those.
+  static double best_shape(const detail::Rows& rows, const Eigen::VectorXd& means) {
+    double largest = 0;
+    for (Index row = 0; row < rows.count; ++row) largest = (std::max)(largest, rows.y[row]);
+    double low = 1e-4;
+    double high = 1e3 * (1 + largest);
+    while (high > low * (1 + 1e-6)) {
+      const double k = std::sqrt(low * high);
+      const double at_zero = digamma(k);
+      double slope = 0;
+      for (Index row = 0; row < rows.count; ++row) {
+        const double y = rows.y[row];
+        slope += rows.weight(row) *
+                 (digamma(y + k) - at_zero - std::log1p(means[row] / k) + (means[row] - y) / (means[row] + k));
+      }
+      (slope > 0 ? low : high) = k;
+    }
+    return high;
+  }
+
  private:
-  double shape_;
+  /// By its recurrence up to 10, and then by Stirling's series, to within 1e-12.
+  static double digamma(double x) {
+    double sum = 0;
+    for (; x < 10; x += 1) sum -= 1 / x;
+    const double q = 1 / (x * x);
+    return sum + std::log(x) - 0.5 / x - q * (1.0 / 12 - q * (1.0 / 120 - q * (1.0 / 252 - q / 240)));
+  }
+
+  double shape_ = 0;
 };
 
 }  // namespace seam

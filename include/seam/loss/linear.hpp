@@ -17,9 +17,4 @@ struct Linear {
   }
 };
 
-/// Least squares in which the noise may change too. A segment of m rows costs (m / 2) log(1 + RSS / (m floor)).
-struct MeanVar {
-  using Squares = Linear;
-};
-
 }  // namespace seam

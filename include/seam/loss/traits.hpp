@@ -95,6 +95,31 @@ Expansion<T> expected_expansion(const L& loss, const T& eta, const T& y) {
   return local;
 }
 
+/// The variance of l′ at weight 1 and normal noise, for a loss in units of the noise.
+template <class L>
+double score_variance_of(const L& loss) {
+  if constexpr (requires { loss.score_variance(Internal{}); }) {
+    return loss.score_variance(Internal{});
+  } else {
+    return 1;
+  }
+}
+
+/// It is 0 for a loss that has none, or has yet to be given one.
+template <class L>
+double shape_of(const L& loss) {
+  if constexpr (ShapedLoss<L>) {
+    return loss.family.shape(Internal{});
+  } else {
+    return 0;
+  }
+}
+
+template <class L>
+bool lacks_shape(const L& loss) {
+  return ShapedLoss<L> && shape_of(loss) == 0;
+}
+
 template <class L>
 double mean_at(const L& loss, double eta) {
   if constexpr (requires { loss.mean(eta); }) {

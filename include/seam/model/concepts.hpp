@@ -11,9 +11,9 @@
 
 namespace seam::detail {
 
-/// The user's data and loss, made ready for a search.
+/// The user's data and loss, as far as the rules of a search and its report need them.
 template <class M>
-concept Model = requires(const M& model, Range rows, RowOutput output) {
+concept Reportable = requires(const M& model) {
   /// The coefficients that a change pays for, and the default for the fewest rows in a segment.
   { model.parameters() } -> std::same_as<double>;
   { model.min_segment() } -> std::same_as<Index>;
@@ -23,6 +23,11 @@ concept Model = requires(const M& model, Range rows, RowOutput output) {
   { model.rule() } -> std::same_as<Dispersion>;
   /// In the model's own units.
   { model.rows() } -> std::same_as<const Rows&>;
+};
+
+/// One whose segments each have a cost of their own, as the engine needs.
+template <class M>
+concept Model = Reportable<M> && requires(const M& model, Range rows, RowOutput output) {
   /// It works in the model's own units, and must not outlive the model.
   { model.fitter() } -> Fitter;
   /// Lower bounds on its costs, unless a row's loss has no least value. It throws where no search can prove anything.

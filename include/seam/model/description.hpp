@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -20,12 +21,15 @@ struct Description {
   double lagged_products = 0;
 };
 
-/// Where a segment writes its rows' fitted means and residuals, if they were asked for.
+/// Where a segment writes its rows' values, from its first row on.
 struct RowOutput {
-  Eigen::VectorXd& fitted;
-  Eigen::VectorXd& residuals;
-  /// Pearson's residuals over the root of the dispersion, which are always wanted.
-  Eigen::VectorXd& standardised;
+  /// These two are null unless they were asked for.
+  double* fitted = nullptr;
+  double* residuals = nullptr;
+  /// Pearson's residuals over the root of the dispersion.
+  double* standardised = nullptr;
+  /// From one response's values to the next's.
+  Index stride = 0;
 };
 
 inline double reported_cost(double cost) { return std::abs(cost) < 100 * reported ? 0 : cost; }
@@ -36,6 +40,15 @@ inline Description describe_fit(const BasicFit& fit) {
           .begin = fit.rows.begin, .end = fit.rows.end, .cost = reported_cost(fit.cost), .converged = fit.converged}};
 }
 
+/// Turns the variances of a tile's slopes into its standardised residuals. A row with no information has none.
+SEAM_DETAIL_KERNEL inline void standardise(const Tile& tile, TileColumn& z) {
+  for (Index i = 0; i < tile.rows.size(); i += lane_count) {
+    const Pack variance = load(&z[at(i)]);
+    const Pack root = sqrt(clamp(variance, 1e-300, never));
+    store(if_positive(variance, -load(&tile.slope[at(i)]) / root, constant<Pack>(0)), z[at(i)]);
+  }
+}
+
 /// Reads the segment's rows at θ. `each` sees every tile, with Fisher's information as its curvature.
 template <class EachTile>
 void describe_rows(const LinearTerms& terms, const Units& units, const Eigen::VectorXd& theta, Description& found,
@@ -43,34 +56,40 @@ void describe_rows(const LinearTerms& terms, const Units& units, const Eigen::Ve
   const Range rows{found.segment.begin, found.segment.end};
   Tile tile;
   double last = 0;
+  double squares = 0;
+  double lagged_products = 0;
+  const bool measured = terms.loss().in_noise_units();
+  const double score_variance = terms.loss().score_variance();
   for (Index begin = rows.begin; begin < rows.end; begin += tile_rows) {
     terms.evaluate(tile_at(begin, rows), theta, tile, Evaluation::expected);
     const Index size = tile.rows.size();
-    const Eigen::Map<const Eigen::ArrayXd> residuals(tile.slope.data(), size);
-    found.squares += residuals.square().sum();
-    found.lagged_products += residuals[0] * std::exchange(last, residuals[size - 1]) +
-                             (residuals.head(size - 1) * residuals.tail(size - 1)).sum();
-    auto z = output.standardised.segment(begin, size).array();
-    z = Eigen::Map<const Eigen::ArrayXd>(tile.curvature.data(), size);
-    for (Index i = 0; i < size && terms.loss().in_noise_units(); ++i) z[i] = terms.weight(begin + i);
-    // A row with no information has no residual.
-    z = -residuals * (z * 1e300).cwiseMax(0).cwiseMin(1) / z.cwiseMax(1e-300).sqrt();
+    alignas(Pack) TileColumn z = tile.curvature;
+    for (Index i = 0; i < size && measured; ++i) z[at(i)] = score_variance * terms.weight(begin + i);
+    standardise(tile, z);
+    std::copy_n(z.begin(), size, output.standardised + (begin - rows.begin));
+    for (Index i = 0; i < size; ++i) {
+      const double slope = tile.slope[at(i)];
+      squares += slope * slope;
+      lagged_products += slope * std::exchange(last, slope);
+    }
     each(tile);
   }
-  for (Index row = rows.begin; row < rows.end && output.fitted.size() > 0; ++row) {
+  found.squares = squares;
+  found.lagged_products = lagged_products;
+  for (Index row = rows.begin; row < rows.end && output.fitted != nullptr; ++row) {
     const double mean = terms.loss().mean(terms.eta(row, theta));
-    output.fitted[row] = units.response * mean;
-    output.residuals[row] = units.response * (terms.rows().y[row] - mean);
+    output.fitted[row - rows.begin] = units.response * mean;
+    output.residuals[row - rows.begin] = units.response * (terms.rows().y[row] - mean);
   }
 }
 
 /// Of the coefficients `to_user` θ. Each row is scaled first, so that extreme units do not overflow.
 inline Eigen::VectorXd standard_errors(const Cholesky& information, const ByColumns& to_user) {
-  Eigen::VectorXd errors = Eigen::VectorXd::Zero(to_user.rows());
+  Eigen::VectorXd errors = filled(to_user.rows(), 0);
   Eigen::VectorXd row(to_user.cols());
   for (Index j = 0; j < to_user.rows(); ++j) {
     for (Index k = 0; k < row.size(); ++k) row[k] = to_user(j, k);
-    const double unit = row.size() > 0 ? row.cwiseAbs().maxCoeff() : 0;
+    const double unit = largest_size(run_of(row));
     if (unit == 0) continue;
     row /= unit;
     errors[j] = unit * std::sqrt(information.solve(row));

@@ -31,7 +31,7 @@ inline constexpr double least_noise = 1e-13;
 
 /// That noise, in the units of `rows` and at weight 1.
 inline double least_deviation(const Rows& rows) {
-  return least_noise * rows.y.cwiseAbs().maxCoeff() * std::sqrt(rows.mean_weight());
+  return least_noise * largest_size(run_of(rows.y)) * std::sqrt(rows.mean_weight());
 }
 
 inline Dispersion shown_rule(const LinearTerms& terms) {
@@ -114,7 +114,7 @@ inline Spread block_spread(const LinearTerms& terms) {
   const Rows& rows = terms.rows();
   const bool measured = terms.loss().in_noise_units();
   // Zeros say little about the spread, so sparse counts take longer blocks.
-  const Index others = measured ? rows.count : (std::max)(Index{1}, (rows.y.head(rows.count).array() != 0).count());
+  const Index others = measured ? rows.count : (std::max)(Index{1}, count_nonzero(run_of(rows.y, rows.all())));
   const Index wanted = share_of(rows.count, (std::max)(Index{20}, 4 * terms.size()), others);
   const Index length = std::clamp(rows.count / 4, terms.size() + 2, wanted);
   const Index count = (std::max)(Index{1}, rows.count / length);
@@ -168,8 +168,7 @@ template <class Measure>
 Units settle_units(Rows& rows, const AnyLoss& loss, std::optional<double> given, Measure measure) {
   Units units;
   if (loss.in_noise_units()) {
-    const double offset = rows.offset.size() > 0 ? rows.offset.cwiseAbs().maxCoeff() : 0;
-    const double largest = (std::max)(rows.y.cwiseAbs().maxCoeff(), offset);
+    const double largest = (std::max)(largest_size(run_of(rows.y)), largest_size(run_of(rows.offset)));
     // Squares neither overflow nor vanish at this scale.
     if (largest > 0) divide_response(rows, largest, units);
     // The dispersion is that of a row of weight 1, and the noise that of a typical row.

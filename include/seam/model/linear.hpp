@@ -31,6 +31,8 @@ class LinearModel {
   [[nodiscard]] const LinearTerms& terms() const { return terms_; }
   [[nodiscard]] const Rows& rows() const { return rows_; }
   [[nodiscard]] double dispersion() const { return units_.dispersion; }
+  /// Of η.
+  [[nodiscard]] double unit() const { return units_.response; }
   [[nodiscard]] Dispersion rule() const { return shown_rule(terms_); }
   [[nodiscard]] double parameters() const { return real(terms_.size()); }
   [[nodiscard]] Index min_segment() const { return default_min_segment(terms_.size()); }
@@ -50,6 +52,12 @@ class LinearModel {
     return terms_.loss().self_concordant() ? std::optional(Bounds{TightBounds(terms_, false)}) : std::nullopt;
   }
 
+  /// The number of working columns that the user's first `columns` gave.
+  [[nodiscard]] Index rank_of_first(Index columns) const {
+    return static_cast<Index>(std::lower_bound(basis_.source.begin(), basis_.source.end(), columns) -
+                              basis_.source.begin());
+  }
+
   void to_user(const Eigen::VectorXd& theta, Eigen::VectorXd& coefficients) const {
     multiply(basis_.to_user, theta, coefficients);
     coefficients *= units_.response;
@@ -64,7 +72,10 @@ class LinearModel {
     if (const double level = level_ ? fit_level(terms_, *level_, rows) : never; level < never)
       return describe_level(rows, level, output);
     auto exact_fitter = fitter();
-    const NewtonFit fit = fit_rows(exact_fitter, rows, reported);
+    return describe(fit_rows(exact_fitter, rows, reported), output);
+  }
+
+  [[nodiscard]] Description describe(const BasicFit& fit, RowOutput output) const {
     Description found = describe_fit(fit);
     Quadratic information;
     Quadratic gram;
@@ -84,7 +95,7 @@ class LinearModel {
   [[nodiscard]] Description describe_level(Range rows, double level, RowOutput output) const {
     Description found{.segment = {.begin = rows.begin, .end = rows.end}};
     Segment& segment = found.segment;
-    segment.coefficients.setConstant(1, level / rows_.x(0, 0));
+    segment.coefficients = filled(1, level / rows_.x(0, 0));
     double information = 0;
     describe_rows(terms_, units_, segment.coefficients, found, output, [&](const Tile& tile) {
       segment.cost += tile.total();
@@ -92,8 +103,11 @@ class LinearModel {
     });
     segment.cost = reported_cost(segment.cost);
     segment.rank_deficient = basis_.to_user.rows() > 1;
-    segment.coefficients = basis_.to_user.col(0) * (units_.response * segment.coefficients[0]);
-    segment.standard_errors = basis_.to_user.col(0).cwiseAbs() * (units_.response / std::sqrt(information));
+    const double own = segment.coefficients[0];
+    segment.coefficients = segment.standard_errors = vector_of(column_of(basis_.to_user, 0));
+    segment.coefficients *= units_.response * own;
+    for (Index j = 0; j < segment.standard_errors.size(); ++j)
+      segment.standard_errors[j] = std::abs(segment.standard_errors[j]) * (units_.response / std::sqrt(information));
     return found;
   }
 
@@ -107,11 +121,12 @@ class LinearModel {
     Cholesky curved;
     spanned.factor(gram);
     curved.factor(information);
-    ByColumns to_user = units_.response * basis_.to_user;
-    const double largest = gram.diagonal().maxCoeff();
+    ByColumns to_user = basis_.to_user;
+    for (Index i = 0; i < to_user.size(); ++i) to_user.data()[i] *= units_.response;
+    const double largest = largest_diagonal(gram, terms_.size());
+    const double least_curvature = dependent * largest_diagonal(information, terms_.size());
     segment.rank_deficient = to_user.cols() < to_user.rows();
     for (Index j = terms_.size() - 1; j >= 0; --j) {
-      const double least_curvature = dependent * information.diagonal().maxCoeff();
       if (spanned.pivot(j) > dependent * largest && largest > 0) {
         segment.separated |= curved.pivot(j) < flat * spanned.pivot(j) ||
                              (curved.pivot(j) < least_curvature && spanned.pivot(j) > 1e-6 * largest);
@@ -127,7 +142,7 @@ class LinearModel {
   /// Working column j is a sum of earlier ones here, so the null vector L⁻ᵀeⱼ changes no η. Taking the
   /// right multiple of it from any θ makes the coefficient of the column's source 0.
   void set_aside(Index j, const Cholesky& spanned, ByColumns& to_user) const {
-    Eigen::VectorXd null = Eigen::VectorXd::Unit(terms_.size(), j);
+    Eigen::VectorXd null = unit_vector(terms_.size(), j);
     for (Index i = j; i > 0; --i) {
       for (Index k = 0; k < i; ++k) null[k] -= spanned.lower(i, k) * null[i];
     }
@@ -135,7 +150,7 @@ class LinearModel {
     multiply(basis_.to_user, null, user_null);
     const Index source = basis_.source[at(j)];
     user_null /= double{user_null[source]};
-    for (Index k = 0; k < to_user.cols(); ++k) to_user.col(k) -= double{to_user(source, k)} * user_null;
+    for (Index k = 0; k < to_user.cols(); ++k) add_multiple(-to_user(source, k), run_of(user_null), &to_user(0, k));
   }
 
   Rows rows_;

@@ -27,6 +27,12 @@ struct Remainder {
   /// The root of each row's weight.
   std::vector<double> precisions;
 
+  explicit Remainder(Index most) {
+    rows.reserve(at(most));
+    values.reserve(at(most));
+    precisions.reserve(at(most));
+  }
+
   [[nodiscard]] Index size() const { return size_of(rows); }
 
   /// From value i to the next, on the scale of one row's noise at weight 1.
@@ -40,13 +46,13 @@ struct Remainder {
     if (weight == 0) return;
     rows.push_back(row);
     values.push_back(value);
-    precisions.push_back(std::sqrt(weight));
+    precisions.push_back(weight == 1 ? 1 : std::sqrt(weight));
   }
 };
 
 /// The response itself, less any offset.
 inline Remainder plain_remainder(const Rows& rows) {
-  Remainder left;
+  Remainder left(rows.count);
   for (Index row = 0; row < rows.count; ++row) left.add(row, rows.y[row] - rows.shift(row), rows.weight(row));
   return left;
 }
@@ -60,7 +66,7 @@ inline Remainder remainder_of(const Rows& given, const AnyLoss& loss) {
   const LinearTerms terms(rows, loss.pilot());
   NewtonFitter fitter(terms);
   const Index blocks = level ? 1 : (std::max)(Index{1}, rows.count / (std::max)(Index{50}, 10 * terms.size()));
-  Remainder left;
+  Remainder left(rows.count);
   Tile tile;
   for (Index block = 0; block < blocks; ++block) {
     const NewtonFit fit = fit_rows(fitter, part_of(rows.all(), block, blocks));
@@ -84,9 +90,8 @@ struct Steps {
   double least = 0;
   double share = 0;
 
-  explicit Steps(const Remainder& left) {
-    // A median needs no more, and every so many'th is taken.
-    constexpr Index enough = 20000;
+  /// A median needs no more than `enough`, and every so many'th is taken.
+  explicit Steps(const Remainder& left, Index enough = 20000) {
     const Index stride = (1 + left.size() / enough) | 1;
     std::vector<double> sizes;
     for (Index i = 0; i + 1 < left.size(); i += stride) {

@@ -29,41 +29,40 @@ inline Basis whiten(Rows& rows) {
   constexpr double cancelled = 1e-3;
   const Index columns = rows.x.cols();
   require(columns > 0, "x has no columns; a column of ones searches for changes in the mean");
-  Basis basis{ByColumns::Zero(columns, (std::min)(columns, rows.count)), {}, {}};
-  basis.from_user.setZero(basis.to_user.cols(), columns);
+  const Index most = (std::min)(columns, rows.count);
+  Basis basis{zeros(columns, most), zeros(most, columns), {}};
   const double count = real(rows.count);
   Index rank = 0;
   for (Index j = 0; j < columns; ++j) {
-    const double unit = rows.x.col(j).cwiseAbs().maxCoeff();
+    const double unit = largest_size(column_of(rows.x, j));
     if (unit == 0) continue;
-    auto column = rows.x.col(rank);
-    column = rows.x.col(j) / unit;
-
-    const double original = column.norm();
+    const Run column = column_of(rows.x, rank);
+    double* const own = &rows.x(0, rank);
+    divide(column_of(rows.x, j), unit, own);
+    const double original = norm_of(column);
     double length = original;
     for (int pass = 0; pass < 2 && rank > 0 && (pass == 0 || length < cancelled * original); ++pass) {
       for (Index k = 0; k < rank; ++k) {
-        const double share = rows.x.col(k).dot(column) / count;
-        column -= share * rows.x.col(k);
-
+        const double share = dot(column_of(rows.x, k), column) / count;
+        add_multiple(-share, column_of(rows.x, k), own);
         basis.from_user(k, j) += share * unit;
       }
-      length = column.norm();
+      length = norm_of(column);
     }
     if (length <= dependent * original || rank == rows.count) continue;
     const double spread = length / std::sqrt(count);
-    column *= 1 / spread;
-    auto recipe = basis.to_user.col(rank);
+    divide(column, spread, own);
+    double* const recipe = &basis.to_user(0, rank);
     recipe[j] = 1 / unit;
-    for (Index k = 0; k < rank; ++k) recipe -= basis.from_user(k, j) / unit * basis.to_user.col(k);
-    recipe /= spread;
+    for (Index k = 0; k < rank; ++k) add_multiple(-basis.from_user(k, j) / unit, column_of(basis.to_user, k), recipe);
+    divide(column_of(basis.to_user, rank), spread, recipe);
     basis.from_user(rank++, j) = spread * unit;
     basis.source.push_back(j);
   }
   require(rank > 0, "every value of x is 0; a column of ones searches for changes in the mean");
-  rows.x.conservativeResize(Eigen::NoChange, rank);
-  basis.to_user.conservativeResize(Eigen::NoChange, rank);
-  basis.from_user = ByColumns(basis.from_user.topRows(rank));
+  if (rank < columns) rows.x = block_of(rows.x, rows.x.rows(), {0, rank});
+  basis.to_user = block_of(basis.to_user, columns, {0, rank});
+  basis.from_user = block_of(basis.from_user, rank, {0, columns});
   return basis;
 }
 

@@ -2,7 +2,7 @@
 
 #include <concepts>
 
-#include "seam/core/lanes.hpp"
+#include "seam/core/runs.hpp"
 
 namespace seam::detail {
 

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "seam/core/lanes.hpp"
+#include "seam/core/runs.hpp"
 #include "seam/fit/directed.hpp"
 #include "seam/search/rules.hpp"
 
@@ -32,7 +32,7 @@ class Scan {
   [[nodiscard]] Index end() const { return fit_.rows.end; }
 
   /// Takes in one cell of rows before `limit`. Returns the cost after each, the last of them at `end()`.
-  auto step(Index limit) {
+  Run step(Index limit) {
     Range cell = next_cell(limit);
     saved_ = fit_;
     widest_ = (std::min)(2 * widest_, largest_cell);
@@ -40,19 +40,19 @@ class Scan {
       fit_ = saved_;
       cell.end = cell.begin + trusted;
     }
-    auto costs = costs_.head(cell.size());
+    double* const costs = costs_.data();
     const Index before = cell.begin - fit_.rows.begin;
     for (Index i = 0; i < cell.size() && (before + i + 1 < rules_.min_segment || rules_.length_weight != 0); ++i) {
       costs[i] = before + i + 1 < rules_.min_segment ? never : costs[i] + rules_.length_term(before + i + 1);
     }
-    return costs;
+    return {costs, at(cell.size())};
   }
 
   /// Writes the cost of each end up to `limit` to costs[end].
   void run(Index origin, Index limit, Eigen::VectorXd& costs) {
     for (begin(origin, limit); end() < limit;) {
-      const auto cell = step(limit);
-      costs.segment(end() + 1 - cell.size(), cell.size()) = cell;
+      const Run cell = step(limit);
+      std::copy(cell.begin(), cell.end(), &costs[end() + 1 - size_of(cell)]);
     }
   }
 
@@ -82,7 +82,7 @@ class Scan {
     if (!broke_down) return size;
     // The trace is then only an upper bound. Another is that fewer rows cost no more.
     const double error = (std::min)(costs_[size - 1] - fit_.cost, fit_.cost - saved_.cost);
-    costs_.head(size) = costs_.head(size).cwiseMin(fit_.cost);
+    for (Index i = 0; i < size; ++i) costs_[i] = (std::min)(costs_[i], fit_.cost);
     if (!narrows || error <= 2 * tolerance_) return size;
     widest_ = size / 2;
     return (size + 3) / 4;
@@ -106,5 +106,11 @@ class Scan {
   Eigen::VectorXd guess_;
   Eigen::VectorXd costs_;
 };
+
+/// At each position, the sum of a scan's costs and those of a mirrored one.
+inline Eigen::VectorXd both_sides(Eigen::VectorXd before, const Eigen::VectorXd& after) {
+  for (Index t = 0; t < before.size(); ++t) before[t] += after[after.size() - 1 - t];
+  return before;
+}
 
 }  // namespace seam::detail

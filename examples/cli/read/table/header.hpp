@@ -24,6 +24,7 @@ class Header {
 
   /// The column of that name, in any letter case, or else of that number. `option` is where the name came from.
   [[nodiscard]] std::size_t find(std::string_view name, std::string_view option) const;
+  [[nodiscard]] bool has(std::string_view name) const;
   /// "the header on line 3", or "the first row".
   [[nodiscard]] std::string place() const;
 

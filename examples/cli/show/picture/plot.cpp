@@ -1,6 +1,7 @@
 #include "show/picture/plot.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <sstream>
 #include <utility>
@@ -21,6 +22,7 @@ constexpr const char* style_sheet =
     ".interval{fill:#d1495b;opacity:.16}.outlier{stroke:#e08a00;stroke-width:8}";
 
 constexpr std::size_t most_groups = 12;
+constexpr std::size_t most_responses = 6;
 constexpr std::size_t most_coefficients = 8;
 /// Up to this many rows, each is a dot. More are drawn as the mean and range of each pixel's rows.
 constexpr Index most_dots = 2000;
@@ -31,9 +33,10 @@ class Figure {
   Figure(std::ostream& svg, int& top, const Answer& answer)
       : svg_(svg), top_(top), series_(answer.series), found_(answer.found), best_(answer.found.best) {}
 
-  void response(const std::string& title, int height) {
+  void response(std::size_t index, const std::string& title, int height) {
     const Roles& roles = series_.input().roles;
-    Eigen::VectorXd y = series_.values(roles.response);
+    Eigen::VectorXd y = series_.values(roles.responses[index]);
+    const Index first = static_cast<Index>(index) * y.size();
     if (roles.trials) y = y.cwiseQuotient(series_.values(*roles.trials).cwiseMax(1e-300));
     const Index bins = y.size() <= most_dots ? y.size() : Panel::width;
     std::vector<Point> means;
@@ -46,7 +49,7 @@ class Figure {
       const Index count = y.size() * (bin + 1) / bins - begin;
       const double x = static_cast<double>(2 * begin + count) / 2;
       means.push_back({x, y.segment(begin, count).mean()});
-      fitted.push_back({x, best_.fitted.segment(begin, count).mean()});
+      fitted.push_back({x, best_.fitted.segment(first + begin, count).mean()});
       lows.push_back({x, y.segment(begin, count).minCoeff()});
       highs.push_back({x, y.segment(begin, count).maxCoeff()});
     }
@@ -62,8 +65,11 @@ class Figure {
   }
 
   void coefficients(std::size_t most) {
-    std::vector<Index> chosen(series_.names().size());
+    std::vector<Index> chosen(found_.names.size());
     std::iota(chosen.begin(), chosen.end(), Index{0});
+    // The heights at which a broken line's pieces would meet time 0 say nothing.
+    if (found_.model == "joinpoint") chosen = {1};
+    if (found_.model == "variance") chosen.clear();
     if (chosen.size() > most) {
       std::vector<double> moves(chosen.size());
       std::transform(chosen.begin(), chosen.end(), moves.begin(), [&](Index j) { return largest_move(j); });
@@ -73,6 +79,25 @@ class Figure {
       std::erase_if(chosen, [&](Index j) { return move(j) == 0; });
     }
     for (const Index j : chosen) coefficient(j);
+  }
+
+  /// Where the model lets it change.
+  void noise(std::size_t index) {
+    const auto j = static_cast<Index>(index);
+    std::vector<Point> steps;
+    Interval range{0, 0};
+    Index drawn = 0;
+    for (const seam::Segment& segment : best_.segments) {
+      if ((segment.end - drawn) * Panel::width < series_.size()) continue;
+      const double deviation = segment.covariance.size() > 0 ? std::sqrt(segment.covariance(j, j)) : segment.deviation;
+      for (const Index x : {std::exchange(drawn, segment.end), segment.end})
+        steps.push_back({static_cast<double>(x), deviation});
+      range.cover(deviation);
+    }
+    if (range.high == 0) return;
+    Panel panel = along_rows(series_.response_name(index) + ": standard deviation of the noise", 80, range);
+    panel.line(steps, "fit");
+    mark_changes(panel);
   }
 
   void name_rows() {
@@ -161,7 +186,7 @@ class Figure {
       range->cover(value - error);
       range->cover(value + error);
     }
-    Panel panel = along_rows(series_.names()[static_cast<std::size_t>(j)] + ": coefficient ± 2 standard errors", 80,
+    Panel panel = along_rows(found_.names[static_cast<std::size_t>(j)] + ": coefficient ± 2 standard errors", 80,
                              range.value_or(Interval{}));
     panel.band(lows, highs, "error");
     panel.line(steps, "fit");
@@ -175,6 +200,14 @@ class Figure {
   const seam::Segmentation& best_;
 };
 
+std::string legend(const Findings& found, const Settings& settings) {
+  std::string fit = found.model == "rank" ? "median" : "mean";
+  if (found.model == "quantile") fit = number(settings.quantile.value_or(0.5)) + " quantile";
+  const std::size_t outliers = found.best.outliers.size();
+  return ": data, fitted " + fit + ", " + (outliers > 0 ? counted(outliers, "outlier") + " in orange, and " : "and ") +
+         counted(found.best.changes.size(), "change") + " with " + number(100 * settings.level()) + "% intervals";
+}
+
 }  // namespace
 
 std::string as_svg(const Report& report, const Settings& settings) {
@@ -186,15 +219,15 @@ std::string as_svg(const Report& report, const Settings& settings) {
     const Outcome& outcome = report.outcomes[index];
     if (!outcome.answer) continue;
     const std::string group = settings.group_by ? *settings.group_by + " " + outcome.group + ", " : "";
-    const Input& input = outcome.answer->series.input();
-    response = input.sheet.column(input.roles.response).name();
-    const std::size_t outliers = outcome.answer->found.best.outliers.size();
+    const Series& series = outcome.answer->series;
+    response = series.response_name(0);
+    const std::size_t responses = std::min(series.input().roles.responses.size(), most_responses);
     Figure figure(body, top, *outcome.answer);
-    figure.response(group + response + ": data, fitted mean, " +
-                        (outliers > 0 ? counted(outliers, "outlier") + " in orange, and " : "and ") +
-                        counted(outcome.answer->found.best.changes.size(), "change") + " with " +
-                        number(100 * settings.level()) + "% intervals",
-                    shown == 1 ? 240 : 140);
+    for (std::size_t j = 0; j < responses; ++j) {
+      figure.response(j, group + series.response_name(j) + (j == 0 ? legend(outcome.answer->found, settings) : ""),
+                      shown * responses == 1 ? 240 : 140);
+      figure.noise(j);
+    }
     figure.coefficients(most_coefficients / shown);
     figure.name_rows();
     if (settings.path) figure.path();

@@ -29,6 +29,7 @@ class LinearTerms {
   [[nodiscard]] const AnyLoss& loss() const { return loss_; }
   [[nodiscard]] bool quadratic() const { return loss_.quadratic(); }
   [[nodiscard]] Index size() const { return rows_->x.cols(); }
+  [[nodiscard]] double scale() const { return scale_; }
   [[nodiscard]] double weight(Index row) const { return scale_ * rows_->weight(row); }
   [[nodiscard]] double saturated(Index row) const { return saturated_.size() > 0 ? saturated_[row] : 0; }
 
@@ -36,7 +37,7 @@ class LinearTerms {
   /// less the part that falls on the outlying rows. The rows that hold the curvature may move more.
   [[nodiscard]] double drift(const Eigen::VectorXd& step, double energy, double mass) const {
     if (quadratic()) return 0;
-    const double whole = step.squaredNorm();
+    const double whole = dot(step, step);
     double typical = whole;
     for (const Index row : outlying_) typical -= std::pow(product(row, step), 2) / real(rows_->count);
     const double rounding = 1e-14 * whole;

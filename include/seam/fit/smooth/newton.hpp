@@ -85,9 +85,12 @@ class Newton {
 
   /// Moves along the step to a lower value, if there is one.
   bool descend(double energy, double drift) {
-    double length = drift > longest_drift ? longest_drift / drift : stretch_;
+    // A θ that outliers have thrown far may come all the way back.
+    const double longest = drift > longest_drift ? (std::max)(longest_drift, norm_of(run_of(here_.centre))) : never;
+    double length = drift > longest ? longest / drift : stretch_;
     for (int attempt = 0; attempt < most_halvings; ++attempt) {
-      theta_ = here_.centre + length * step_;
+      theta_ = here_.centre;
+      add_multiple(length, run_of(step_), theta_.data());
       terms_->expand(rows_, theta_, trial_);
       const double gain = here_.value - or_never(trial_.value);
       if (gain > 1e-4 * length * energy) {

@@ -60,13 +60,13 @@ class NewtonFitter {
     if (tolerance <= exact) return false;
     move_ = fit.theta - block_.centre;
     multiply(block_.hessian, move_, step_);
-    const double energy = move_.dot(step_);
+    const double energy = dot(move_, step_);
     const double error = error_of_move(shared_rows_, block_.centre, energy, block_.mass);
     // A block may spend its rows' share of the tolerance, and never less than this.
     constexpr double least_share = 1e-3;
     const double share = real(shared_rows_.size()) / real(fit.rows.size() + shared_rows_.size());
     if (error > tolerance * (std::max)(share, least_share) / 2) return false;
-    fit.cost += block_.value + block_.gradient.dot(move_) + energy / 2;
+    fit.cost += block_.value + dot(block_.gradient, move_) + energy / 2;
     fit.inherited_doubt += error;
     step_ = -block_.gradient - step_;
     return true;
@@ -84,7 +84,7 @@ class NewtonFitter {
     fit.theta += step_;
     move_ = fit.theta - fit.anchor;
     multiply(fit.hessian, move_, step_);
-    const double doubt = fit.inherited_doubt + error_of_move(fit.rows, fit.anchor, move_.dot(step_), fit.mass);
+    const double doubt = fit.inherited_doubt + error_of_move(fit.rows, fit.anchor, dot(move_, step_), fit.mass);
     // A model that has broken down stays broken, even if later rows bring θ back to the anchor.
     fit.doubt = fit.cost < never && fit.doubt < never ? or_never(doubt) : never;
   }

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <vector>
 
+#include "seam/core/runs.hpp"
 #include "seam/fit/concepts.hpp"
 #include "seam/loss/concepts.hpp"
 
@@ -28,9 +29,9 @@ struct ActiveSet {
   /// Appends a column whose Gram entries are zeros.
   void add(Index j) {
     if (gram.cols() == size() || gram.rows() != anchor.size()) {
-      gram.conservativeResize(anchor.size(), size() + size() / 2 + 4);
+      gram = block_of(gram, anchor.size(), {0, size() + size() / 2 + 4});
     }
-    gram.col(size()).setZero();
+    std::fill_n(&gram(0, size()), gram.rows(), 0.0);
     columns.push_back(j);
   }
 
@@ -41,7 +42,7 @@ struct ActiveSet {
     if (std::count_if(columns.begin(), columns.end(), idle) <= most_idle) return;
     for (Index k = size() - 1; k >= 0; --k) {
       if (!idle(column(k))) continue;
-      gram.col(k) = gram.col(size() - 1);
+      if (k + 1 < size()) std::copy_n(&gram(0, size() - 1), gram.rows(), &gram(0, k));
       columns[at(k)] = columns.back();
       columns.pop_back();
     }

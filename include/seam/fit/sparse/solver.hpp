@@ -112,10 +112,10 @@ class SparseSolver {
     all_slopes_ = active.gradient;
     for (Index k = 0; k < active.size(); ++k) {
       const double move = theta[active.column(k)] - active.anchor[active.column(k)];
-      if (move != 0) all_slopes_ += move * active.gram.col(k);
+      if (move != 0) add_multiple(move, column_of(active.gram, k), all_slopes_.data());
     }
     for (const Index j : active.columns) all_slopes_[j] = 0;
-    const double steepest = all_slopes_.cwiseAbs().maxCoeff();
+    const double steepest = largest_size(run_of(all_slopes_));
     if (!is_finite(steepest) || steepest == 0) return -1;
     Index j = 0;
     while (std::abs(all_slopes_[j]) < steepest) ++j;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <array>
 #include <utility>
 
 #include "seam/fit/smooth/linear_terms.hpp"
@@ -8,11 +9,19 @@
 
 namespace seam::detail {
 
+/// x transposed: each row's columns lie together, which is how a gradient or a Gram column takes them in.
+inline ByColumns by_row(const Rows& rows) {
+  ByColumns turned(rows.x.cols(), rows.count);
+  for (Index row = 0; row < rows.count; ++row) {
+    for (Index j = 0; j < rows.x.cols(); ++j) turned(j, row) = rows.x(row, j);
+  }
+  return turned;
+}
+
 /// The terms of a loss, read for an active set.
 class SparseTerms : public LinearTerms {
  public:
-  /// `by_row` is x transposed: each row's columns lie together, which is how a gradient or a Gram
-  /// column takes them in. It must outlive the terms.
+  /// `by_row` must outlive the terms.
   SparseTerms(const Rows& rows, const ByColumns& by_row, AnyLoss loss, double scale = 1)
       : LinearTerms(rows, std::move(loss), scale), by_row_(&by_row), weight_before_(rows.count + 1) {
     weight_before_[0] = 0;
@@ -52,14 +61,24 @@ class SparseTerms : public LinearTerms {
   }
 
   /// Adds Σ shares[i] x[i] to the d numbers from `first` on.
-  void add_combination(Range rows, const TileColumn& shares, double& first) const {
-    Eigen::Map<Eigen::VectorXd> sum(&first, by_row_->rows());
-    if (rows.size() == 1) {
-      sum += shares[0] * by_row_->col(rows.begin);
-    } else {
-      sum.noalias() +=
-          by_row_->middleCols(rows.begin, rows.size()) * Eigen::Map<const Eigen::VectorXd>(shares.data(), rows.size());
+  SEAM_DETAIL_KERNEL void add_combination(Range rows, const TileColumn& shares, double& first) const {
+    double* const sum = &first;
+    const Index size = by_row_->rows();
+    Index i = 0;
+    // Four rows at once share each load and store of the sum.
+    for (; i + 4 <= rows.size(); i += 4) {
+      const double* const x = &(*by_row_)(0, rows.begin + i);
+      const std::array own{shares[at(i)], shares[at(i + 1)], shares[at(i + 2)], shares[at(i + 3)]};
+      const auto added = [&](Index j, auto read) {
+        return read(sum + j) + own[0] * read(x + j) + own[1] * read(x + size + j) + own[2] * read(x + 2 * size + j) +
+               own[3] * read(x + 3 * size + j);
+      };
+      Index j = 0;
+      for (; j + lane_count <= size; j += lane_count)
+        store(added(j, [](const double* from) { return load(from); }), sum[j]);
+      for (; j < size; ++j) sum[j] = added(j, [](const double* from) { return *from; });
     }
+    for (; i < rows.size(); ++i) add_multiple(shares[at(i)], column_of(*by_row_, rows.begin + i), sum);
   }
 
   const ByColumns* by_row_;

@@ -38,12 +38,13 @@ struct LevelRow {
 /// A level near which the sums of `rows` neither cancel nor overflow.
 inline double level_centre(const LinearTerms& terms, const Level& level, Range rows) {
   const Rows& data = terms.rows();
-  const auto part = [&](const Eigen::VectorXd& column) { return column.segment(rows.begin, rows.size()); };
+  const auto part = [&](const Eigen::VectorXd& column) { return column.size() > 0 ? run_of(column, rows) : Run(); };
   if (level.offset != Level::Offset::shift_of_response)
-    return data.offset.size() > 0 ? -part(data.offset).maxCoeff() : 0;
-  const double offset = data.offset.size() > 0 ? part(data.offset).mean() : 0;
-  const double weight = data.weights.size() > 0 ? part(data.weights).sum() : 0;
-  return (weight > 0 ? part(data.weights).dot(part(data.y)) / weight : part(data.y).mean()) - offset;
+    return data.offset.size() > 0 ? -greatest_of(part(data.offset)) : 0;
+  const double count = real(rows.size());
+  const double weight = sum_of(part(data.weights));
+  const double mean = weight > 0 ? dot(part(data.weights), part(data.y)) / weight : sum_of(part(data.y)) / count;
+  return mean - sum_of(part(data.offset)) / count;
 }
 
 /// The best level of `rows`, or `never` if none is.
@@ -78,8 +79,8 @@ class LevelSums {
       sizes += each.weight * std::abs(each.response);
       largest = (std::max)(largest, each.weight > 0 ? std::abs(each.response) : 0);
     }
-    weights_.tail(lane_count).setConstant(weight);
-    sums_.tail(lane_count).setConstant(sum);
+    std::fill_n(&weights_[rows.count + 1], lane_count, weight);
+    std::fill_n(&sums_[rows.count + 1], lane_count, sum);
 
     // An error in S counts η times, and one in W counts A(η) times. A log link keeps η within about 20.
     constexpr double precision = 4 * std::numeric_limits<double>::epsilon();

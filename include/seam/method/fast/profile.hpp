@@ -22,12 +22,12 @@ Eigen::VectorXd one_sided_profile(Scan<F> scan, const Positions& changes, const 
     const Range rows = segment_of(changes, index, rules.rows);
     scan.run(rows.begin, rows.end, profile);
     base -= rules.penalty + profile[rows.end];
-    profile.segment(rows.begin + 1, rows.size()).array() += base;
+    for (Index t = rows.begin + 1; t <= rows.end; ++t) profile[t] += base;
     for (double behind = 0; scan.end() < rules.rows && behind <= rules.penalty / 2;) {
-      const auto cell = scan.step(rules.rows).array() + base;
-      auto known = profile.segment(scan.end() + 1 - cell.size(), cell.size()).array();
-      behind = cell[cell.size() - 1] - profile[scan.end()];
-      known = known.cwiseMin(cell);
+      const Run cell = scan.step(rules.rows);
+      behind = base + cell.back() - profile[scan.end()];
+      double* const known = &profile[scan.end() + 1 - size_of(cell)];
+      for (std::size_t i = 0; i < cell.size(); ++i) known[i] = (std::min)(known[i], base + cell[i]);
     }
   }
   profile[0] = base - rules.penalty;
@@ -43,8 +43,7 @@ Eigen::VectorXd profile_changes(const F& fitter, const Positions& changes, const
     Scan scan(fitter, rules, side == 1, tuning::scan_tolerance * rules.penalty + exact);
     sides.at(at(side)) = one_sided_profile(std::move(scan), side == 1 ? mirror(changes, rules.rows) : changes, rules);
   });
-  sides[0] += sides[1].reverse();
-  return std::move(sides[0]);
+  return both_sides(std::move(sides[0]), sides[1]);
 }
 
 /// Lists the positions of `zone` whose profile is near or below `present`: a few at the very bottom,

@@ -65,7 +65,7 @@ SEAM_DETAIL_KERNEL inline void running_update(const AnyLoss& loss, const Running
     l = row.weight * (local.value - row.saturated) + (r - 0.5 * w * back) * back;
     shrink = 1.0 / (1.0 + w * s);
     const Pack move = back - s * r * shrink;
-    if (loss.quadratic() || move.abs().maxCoeff() <= longest_move) break;
+    if (loss.quadratic() || abs(move).maxCoeff() <= longest_move) break;
     z += clamp(move, -reach, reach);
   }
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "seam/core/error.hpp"
+#include "seam/core/runs.hpp"
 
 // The paper's extensions of SeGD and SeN. Each is a part with one or two hooks, which the update
 // calls on whichever parts have them.
@@ -39,7 +40,10 @@ struct Box {
     const bool numbers = !detail::is_nan(low) && !detail::is_nan(high);
     detail::require(numbers && low <= high, "the box runs from ", low, " to ", high, "; it must not be empty");
   }
-  void project(Eigen::VectorXd& coefficients) const { coefficients = coefficients.cwiseMax(low).cwiseMin(high); }
+  void project(Eigen::VectorXd& coefficients) const {
+    for (Index j = 0; j < coefficients.size(); ++j)
+      coefficients[j] = (std::min)((std::max)(coefficients[j], low), high);
+  }
 };
 
 /// The coefficients are at most this far from 0.
@@ -48,7 +52,7 @@ struct Ball {
 
   void validate() const { detail::require_positive("the ball's radius", radius); }
   void project(Eigen::VectorXd& coefficients) const {
-    coefficients *= radius / (std::max)(radius, coefficients.norm());
+    coefficients *= radius / (std::max)(radius, detail::norm_of(detail::run_of(coefficients)));
   }
 };
 
@@ -57,7 +61,9 @@ struct Momentum {
   double share = 0;
 
   void validate() const { detail::require_within("the momentum", share, 0, 1); }
-  void after_step(detail::Iterate& iterate) const { iterate.theta += share * (iterate.last - iterate.earlier); }
+  void after_step(detail::Iterate& iterate) const {
+    for (Index j = 0; j < iterate.theta.size(); ++j) iterate.theta[j] += share * (iterate.last[j] - iterate.earlier[j]);
+  }
 };
 
 /// Algorithm 2: after each new row, `count` - 1 more passes over the whole segment.
@@ -80,10 +86,12 @@ struct Accelerated {
     detail::require_non_negative("zeta", zeta);
   }
   void before_step(detail::Iterate& iterate) const {
-    iterate.theta = alpha * iterate.theta + (1 - alpha) * iterate.lead;
+    for (Index j = 0; j < iterate.theta.size(); ++j)
+      iterate.theta[j] = alpha * iterate.theta[j] + (1 - alpha) * iterate.lead[j];
   }
   void after_gradient(detail::Iterate& iterate) const {
-    iterate.lead = beta * iterate.theta + (1 - beta) * iterate.lead - zeta * iterate.step;
+    for (Index j = 0; j < iterate.lead.size(); ++j)
+      iterate.lead[j] = beta * iterate.theta[j] + (1 - beta) * iterate.lead[j] - zeta * iterate.step[j];
   }
 };
 

@@ -31,7 +31,7 @@ class Pilots {
       fitter.grow(fit, rows, tolerance);
       if (fit.doubt > tolerance * real(rows.size())) fitter.refit(fit, tolerance);
       model.terms().expand(fit.rows, fit.theta, sums);
-      diagonal_ += sums.hessian.diagonal().cwiseAbs() / real(rows_);
+      for (Index j = 0; j < diagonal_.size(); ++j) diagonal_[j] += std::abs(sums.hessian(j, j)) / real(rows_);
       thetas_.push_back(fit.theta);
     }
     // All-zero weights or a flat loss give no curvature, and any positive one then does.
@@ -45,7 +45,7 @@ class Pilots {
 
   /// The diagonal of a typical row's Hessian, and its trace.
   [[nodiscard]] const Eigen::VectorXd& row_diagonal() const { return diagonal_; }
-  [[nodiscard]] double row_curvature() const { return diagonal_.sum(); }
+  [[nodiscard]] double row_curvature() const { return sum_of(run_of(diagonal_)); }
 
  private:
   Index rows_;

@@ -89,9 +89,12 @@ class Sweeps {
       const double base = reach(each, 0, layer) + step(each);
       if (base + double{each.wing(1)[end - each.sides[1].begin]} > tables_[0](end, layer + lag_)) continue;
       each.on_best_path = true;
-      const Eigen::Map<const Eigen::VectorXf> wing(each.wing(0), each.sides[0].size());
-      (tables_[0].col(layer).segment(each.sides[0].begin, wing.size()) + wing.cast<double>()).minCoeff(&end);
-      end += each.sides[0].begin;
+      const Range starts = each.sides[0];
+      const auto entry = [&](Index node) {
+        return tables_[0](node, layer) + double{each.wing(0)[node - starts.begin]};
+      };
+      end = starts.begin;
+      for (Index node = starts.begin + 1; node < starts.end; ++node) end = entry(node) < entry(end) ? node : end;
       if (end > 0) nodes.push_back(end);
       layer -= lag_;
     }

@@ -67,7 +67,7 @@ class LevelRecursion {
         if (contends(starts_[slot])) offer(starts_.position(slot), score(starts_[slot]));
       }
       // A start joins once it is a minimum segment old. Until then it could prune no other.
-      const Pack lanes{0, 1, 2, 3, 4, 5, 6, 7};
+      const Pack lanes = lane_numbers();
       for (; next_ + rules_.min_segment < (std::min)(first + lane_count, rules_.rows + 1); ++next_) {
         store(least, best[first]);
         if (from[next_] >= never || (next_ > 0 && !rules_.allows(next_))) continue;
@@ -113,7 +113,7 @@ std::optional<Proof> search_levels(const Costs& costs, const Rules& rules, Limit
   std::vector<Eigen::VectorXd> last(at(layers));
   LevelRecursion recursion(costs, rules);
   for (Index layer = 0; layer < layers; ++layer) {
-    if (rules.changes) from = std::exchange(best, Eigen::VectorXd::Constant(size, never));
+    if (rules.changes) from = std::exchange(best, filled(size, never));
     last[at(layer)].resize(size);
     const Progress part = progress.part(real(layer) / real(layers), real(layer + 1) / real(layers));
     if (!recursion.run(rules.changes ? from : best, best, last[at(layer)], part)) return std::nullopt;

@@ -44,7 +44,9 @@ class Starts {
       const Start<double> last = (*this)[size_ - 1];
       if (start.weight == last.weight && start.sum == last.sum && start.before >= last.before) return;
     }
-    table_.row(size_++).template head<4>() << start.weight, start.sum, start.before, real(position);
+    Index column = 0;
+    for (const double entry : {start.weight, start.sum, start.before, real(position)}) table_(size_, column++) = entry;
+    ++size_;
   }
 
   /// Drops each start that is beaten at every η by the youngest, by the one at position `leader`, or by one more
@@ -135,7 +137,7 @@ class Starts {
 
   const Costs& costs_;
   double margin_;
-  Eigen::Matrix<double, Eigen::Dynamic, scratch + 1, Eigen::ColMajor> table_ = ByColumns::Zero(capacity, scratch + 1);
+  ByColumns table_ = zeros(capacity, scratch + 1);
   Index size_ = 0;
 };
 

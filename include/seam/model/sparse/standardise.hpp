@@ -1,8 +1,8 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "seam/core/data.hpp"
 
@@ -21,37 +21,40 @@ struct Standardisation {
   void to_user(const Eigen::VectorXd& theta, Eigen::VectorXd& coefficients) const {
     coefficients.resize(theta.size());
     for (Index j = 0; j < theta.size(); ++j) coefficients[j] = scale[j] == 0 ? 0 : theta[j] / scale[j];
-    if (intercept >= 0) coefficients[intercept] -= centre.dot(coefficients) / scale[intercept];
+    if (intercept >= 0) coefficients[intercept] -= dot(centre, coefficients) / scale[intercept];
   }
 
   void from_user(const Eigen::VectorXd& coefficients, Eigen::VectorXd& theta) const {
-    theta = coefficients.cwiseProduct(scale);
-    if (intercept >= 0) theta[intercept] += centre.dot(coefficients);
+    theta.resize(scale.size());
+    for (Index j = 0; j < theta.size(); ++j) theta[j] = coefficients[j] * scale[j];
+    if (intercept >= 0) theta[intercept] += dot(centre, coefficients);
   }
 };
 
 /// Gives each column a weighted mean square of 1 and, if there is an intercept, a mean of 0.
 inline Standardisation standardise(Rows& rows) {
   const Index columns = rows.x.cols();
-  Standardisation made{.centre = Eigen::VectorXd::Zero(columns), .scale = Eigen::VectorXd::Zero(columns)};
-  const auto constant = [&](Index j) { return (rows.x.col(j).head(rows.count).array() == rows.x(0, j)).all(); };
+  Standardisation made{.centre = filled(columns, 0), .scale = filled(columns, 0)};
+  const auto column = [&](Index j) { return column_of(rows.x, j).first(at(rows.count)); };
   for (Index j = columns - 1; j >= 0; --j) {
-    if (rows.x(0, j) != 0 && constant(j)) made.intercept = j;
+    if (rows.x(0, j) != 0 && is_constant(column(j))) made.intercept = j;
   }
+  const double total = rows.mean_weight() * real(rows.count);
   Eigen::VectorXd shares(rows.count);
-  for (Index row = 0; row < rows.count; ++row) shares[row] = rows.weight(row);
-  shares /= shares.sum();
+  for (Index row = 0; row < rows.count; ++row) shares[row] = rows.weight(row) / total;
+  Eigen::VectorXd squares(rows.count);
   for (Index j = 0; j < columns; ++j) {
-    auto column = rows.x.col(j).head(rows.count);
-    const double unit = j == made.intercept ? column[0] : column.cwiseAbs().maxCoeff();
+    double* const own = &rows.x(0, j);
+    const double unit = j == made.intercept ? *own : largest_size(column(j));
     if (unit == 0) continue;
-    column /= unit;
-    const double mean = made.intercept >= 0 && j != made.intercept ? column.dot(shares) : 0;
-    column.array() -= mean;
-    const double spread = std::sqrt(column.cwiseAbs2().dot(shares));
+    divide(column(j), unit, own);
+    const double mean = made.intercept >= 0 && j != made.intercept ? dot(column(j), run_of(shares)) : 0;
+    for (Index row = 0; row < rows.count; ++row) squares[row] = std::pow(own[row] -= mean, 2);
+    const double spread = std::sqrt(dot(squares, shares));
     // Less than this is the rounding error of the mean.
     const bool varies = spread > 1e-12;
-    column *= varies ? 1 / spread : 0;
+    divide(column(j), spread + 1e-300, own);
+    if (!varies) std::fill_n(own, rows.count, 0.0);
     if (!varies) continue;
     made.centre[j] = mean * unit;
     made.scale[j] = spread * unit;

@@ -9,8 +9,8 @@
 #include "seam/core/options.hpp"
 #include "seam/fit/bounds/plain.hpp"
 #include "seam/model/description.hpp"
-#include "seam/model/sparse_noise.hpp"
-#include "seam/model/standardise.hpp"
+#include "seam/model/sparse/noise.hpp"
+#include "seam/model/sparse/standardise.hpp"
 
 namespace seam::detail {
 
@@ -21,7 +21,7 @@ class SparseModel {
   SparseModel(Rows rows, const Penalised<AnyLoss, R>& loss, const Options& options)
       : rows_(loss.loss.checked(std::move(rows))),
         columns_(standardise(rows_)),
-        by_row_(rows_.x.topRows(rows_.count).transpose()),
+        by_row_(by_row(rows_)),
         units_(measure(loss, options)),
         terms_(rows_, by_row_, loss.loss, units_.scale),
         sparsity_{.regulariser = loss.regulariser,
@@ -105,7 +105,7 @@ class SparseModel {
     Description found = describe_fit(fit);
     describe_rows(terms_, units_, fit.final, found, output, [](const Tile&) {});
     to_user(fit.final, found.segment.coefficients);
-    found.segment.standard_errors = sparsity_.refitted ? selected_errors(fit) : Eigen::VectorXd::Zero(terms_.size());
+    found.segment.standard_errors = sparsity_.refitted ? selected_errors(fit) : filled(terms_.size(), 0);
     return found;
   }
 
@@ -122,7 +122,8 @@ class SparseModel {
     const Eigen::VectorXd whole = fit_rows(whole_fitter, rows_.all()).theta;
     const double stating = std::log(1 + terms_.total_weight(rows_.all())) / 4;
     const double naming = std::log(real(columns_.penalised + 1));
-    sparsity_.prices = stating + naming * (whole.array() == 0).cast<double>();
+    sparsity_.prices.resize(whole.size());
+    for (Index j = 0; j < whole.size(); ++j) sparsity_.prices[j] = stating + (whole[j] == 0 ? naming : 0);
     if (columns_.intercept >= 0) sparsity_.prices[columns_.intercept] = 0;
   }
 
@@ -183,8 +184,8 @@ class SparseModel {
     Eigen::VectorXd column;
     for (Index k = 0; k < active.size(); ++k) {
       for (Index l = 0; l < active.size(); ++l) information(k, l) = active.cross(k, l);
-      to_user(Eigen::VectorXd::Unit(terms_.size(), active.column(k)), column);
-      user.col(k) = column;
+      to_user(unit_vector(terms_.size(), active.column(k)), column);
+      std::copy_n(column.data(), column.size(), &user(0, k));
     }
     Cholesky cholesky;
     cholesky.factor(information);

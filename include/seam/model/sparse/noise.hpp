@@ -40,7 +40,7 @@ inline BlockNoise block_noise(const SparseTerms& terms, Range rows, Index interc
     fitter.refit(fit, 1e-3 * (std::min)(variance, 1.0));
     BlockNoise next{.slopes = {}, .pearson = pearson(terms, rows, fit.final)};
     const double rows_with_weight = next.pearson.freedom;
-    next.pearson.freedom -= real((fit.final.array() != 0).count());
+    next.pearson.freedom -= real(count_nonzero(run_of(fit.final)));
     // A fit that has used half the rows is chasing noise.
     if (iteration > 0 && next.pearson.freedom < rows_with_weight / 2) break;
     for (Index row = rows.begin; row < rows.end; ++row) {

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <utility>
+#include <vector>
+
+#include "seam/core/runs.hpp"
+
+namespace seam::detail {
+
+/// A response after the first.
+struct Response {
+  Eigen::VectorXd y;
+  Eigen::VectorXd offset;
+};
+
+/// A calendar's cycle, and each row's place in it.
+struct Cycle {
+  Index period = 0;
+  std::vector<Index> phases;
+};
+
+/// The data as the kernels read it: by columns, each with spare rows, so that a whole pack can be
+/// loaded from any row.
+struct Rows {
+  Index count = 0;
+  ByColumns x{};
+  Eigen::VectorXd y{};
+  Eigen::VectorXd weights{};  ///< Empty means ones.
+  Eigen::VectorXd offset{};   ///< Empty means zeros.
+  Eigen::VectorXd times{};    ///< Empty means 0, 1, 2 and so on.
+  /// Whether the offset holds the log of an exposure, and the weights numbers of trials.
+  bool has_exposure = false;
+  bool has_trials = false;
+  std::vector<Response> others{};
+  /// The columns whose coefficients never change. They are part of the offsets by the time of a search.
+  std::vector<Eigen::VectorXd> shared{};
+  Cycle cycle{};
+
+  [[nodiscard]] Range all() const { return {0, count}; }
+  [[nodiscard]] double weight(Index row) const { return weights.size() > 0 ? weights[row] : 1; }
+  [[nodiscard]] double shift(Index row) const { return offset.size() > 0 ? offset[row] : 0; }
+  [[nodiscard]] double time(Index row) const { return times.size() > 0 ? times[row] : real(row); }
+  [[nodiscard]] double mean_weight() const {
+    return weights.size() > 0 ? sum_of(run_of(weights, all())) / real(count) : 1;
+  }
+  [[nodiscard]] Index responses() const { return 1 + size_of(others); }
+
+  /// Whether x is one constant column, so that a fit is a level.
+  [[nodiscard]] bool is_level() const { return x.cols() == 1 && is_constant(column_of(x, 0).first(at(count))); }
+
+  /// The rows with one response alone.
+  [[nodiscard]] Rows response(Index j) const {
+    return {count, x, j > 0 ? others[at(j - 1)].y : y, weights, j > 0 ? others[at(j - 1)].offset : offset, times};
+  }
+
+  void set_aside(Index row) {
+    if (weights.size() == 0) weights = filled(y.size(), 1);
+    weights[row] = 0;
+  }
+
+  /// Widens x by `more` columns of zeros, and returns the number of the first.
+  Index add_columns(Index more) {
+    x = block_of(x, x.rows(), {0, x.cols() + more});
+    return x.cols() - more;
+  }
+};
+
+}  // namespace seam::detail

@@ -1,0 +1,89 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <vector>
+
+#include "seam/fit/smooth/linear_terms.hpp"
+
+namespace seam::detail {
+
+/// Some terms with an effect for each phase of a season. θ ends with all the effects but the last, which makes them sum
+/// to 0. A row has one phase, so it takes no longer for a long period.
+class SeasonalTerms {
+ public:
+  /// `phases` holds each row's, below `period`. It and `plain` must outlive the terms.
+  SeasonalTerms(const LinearTerms& plain, const std::vector<Index>& phases, Index period)
+      : plain_(plain),
+        phases_(phases),
+        free_(period - 1),
+        rows_(plain.rows()),
+        terms_(rows_, plain.loss(), plain.scale()) {
+    if (rows_.offset.size() == 0) rows_.offset = filled(rows_.y.size(), 0);
+  }
+
+  // The terms point into the rows.
+  SeasonalTerms(const SeasonalTerms&) = delete;
+  SeasonalTerms& operator=(const SeasonalTerms&) = delete;
+
+  [[nodiscard]] const LinearTerms& plain() const { return plain_; }
+  [[nodiscard]] Index size() const { return plain_.size() + free_; }
+
+  /// Of all the phases.
+  [[nodiscard]] std::vector<double> effects(const Eigen::VectorXd& theta) const {
+    std::vector<double> all(theta.data() + plain_.size(), theta.data() + size());
+    all.push_back(-sum_of(all));
+    return all;
+  }
+
+  double value(Range rows, const Eigen::VectorXd& theta) { return terms_.value(rows, shift(rows, theta)); }
+
+  /// With Fisher's information for the curvature.
+  void expand(Range rows, const Eigen::VectorXd& theta, Quadratic& sums) {
+    const Index d = plain_.size();
+    dense_.reset(shift(rows, theta));
+    // For each phase: Σ l″x, then Σ l″ and Σ l′.
+    ByColumns by_phase = zeros(d + 2, free_ + 1);
+    Tile tile;
+    for (Index begin = rows.begin; begin < rows.end; begin += tile_rows) {
+      terms_.evaluate(tile_at(begin, rows), dense_.centre, tile, Evaluation::expected);
+      accumulate(tile, rows_.x, dense_);
+      for (Index i = 0; i < tile.rows.size() && free_ > 0; ++i) {
+        double* const own = &by_phase(0, phases_[at(begin + i)]);
+        for (Index j = 0; j < d; ++j) own[j] += tile.curvature[at(i)] * rows_.x(begin + i, j);
+        own[d] += tile.curvature[at(i)];
+        own[d + 1] += tile.slope[at(i)];
+      }
+    }
+    sums.value = dense_.value;
+    sums.mass = dense_.mass;
+    sums.hessian = block_of(dense_.hessian, size(), {0, size()});
+    sums.gradient = filled(size(), 0);
+    std::copy_n(dense_.gradient.data(), d, sums.gradient.data());
+    for (Index k = 0; k < free_; ++k) {
+      for (Index j = 0; j < d; ++j)
+        sums.hessian(j, d + k) = sums.hessian(d + k, j) = by_phase(j, k) - by_phase(j, free_);
+      std::fill_n(&sums.hessian(d, d + k), free_, by_phase(d, free_));
+      sums.hessian(d + k, d + k) += by_phase(d, k);
+      sums.gradient[d + k] = by_phase(d + 1, k) - by_phase(d + 1, free_);
+    }
+  }
+
+ private:
+  /// Puts the season into the offset, and returns the rest of θ.
+  Eigen::VectorXd shift(Range rows, const Eigen::VectorXd& theta) {
+    const std::vector<double> all = effects(theta);
+    for (Index row = rows.begin; row < rows.end; ++row)
+      rows_.offset[row] = plain_.rows().shift(row) + all[at(phases_[at(row)])];
+    return vector_of(run_of(theta, {0, plain_.size()}));
+  }
+
+  const LinearTerms& plain_;
+  const std::vector<Index>& phases_;
+  Index free_;
+  Rows rows_;
+  LinearTerms terms_;
+  Quadratic dense_;
+};
+
+}  // namespace seam::detail

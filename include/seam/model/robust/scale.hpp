@@ -1,0 +1,90 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+#include <vector>
+
+#include "seam/fit/quantile/simplex.hpp"
+#include "seam/model/dispersion.hpp"
+#include "seam/model/outliers.hpp"
+#include "seam/model/whiten.hpp"
+
+namespace seam::detail {
+
+/// Of the rows that have weight, around their median fit. The d that the fit passes through say nothing, and go.
+inline std::vector<double> median_residuals(const Rows& rows, Simplex& simplex, Range block, Eigen::VectorXd& theta) {
+  simplex.minimise(block, theta);
+  std::vector<double> residuals;
+  for (Index row = block.begin; row < block.end; ++row) {
+    double residual = rows.y[row] - rows.shift(row);
+    for (Index j = 0; j < theta.size(); ++j) residual -= rows.x(row, j) * theta[j];
+    if (rows.weight(row) > 0) residuals.push_back(residual);
+  }
+  for (Index j = 0; j < theta.size() && !residuals.empty(); ++j) {
+    residuals.erase(std::min_element(residuals.begin(), residuals.end(),
+                                     [](double a, double b) { return std::abs(a) < std::abs(b); }));
+  }
+  return residuals;
+}
+
+inline double mean_size(const std::vector<double>& values) {
+  double sum = 0;
+  for (const double value : values) sum += std::abs(value);
+  return values.empty() ? 0 : sum / real(size_of(values));
+}
+
+/// The residuals of short blocks, but for the flat ones, and for those that a change has made far wider than most.
+inline Sorted block_residuals(const Rows& rows, double flat) {
+  constexpr Index most_blocks = 512;
+  constexpr double stands_out = 3;
+  const Index count = (std::max)(Index{1}, rows.count / (std::max)(Index{21}, 8 * rows.x.cols()));
+  const Index used = (std::min)(count, most_blocks);
+  Simplex simplex(rows, 0.5);
+  Eigen::VectorXd theta = filled(rows.x.cols(), 0);
+  std::vector<std::vector<double>> blocks;
+  std::vector<double> sizes;
+  for (Index index = 0; index < used; ++index) {
+    std::vector<double> some =
+        median_residuals(rows, simplex, part_of(rows.all(), share_of(count, index, used), count), theta);
+    if (mean_size(some) <= flat) continue;
+    sizes.push_back(mean_size(some));
+    blocks.push_back(std::move(some));
+  }
+  const double limit = stands_out * median(sizes);
+  Sorted pooled;
+  for (std::size_t index = 0; index < blocks.size(); ++index) {
+    if (sizes[index] <= limit) pooled.values.insert(pooled.values.end(), blocks[index].begin(), blocks[index].end());
+  }
+  std::sort(pooled.values.begin(), pooled.values.end());
+  return pooled;
+}
+
+/// The dispersion that a loss reads from those residuals. Outliers, however large, do not move it.
+template <RobustLoss L>
+double robust_dispersion(Rows rows, const L& loss) {
+  whiten(rows);
+  // The solver wants noise of about unit size.
+  Rows bare = rows.response(0);
+  bare.offset.resize(0);
+  const double step = (std::max)(Steps(plain_remainder(rows)).typical, Steps(plain_remainder(bare)).typical);
+  Units units;
+  if (step > 0) divide_response(rows, step, units);
+  // An absolute error sums the rounding errors that a square would make vanish, so this is far above them.
+  const double centre = median({rows.y.data(), rows.y.data() + rows.count});
+  const double least = (std::max)(1e4 * least_noise * std::abs(centre), 1e-7);
+  const Sorted residuals = block_residuals(rows, least);
+  double scale = residuals.values.empty() ? 0 : loss.scale(residuals);
+  // Ties can close the gap between two quantiles.
+  if (scale <= least) scale = (std::max)(mean_size(residuals.values), least);
+  for (Index row = 0; row < rows.count; ++row) {
+    if (rows.weight(row) == 0 || std::abs(rows.y[row] - centre) * least_noise < scale / 10) continue;
+    reject(BadValue::In::y, row, 0, rows.y[row] * units.response,
+           "beside a row so far out, the others' costs are lost in rounding; set outliers aside");
+  }
+  const double dispersion = std::pow(scale * units.response, 2) * rows.mean_weight();
+  require(is_finite(dispersion) && dispersion > 0, "the noise is beyond double precision; rescale the data");
+  return dispersion;
+}
+
+}  // namespace seam::detail

@@ -1,0 +1,71 @@
+#include "support/reference.hpp"
+
+TEST_CASE("lags are predictors, and the rows whose past is not whole still count", "[analysis]") {
+  Random random(180);
+  constexpr Index rows = 300;
+  VectorXd y = VectorXd::Zero(rows);
+  VectorXd times(rows);
+  MatrixXd x = MatrixXd::Ones(rows, 3);
+  VectorXd weights = VectorXd::Ones(rows);
+  for (Index row = 0; row < rows; ++row) {
+    times[row] = real(row) + (row >= 70 ? 5 : 0);
+    if (row < 2 || row == 70 || row == 71) weights[row] = 0;
+    if (row >= 2) x.row(row) << 1, y[row - 1], y[row - 2];
+    y[row] = (row < 150 ? 0.8 : -0.5) * x(row, 1) + random.normal();
+  }
+  seam::Data lagged(ones(rows), y);
+  lagged.set_times(times);
+  seam::Data by_hand(x, y);
+  by_hand.set_weights(weights);
+  const seam::Segmentation found = seam::detect(lagged, seam::Linear{}, {.dispersion = 1.0, .lags = 2});
+  const seam::Segmentation expected = seam::detect(by_hand, seam::Linear{}, {.dispersion = 1.0});
+  REQUIRE(seam::hausdorff_distance(found.change_points, {150}, rows) <= 5);
+  CHECK(found.change_points == expected.change_points);
+  CHECK(distance(found.segments[0].coefficients, expected.segments[0].coefficients) < 1e-9);
+}
+
+TEST_CASE("shared coefficients reach the best single change, and leave the penalty alone", "[analysis]") {
+  Random random(181);
+  for (int trial = 0; trial < 10; ++trial) {
+    constexpr Index rows = 80;
+    seam::Simulation joint{.x = MatrixXd::Zero(rows, 6), .y = VectorXd(rows)};
+    for (Index row = 0; row < rows; ++row) {
+      joint.x(row, 0) = random.normal() + (row >= 40 ? 1 : 0);
+      joint.x(row, 1 + row % 4) = 1;
+      joint.y[row] = 2 * joint.x(row, 0) + real(row % 4) + (row >= 30 + 2 * trial ? 2 : 0) + random.normal();
+    }
+    double least = 1e300;
+    for (Index change = 10; change <= rows - 10; ++change) {
+      for (Index row = 0; row < rows; ++row) joint.x(row, 5) = row >= change ? 1 : 0;
+      least = std::min(least, plain_cost(Design::Model::linear, joint, 0, rows));
+    }
+    seam::Data data(ones(rows), joint.y);
+    data.set_shared(joint.x.col(0));
+    const auto found =
+        seam::detect(data, seam::Linear{}, {.changes = 1, .dispersion = 1.0, .season = 4}, seam::Exact{});
+    CAPTURE(trial);
+    CHECK(found.penalty == near(std::log(real(rows)), 1e-12));
+    CHECK(found.objective - found.penalty == near(least, 1e-6));
+    CHECK(found.shared.tail(4).sum() == near(0, 1e-9));
+    CHECK(!found.optimal);
+  }
+}
+
+TEST_CASE("Auto takes a calendar's season only where the rows have it", "[analysis]") {
+  Random random(182);
+  for (const double size : {0.0, 8.0}) {
+    VectorXd y(240);
+    VectorXd phases(240);
+    for (Index row = 0; row < y.size(); ++row) {
+      phases[row] = real((row + 5) % 12);
+      y[row] = (phases[row] == 11 ? size : 0) + (row >= 100 ? 4 : 0) + (row == 171 ? 500 : 0) + random.normal();
+    }
+    seam::Data data(ones(240), y);
+    data.set_cycle(12, phases);
+    const seam::Segmentation found = seam::detect(data, seam::Auto{});
+    CHECK(found.change_points == Changes{100});
+    CHECK(found.outliers == Changes{171});
+    REQUIRE(found.shared.size() == (size > 0 ? 12 : 0));
+    if (size > 0) CHECK(found.shared[11] == near(size * 11 / 12, 0.7));
+  }
+}
