@@ -37,7 +37,9 @@ foreach(source consumer/main.cpp fast_beside_pelt.cpp tour.cpp huber.cpp mean_an
   add_dependencies(seam_examples seam_${name})
 endforeach()
 
-# What examples/run runs.
+# What examples/run runs. The short targets wait for each other, so that the long one has a core from the start.
+add_dependencies(seam_command seam_reader)
+add_dependencies(seam_fast_beside_pelt seam_command)
 add_custom_target(seam_first_run)
 add_dependencies(seam_first_run seam_cli seam_fast_beside_pelt)
 

@@ -17,6 +17,10 @@ class Kind:
     draw: Callable[[Generator, Series], Table]
 
 
+def four_changes(rows: int) -> Series:
+    return (np.arange(rows) * 5 // rows % 2).astype(float)
+
+
 def noise(random: Generator, like: Series) -> Series:
     return random.normal(size=len(like))
 

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from kinds import Series
-from model_kinds import KINDS, Table
+from model_kinds import KINDS, Table, four_changes
 from models import run_seam
 from tables import figure, print_table
 
@@ -173,7 +173,7 @@ def run_peer(name: str, peer: str, rows: Series, answer: Any, limit: float) -> t
 
 def compare(program: str, name: str, count: int, limit: float) -> list[str]:
     kind, case = KINDS[name], CASES[name]
-    table = kind.draw(np.random.default_rng(count), np.arange(count) * 5 // count % 2 * 1.0)
+    table = kind.draw(np.random.default_rng(count), four_changes(count))
     answer = min((run_seam(program, table, kind.options) for _ in range(5)), key=lambda run: run["search_seconds"])
     rows = case.pose(table, answer)
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from model_kinds import KINDS, Kind, Table
+from model_kinds import KINDS, Kind, Table, four_changes
 from tables import figure, print_table
 
 ROWS = 600
@@ -25,7 +25,9 @@ def run_seam(program: str, table: Table, options: str) -> Any:
 def is_right(program: str, kind: Kind, seed: int, changes: bool) -> bool:
     random = np.random.default_rng(seed)
     place = int(random.integers(ROWS // 3, 2 * ROWS // 3)) if changes else ROWS
-    found = run_seam(program, kind.draw(random, (np.arange(ROWS) >= place) * 1.0), kind.options)["change_points"]
+    found = run_seam(program, kind.draw(random, (np.arange(ROWS) >= place).astype(float)), kind.options)[
+        "change_points"
+    ]
     return [abs(change - place) <= MARGIN for change in found] == [True] * changes
 
 
@@ -38,7 +40,7 @@ def seconds(program: str, kind: Kind, rows: int) -> float:
     """With four changes. It is the mean over three draws, unless one takes long."""
     times: list[float] = []
     while len(times) < 3 and sum(times) < 10:
-        table = kind.draw(np.random.default_rng(len(times)), np.arange(rows) * 5 // rows % 2 * 1.0)
+        table = kind.draw(np.random.default_rng(len(times)), four_changes(rows))
         times.append(run_seam(program, table, kind.options)["search_seconds"])
     return mean(times)
 

@@ -8,8 +8,8 @@ from xml.etree import ElementTree
 
 from command import ROOT, CommandTest
 
-# What statsmodels 0.15 and SciPy 1.17 give for `table()`, cut at the stored change points: GLM (at the stored dispersion,
-# and with NegativeBinomial for the shape), RLM (at that scale), VAR, OLS on hinges, and linprog for the quantile.
+# What statsmodels 0.15 and SciPy 1.17 give for `table()`, at the stored change points and dispersion:
+# GLM, with NegativeBinomial for the shape; RLM; VAR; OLS, on hinges for the broken line; and linprog for the quantile.
 REFERENCES = json.loads((ROOT / "tests/support/references.json").read_text())
 
 
