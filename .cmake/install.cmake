@@ -19,6 +19,9 @@ install(FILES ${PROJECT_BINARY_DIR}/seam.pc DESTINATION ${CMAKE_INSTALL_DATADIR}
 if(TARGET seam_cli)
   install(TARGETS seam_cli)
 endif()
+if(TARGET seam_avx2)
+  install(TARGETS seam_avx2 DESTINATION ${CMAKE_INSTALL_LIBEXECDIR}/seam)
+endif()
 
 # A package runs on other machines, so a build for this one's processor makes none.
 if(PROJECT_IS_TOP_LEVEL AND NOT SEAM_NATIVE)

@@ -23,9 +23,28 @@ target_link_libraries(seam_command PUBLIC seam::seam CLI11::CLI11 nlohmann_json:
 set_target_properties(seam_reader seam_command PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 set_source_files_properties(cli/settings.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
-add_executable(seam_cli)
+add_executable(seam_cli cli/processor.cpp)
 set_target_properties(seam_cli PROPERTIES OUTPUT_NAME seam)
 target_link_libraries(seam_cli PRIVATE seam_calls seam_command seam_reader)
+
+# A package runs on any x86-64 processor, and hands over to a second build where there is AVX2. Eigen's objects pass
+# between the files, so they are all compiled again.
+if(CMAKE_SYSTEM_NAME STREQUAL Linux AND CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64 AND SEAM_INSTALL AND NOT SEAM_NATIVE)
+  foreach(part calls command)
+    foreach(property SOURCES INCLUDE_DIRECTORIES LINK_LIBRARIES)
+      get_target_property(${property} seam_${part} ${property})
+    endforeach()
+    add_library(seam_${part}_avx2 OBJECT ${SOURCES})
+    target_include_directories(seam_${part}_avx2 PRIVATE ${INCLUDE_DIRECTORIES})
+    target_link_libraries(seam_${part}_avx2 PUBLIC ${LINK_LIBRARIES})
+    target_compile_options(seam_${part}_avx2 PRIVATE -mavx2 -mfma $<TARGET_PROPERTY:seam_${part},COMPILE_OPTIONS>)
+  endforeach()
+  set_target_properties(seam_command_avx2 PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  add_executable(seam_avx2 cli/processor.cpp)
+  target_link_libraries(seam_avx2 PRIVATE seam_calls_avx2 seam_command_avx2 seam_reader)
+  file(RELATIVE_PATH avx2_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBEXECDIR}/seam)
+  target_compile_definitions(seam_cli PRIVATE SEAM_AVX2_BUILD="${avx2_folder}/seam_avx2")
+endif()
 
 add_custom_target(seam_examples)
 add_dependencies(seam_examples seam_cli)

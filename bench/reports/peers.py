@@ -33,26 +33,38 @@ def rss_penalty(table: Table) -> float:
     return float(table.shape[1] * math.log(table.shape[0]))
 
 
-def ruptures(table: Table) -> list[int]:
-    """With its default grid of every fifth row, which is quicker than an exact search."""
-    pelt = importlib.import_module("ruptures").Pelt(model="linear", min_size=10)
-    return list(pelt.fit_predict(table, pen=rss_penalty(table))[:-1])
+def ruptures(jump: int) -> Search:
+    """It has no default penalty. Its default grid is every fifth row."""
+
+    def search(table: Table) -> list[int]:
+        pelt = importlib.import_module("ruptures").Pelt(model="linear", min_size=10, jump=jump)
+        return list(pelt.fit_predict(table, pen=rss_penalty(table))[:-1])
+
+    return search
 
 
-def skchange(table: Table) -> list[int]:
-    """On every tenth row, the finest grid that it allows with this minimum length."""
-    cost = importlib.import_module("skchange.interval_scorers").LinearRegressionCost()
-    pelt = importlib.import_module("skchange.detectors").PELT(
-        cost, penalty=rss_penalty(table), min_segment_length=10, step_size=10
-    )
-    return [int(change) for change in pelt.fit(table).predict(table)]
+def skchange(posed: bool) -> Search:
+    def search(table: Table) -> list[int]:
+        cost = importlib.import_module("skchange.interval_scorers").LinearRegressionCost()
+        settings = {"penalty": rss_penalty(table), "min_segment_length": 10} if posed else {}
+        pelt = importlib.import_module("skchange.detectors").PELT(cost, **settings)
+        return [int(change) for change in pelt.fit(table).predict(table)]
+
+    return search
 
 
-BIC = {"beta": "BIC", "cost_adjustment": "BIC"}
-SEQUENTIAL = {"fastcpd sequential, BIC": fastcpd("binomial", **BIC)}
-DEFAULTS = {"fastcpd defaults": fastcpd("binomial")}
-EXACT = {"fastcpd exact": fastcpd("binomial", vanilla_percentage=1.0, **BIC)}
-LINEAR = {"ruptures": ruptures, "skchange": skchange, "fastcpd defaults": fastcpd("gaussian")}
+def fastcpd_modes(family: str, exact: bool = False, **settings: object) -> dict[str, Search]:
+    bic = {"beta": "BIC", "cost_adjustment": "BIC", **settings}
+    modes = {"fastcpd defaults": fastcpd(family), "fastcpd sequential, BIC": fastcpd(family, **bic)}
+    return modes | ({"fastcpd exact, BIC": fastcpd(family, vanilla_percentage=1.0, **bic)} if exact else {})
+
+
+LINEAR = {
+    "ruptures, every fifth row": ruptures(5),
+    "ruptures exact": ruptures(1),
+    "skchange defaults": skchange(False),
+    "skchange exact, BIC": skchange(True),
+}
 
 
 @dataclass(frozen=True)
@@ -68,16 +80,13 @@ class Trial:
 
 
 TRIALS = [
-    Trial("logistic", 375, 5, [3], ["Fast", "Pelt"], SEQUENTIAL | DEFAULTS | EXACT),
-    Trial("logistic", 750, 5, [3], ["Fast", "Pelt"], SEQUENTIAL | DEFAULTS | EXACT),
-    Trial("logistic", 1500, 5, [3], ["Fast", "Pelt"], EXACT),
-    Trial("logistic", 1500, 5, [0, 1, 3, 5] * 3, ["Fast"], SEQUENTIAL | DEFAULTS),
-    Trial("logistic", 15000, 5, [1, 3, 5], ["Fast"], SEQUENTIAL | DEFAULTS),
-    Trial(
-        "lasso", 1500, 50, [0, 1, 3, 5], ["Fast"], {"fastcpd sequential, BIC": fastcpd("lasso", pruning_coef=0, **BIC)}
-    ),
-    Trial("linear", 1000, 5, [3], ["Fast"], LINEAR),
-    Trial("linear", 10000, 5, [5], ["Fast"], LINEAR),
+    Trial("logistic", 375, 5, [3], ["Fast", "Exact", "Pelt"], fastcpd_modes("binomial", exact=True)),
+    Trial("logistic", 750, 5, [3], ["Fast", "Exact", "Pelt"], fastcpd_modes("binomial", exact=True)),
+    Trial("logistic", 1500, 5, [0, 1, 3, 5] * 3, ["Fast"], fastcpd_modes("binomial")),
+    Trial("logistic", 15000, 5, [3], ["Fast"], fastcpd_modes("binomial")),
+    Trial("lasso", 1500, 50, [1, 3, 5], ["Fast"], fastcpd_modes("lasso", pruning_coef=0)),
+    Trial("linear", 1000, 5, [3], ["Fast", "Exact"], LINEAR | fastcpd_modes("gaussian", exact=True)),
+    Trial("linear", 3000, 5, [5], ["Fast", "Exact"], LINEAR | fastcpd_modes("gaussian", exact=True)),
 ]
 
 
@@ -110,6 +119,7 @@ def measure(program: str, trial: Trial, changes: int, seed: int) -> Iterator[Row
         yield {
             "method": own["method"],
             "seconds": own["seconds"],
+            "found": len(own["changes"]),
             "rand": rand_index(own["changes"], truth, trial.rows),
         }
     for name, search in trial.peers.items():
@@ -118,7 +128,12 @@ def measure(program: str, trial: Trial, changes: int, seed: int) -> Iterator[Row
         except Exception as error:  # noqa: BLE001 - a peer's failure, of whatever kind, is a result
             yield {"method": name, "failure": repr(error)}
         else:
-            yield {"method": name, "seconds": seconds, "rand": rand_index(found, truth, trial.rows)}
+            yield {
+                "method": name,
+                "seconds": seconds,
+                "found": len(found),
+                "rand": rand_index(found, truth, trial.rows),
+            }
 
 
 def main() -> None:
@@ -128,6 +143,7 @@ def main() -> None:
         print(f"peers {number + 1} of {len(TRIALS)}: {trial.model}, {trial.rows} rows", file=sys.stderr)
         for seed, changes in enumerate(trial.changes, start=1):
             labels: Row = {"trial": number, "model": trial.model, "rows": trial.rows, "seed": seed, "failure": None}
+            labels["changes"] = changes
             rows += [labels | row for row in measure(program, trial, changes, seed)]
     pd.DataFrame(rows).to_csv(output, index=False)
 

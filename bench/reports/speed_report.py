@@ -3,13 +3,16 @@
 import json
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from tables import figure, print_table
 
 Times = dict[str, float]
+LOGISTIC = ["--model", "logistic", "--response", "y", "--json", "--stats"]
 
 RATIOS = [
     *[
@@ -125,12 +128,47 @@ def report_peers(peers: pd.DataFrame) -> None:
         results = [
             figure(1000 * done.seconds.mean()),
             figure(done.seconds.mean() / fast.seconds.mean()),
+            f"{done.found.sum():.0f} of {done.changes.sum()}",
             f"{done.rand.mean():.2f}",
         ]
-        rows.append([model, f"{length:,}", method, *results, f"{len(runs) - len(done)} of {len(runs)}"])
-    print_table(["Model", "n", "Method", "ms", "Over Fast", "Rand index", "Failures"], rows)
+        rows.append([model, f"{length:,}", method, *results])
+    print_table(["Model", "n", "Method", "ms", "Over Fast", "Changes found", "Rand index"], rows)
     for method, failure in peers[["method", "failure"]].dropna().drop_duplicates().itertuples(index=False):
         print(f"{method} failed with: {failure}\n")
+
+
+def write_sample(programs: Path, folder: str) -> Path:
+    """A million rows of the logistic design, as text."""
+    raw, text = Path(folder) / "data", Path(folder) / "data.csv"
+    subprocess.check_output([programs / "sample", "logistic", "1000000", "5", "5", "1", raw, "Fast"])
+    np.savetxt(text, np.fromfile(raw).reshape(6, -1).T, "%.6g", ",", header="y,a,b,c,d,e", comments="")
+    return text
+
+
+def command_memory(programs: Path) -> list[str]:
+    with tempfile.TemporaryDirectory() as folder:
+        command: list[str | Path] = [programs.parent / "examples/seam", write_sample(programs, folder), *LOGISTIC]
+        peak = 1024 * int(subprocess.run(["time", "-f%M", *command], capture_output=True, check=True).stderr)
+    return ["The whole command, logistic, n = 1,000,000, d = 5", figure(peak / 1e6), figure(peak / 48e6)]
+
+
+def report_package(programs: Path) -> None:
+    """The search's time, as the quickest of seven runs in turn."""
+    builds = {
+        "Native": programs.parent / "examples/seam",
+        "Packaged": programs.parent / "package/installed/bin/seam",
+        "Packaged, without its AVX2 build": programs.parent / "package/examples/seam",
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        file = write_sample(programs, folder)
+        runs = pd.DataFrame(
+            {
+                name: json.loads(subprocess.check_output([build, file, *LOGISTIC]))["search_seconds"]
+                for name, build in builds.items()
+            }
+            for _ in range(7)
+        ).min()
+    print_table(["The command", "Relative time"], [(name, figure(runs[name] / runs["Native"])) for name in builds])
 
 
 def report_memory(programs: Path) -> None:
@@ -149,6 +187,7 @@ def report_memory(programs: Path) -> None:
                 figure(peak / (8 * length * (columns + 1))),
             ]
         )
+    rows.append(command_memory(programs))
     print_table(["Peak memory, with the caller's data", "MB", "Times the data"], rows)
 
 
@@ -175,7 +214,7 @@ def draw(times: Times, peers: pd.DataFrame, path: Path) -> None:
         )
     for axes, model in [(logistic, "logistic"), (linear, "linear")]:
         for method, runs in peers[peers.model == model].groupby("method"):
-            if model == "linear" or method not in ["Fast", "Pelt"]:
+            if model == "linear" or method not in ["Fast", "Exact", "Pelt"]:
                 axes.plot(runs.groupby("rows").seconds.mean(), "o-" if method == "Fast" else "s--", label=method)
         axes.set(xscale="log", yscale="log", xlabel="rows", title=f"{model}, 5 predictors")
         axes.grid(alpha=0.3)
@@ -191,6 +230,7 @@ def main() -> None:
     report_peers(peers)
     report_memory(programs)
     report_flags(programs)
+    report_package(programs)
     draw(times, peers, results / "time.png")
 
 

@@ -5,6 +5,7 @@
 #include <new>
 
 #include "outcome.hpp"
+#include "processor.hpp"
 #include "read/text/text.hpp"
 #include "show/json.hpp"
 #include "show/picture/plot.hpp"
@@ -42,6 +43,7 @@ int run(const cli::Settings& settings) {
 }  // namespace
 
 int main(int count, char** arguments) {
+  cli::use_the_best_build(arguments);
   try {
     const std::optional<cli::Settings> settings = cli::parse_settings(count, arguments);
     return settings ? run(*settings) : 0;

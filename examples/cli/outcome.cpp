@@ -7,7 +7,7 @@
 #include <new>
 #include <utility>
 
-#include "prepare/order.hpp"
+#include "prepare/time/order.hpp"
 #include "show/progress_bar.hpp"
 
 namespace cli {

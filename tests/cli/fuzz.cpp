@@ -2,7 +2,7 @@
 #include <cstdint>
 
 #include "prepare/groups.hpp"
-#include "prepare/order.hpp"
+#include "prepare/time/order.hpp"
 #include "read/text/text.hpp"
 
 // NOLINTNEXTLINE(readability-identifier-naming)

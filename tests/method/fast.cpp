@@ -25,6 +25,21 @@ TEST_CASE("Fast is near Pelt for a given number of changes, too few or too many"
   }
 }
 
+TEST_CASE("Fast passes over calm chunks, but not one with a brief segment anywhere in it", "[method]") {
+  Random random(68);
+  const seam::Simulation calm = random_sample(Design::Model::linear, random, 6500, 3, 1000000);
+  const auto model = model_for(calm.x, calm.y, seam::Linear{});
+  CHECK(seam::detail::is_calm(model->terms(), {0, 2048}, 10, 2 * std::log(6500.0)));
+  for (int trial = 0; trial < 10; ++trial) {
+    VectorXd y = calm.y;
+    const Index first = trial == 0 ? 6500 / 3 - 5 : 100 + random.below(6000);
+    y.segment(first, 10).array() += 4.5;
+    CAPTURE(first);
+    CHECK(seam::hausdorff_distance(seam::detect(calm.x, y, seam::Linear{}).change_points, {first, first + 10}, 6500) <=
+          3);
+  }
+}
+
 TEST_CASE("a few absurd values in a predictor do not lead Fast astray", "[method][slow]") {
   Random random(64);
   for (int trial = 0; trial < 20; ++trial) {

@@ -10,14 +10,14 @@
 namespace cli {
 
 Series::Series(const Input& input, const Settings& settings, Group group, const Order& order)
-    : input_(&input), intercept_(!settings.no_intercept), lags_(settings.lags) {
+    : input_(&input), lags_(settings.lags), rows_(std::move(group.rows)) {
   const std::vector<double>& keys = order.keys;
   if (!keys.empty()) {
-    std::stable_sort(group.rows.begin(), group.rows.end(), [&](std::size_t a, std::size_t b) {
+    std::stable_sort(rows_.begin(), rows_.end(), [&](std::size_t a, std::size_t b) {
       return !std::isnan(keys[a]) && (std::isnan(keys[b]) || keys[a] < keys[b]);
     });
   }
-  keep_complete(group, settings);
+  keep_complete(settings);
   if (!keys.empty()) {
     cuts_.emplace();
     for (Eigen::Index index = 1; index < size(); ++index) {
@@ -28,7 +28,9 @@ Series::Series(const Input& input, const Settings& settings, Group group, const 
   place_in_time(settings, order);
 
   // With no intercept, the first factor's levels stand in for it.
-  terms_ = terms_of(input.roles.predictors, !intercept_);
+  terms_ = terms_of(input.roles.predictors, settings.no_intercept);
+  if (!settings.no_intercept) terms_.insert(terms_.begin(), {nullptr, std::nullopt, "(intercept)"});
+  responses_ = terms_of(input.roles.responses, false);
   shared_ = terms_of(input.roles.shared, false);
   if (lags_ >= size()) throw Refusal("--lags is ", lags_, ", but there are only ", size(), " rows");
   std::vector<std::string> sorted = names(settings.trend);
@@ -39,7 +41,7 @@ Series::Series(const Input& input, const Settings& settings, Group group, const 
   }
 }
 
-void Series::keep_complete(const Group& group, const Settings& settings) {
+void Series::keep_complete(const Settings& settings) {
   const Roles& roles = input_->roles;
   std::vector<std::size_t> used = roles.responses;
   used.insert(used.end(), roles.shared.begin(), roles.shared.end());
@@ -49,20 +51,27 @@ void Series::keep_complete(const Group& group, const Settings& settings) {
     if (column) used.push_back(*column);
   }
   const Sheet& sheet = input_->sheet;
-  for (std::size_t position = 0; position < group.rows.size(); ++position) {
-    const std::size_t row = group.rows[position];
+  std::size_t kept = 0;
+  for (const std::size_t row : rows_) {
     bool complete = true;
     for (const std::size_t column : used) complete &= has_value(sheet, sheet.column(column), row, settings);
     // A label need not be a number like the others, but it must be there.
     if (roles.time && !sheet.column(*roles.time).fault(row))
       complete &= has_value(sheet, sheet.column(*roles.time), row, settings);
-    if (!complete) continue;
-    rows_.push_back(row);
-    positions_.push_back(position);
+    if (complete) {
+      rows_[kept++] = row;
+    } else {
+      gaps_.push_back(kept);
+    }
   }
-  if (rows_.empty())
-    throw Refusal("each of the ", group.rows.size(), " rows has a missing cell; leave its column out of --predictors");
-  positions_.push_back(group.rows.size());
+  if (kept == 0)
+    throw Refusal("each of the ", rows_.size(), " rows has a missing cell; leave its column out of --predictors");
+  rows_.resize(kept);
+}
+
+std::size_t Series::row_number(Eigen::Index index) const {
+  const auto kept = static_cast<std::size_t>(index);
+  return kept + static_cast<std::size_t>(std::upper_bound(gaps_.begin(), gaps_.end(), kept) - gaps_.begin());
 }
 
 /// A trend and a season run on through the rows that were dropped. A broken line runs over --order-by, with dates as
@@ -87,11 +96,11 @@ void Series::place_in_time(const Settings& settings, const Order& order) {
   }
 }
 
-std::vector<Series::Term> Series::terms_of(const std::vector<std::size_t>& columns, bool every_level) const {
+std::vector<Term> Series::terms_of(const std::vector<std::size_t>& columns, bool every_level) const {
   std::vector<Term> terms;
   for (const std::size_t column : columns) {
     if (input_->sheet.column(column).numeric()) {
-      terms.push_back({column, std::nullopt, input_->sheet.column(column).name()});
+      terms.push_back({&input_->sheet.column(column), std::nullopt, input_->sheet.column(column).name()});
     } else {
       add_indicators(column, std::exchange(every_level, false), terms);
     }
@@ -111,7 +120,7 @@ void Series::add_indicators(std::size_t column, bool every_level, std::vector<Te
     }
   }
   if (!every_level) levels.erase(levels.begin());
-  for (const auto& [name, level] : levels) terms.push_back({column, level, factor.name() + '=' + std::string(name)});
+  for (const auto& [name, level] : levels) terms.push_back({&factor, level, factor.name() + '=' + std::string(name)});
 }
 
 const std::string& Series::response_name(std::size_t index) const {
@@ -129,7 +138,6 @@ std::vector<std::string> Series::for_each_response(std::vector<std::string> name
 
 std::vector<std::string> Series::names(bool trend) const {
   std::vector<std::string> each;
-  if (intercept_) each.emplace_back("(intercept)");
   for (const Term& term : terms_) each.push_back(term.name);
   for (long lag = 1; lag <= lags_; ++lag) {
     for (std::size_t index = 0; index < input_->roles.responses.size(); ++index)
@@ -156,23 +164,6 @@ Eigen::VectorXd Series::values(std::size_t column) const {
   for (Eigen::Index index = 0; index < size(); ++index)
     numbers[index] = input_->sheet.column(column).value(sheet_row(index));
   return numbers;
-}
-
-Eigen::MatrixXd Series::y() const {
-  std::vector<Term> responses;
-  for (const std::size_t column : input_->roles.responses) responses.push_back({column, std::nullopt, ""});
-  return matrix_of(responses, false);
-}
-
-Eigen::MatrixXd Series::matrix_of(const std::vector<Term>& terms, bool intercept) const {
-  Eigen::MatrixXd matrix = Eigen::MatrixXd::Ones(size(), std::ssize(terms) + (intercept ? 1 : 0));
-  Eigen::Index next = intercept ? 1 : 0;
-  for (const Term& term : terms) {
-    auto column = matrix.col(next++);
-    column = values(term.column);
-    if (term.level) column = (column.array() == *term.level).cast<double>();
-  }
-  return matrix;
 }
 
 }  // namespace cli

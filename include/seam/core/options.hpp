@@ -13,7 +13,7 @@ namespace seam {
 enum class Criterion {
   bic,   ///< (d + 1) log(n) / 2 for each change.
   mbic,  ///< (d + 2) log(n) / 2 for each change, and d log(m / n) / 2 for each segment.
-  mdl,   ///< As `mbic`, with logarithms to base 2.
+  mdl,   ///< As `mbic`, in bits against a cost in nats, so 1.44 times as high.
 };
 
 /// What each change adds to the objective: a criterion, or a number.

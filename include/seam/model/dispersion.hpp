@@ -29,7 +29,10 @@ struct Spread {
 /// that of any measurement.
 inline constexpr double least_noise = 1e-13;
 
-/// That noise, in the units of `rows` and at weight 1.
+/// The least dispersion that is no variance of the response, but a ratio.
+inline constexpr double least_ratio = 1e-9;
+
+/// The least noise, in the units of `rows` and at weight 1.
 inline double least_deviation(const Rows& rows) {
   return least_noise * largest_size(run_of(rows.y)) * std::sqrt(rows.mean_weight());
 }
@@ -138,11 +141,10 @@ inline Spread block_spread(const LinearTerms& terms) {
 
 /// The dispersion that a measured spread gives under a loss's rule.
 inline double settle(Dispersion rule, const Spread& spread) {
-  constexpr double least_dispersion = 1e-9;
   const double variance = spread.variance();
   if (rule == Dispersion::noise) return (std::max)(variance, least_noise * least_noise);
   if (spread.freedom < 1) return 1;
-  if (rule == Dispersion::pearson) return (std::max)(variance, least_dispersion);
+  if (rule == Dispersion::pearson) return (std::max)(variance, least_ratio);
   // Three standard errors, and a quarter more, since small counts have heavier tails than that.
   return variance > 1.25 + 3 * std::sqrt(2 / spread.freedom) ? variance : 1;
 }

@@ -72,7 +72,13 @@ class LinearModel {
     if (const double level = level_ ? fit_level(terms_, *level_, rows) : never; level < never)
       return describe_level(rows, level, output);
     auto exact_fitter = fitter();
-    return describe(fit_rows(exact_fitter, rows, reported), output);
+    NewtonFit fit;
+    // A small part of a long segment takes the first steps nearly as well, and far sooner.
+    constexpr Index sample = 2048;
+    if (rows.size() > 8 * sample) fit = fit_rows(exact_fitter, {rows.begin, rows.begin + sample}, 0.1);
+    fit.rows = rows;
+    exact_fitter.refit(fit, reported);
+    return describe(fit, output);
   }
 
   [[nodiscard]] Description describe(const BasicFit& fit, RowOutput output) const {

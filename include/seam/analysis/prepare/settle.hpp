@@ -39,9 +39,11 @@ inline Report settle_long_run(Report last, bool searched, double least, const Se
   return last;
 }
 
-/// Below this, a dispersion is rounding error.
-inline double least_dispersion(const Rows& rows, bool in_noise_units) {
-  return in_noise_units ? std::pow(least_deviation(rows), 2) : 0;
+/// Below this, a dispersion is rounding error. Unless it is `measured` in the response's units, it is a ratio, and a
+/// joint model's is one to a noise that is never below a hundred times that error.
+inline double least_dispersion(const Rows& rows, bool measured) {
+  if (measured) return std::pow(least_deviation(rows), 2);
+  return rows.responses() > 1 ? 1e-4 : least_ratio;
 }
 
 /// The options of a search whose answer is not the last.

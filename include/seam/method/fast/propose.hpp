@@ -2,22 +2,27 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include "seam/core/parallel.hpp"
 #include "seam/fit/directed.hpp"
 #include "seam/method/concepts.hpp"
 #include "seam/method/fast/block_costs.hpp"
+#include "seam/method/fast/calm.hpp"
 #include "seam/method/fast/running_costs.hpp"
 #include "seam/method/fast/tuning.hpp"
 #include "seam/search/recursion.hpp"
 
 namespace seam::detail {
 
+template <Model M>
+inline constexpr bool has_smooth_terms = std::same_as<decltype(std::declval<M>().fitter()), NewtonFitter<LinearTerms>>;
+
 /// The row-by-row update needs a smooth loss of the linear predictor. Others grow by blocks.
 template <Model M>
 auto running_costs(const M& model, Index min_segment, double tolerance) {
-  if constexpr (std::same_as<decltype(model.fitter()), NewtonFitter<LinearTerms>>) {
+  if constexpr (has_smooth_terms<M>) {
     return RunningCosts(model.terms(), tolerance);
   } else {
     return BlockCosts(model.fitter(), min_segment, tolerance);
@@ -44,6 +49,9 @@ Partition search_chunks(const M& model, const Rules& rules, Progress progress) {
   parallel_for(chunks, rules.threads, [&](Index chunk, Index worker) {
     if (worker == 0) progress.report(share_of_chunks * real(chunk) / real(chunks));
     const Range rows = part_of({0, rules.rows}, chunk, chunks);
+    if constexpr (has_smooth_terms<M>) {
+      if (chunks > 1 && is_calm(model.terms(), rows, rules.min_segment, rules.penalty / tuning::discount)) return;
+    }
     found[at(chunk)] = search_running(model, rules, rows, rules.min_segment, tuning::coarse_thinning, {}).changes;
   });
   const Index coarse =

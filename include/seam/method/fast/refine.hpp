@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <iterator>
 #include <utility>
 #include <vector>
 
@@ -73,12 +72,25 @@ class Refinement {
     return runs;
   }
 
+  /// Adds each of `changes` that has none of `others` within a slight move.
+  void add_unmatched(const Positions& changes, const Positions& others, Positions& unmatched) const {
+    for (Index index = 0; index < size_of(changes); ++index) {
+      const Index change = changes[at(index)];
+      const Index shorter = (std::min)(segment_of(changes, index, rules_.rows).size(),
+                                       segment_of(changes, index + 1, rules_.rows).size());
+      const auto reach = static_cast<Index>(tuning::slight_move * real(shorter));
+      const auto nearest = std::lower_bound(others.begin(), others.end(), change - reach);
+      if (nearest == others.end() || *nearest > change + reach) unmatched.push_back(change);
+    }
+  }
+
   /// Only the rows around a change that has moved need a new profile. With a given number of changes,
   /// one may jump from anywhere to anywhere.
   [[nodiscard]] Positions moves_since(const Positions& profiled) const {
     Positions moved;
-    std::set_symmetric_difference(profiled.begin(), profiled.end(), best_.changes.begin(), best_.changes.end(),
-                                  std::back_inserter(moved));
+    add_unmatched(profiled, best_.changes, moved);
+    add_unmatched(best_.changes, profiled, moved);
+    sort_unique(moved);
     std::vector<Positions> moves;
     for (const Range window : windows_around(moved, best_.changes, rules_.changes ? rules_.rows : 1, rules_.rows)) {
       moves.push_back(moves_in(window, best_.changes));

@@ -17,6 +17,8 @@ inline constexpr Thinning coarse_thinning{.keep = 1, .buckets = 2};
 /// For a short series, and for a search that no refinement follows. Elsewhere it adds time and no accuracy.
 inline constexpr Thinning fine_thinning{.keep = 1, .buckets = 4};
 inline constexpr Index chunk_rows = 2048;
+/// Two such blocks dilute the shortest usual segment about threefold.
+inline constexpr Index calm_block = 16;
 /// Thinning judges a start while it is young, when a slight change does not yet show. A regular grid
 /// has no such bias. It has this many starts in each chunk, and at least this many in all.
 inline constexpr Index joining_starts_per_chunk = 8;
@@ -27,6 +29,8 @@ inline constexpr Index long_block = 128;
 // A scan's error varies slowly along the rows, so it seldom changes which of two neighbours is better.
 
 inline constexpr double scan_tolerance = 0.05;
+/// Moving a segment's end by this share of its length moves the profile by less than that error.
+inline constexpr double slight_move = 1.0 / 256;
 
 // Solving the short list takes time quadratic in what each change adds to it.
 

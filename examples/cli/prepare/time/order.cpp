@@ -1,4 +1,4 @@
-#include "prepare/order.hpp"
+#include "prepare/time/order.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include "prepare/calendar.hpp"
+#include "prepare/time/calendar.hpp"
 
 #include <algorithm>
 #include <chrono>
