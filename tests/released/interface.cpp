@@ -251,3 +251,31 @@ TEST_CASE("released: the paper's methods and their extensions", "[released]") {
 }
 
 }  // namespace released
+
+namespace {
+
+/// Least squares, spelled with Eigen's own functions where the lanes are a pack.
+struct SpelledInEigen {
+  template <seam::Lanes T>
+  static seam::Expansion<T> expand(const T& eta, const T& y) {
+    T one;
+    one = 1.0;
+    T error = eta;
+    error -= y;
+    if constexpr (std::same_as<T, double>) {
+      return {error * error / 2, error, one};
+    } else {
+      const T size = (error > 0).select(error, -error);
+      return {0.25 * Eigen::pow(size, 2) + seam::clamp(error.abs().eval(), 0, 1e9) * size.cwiseMax(0) / 4,
+              error.max(0.0) + error.cwiseMin(T::Zero()), one};
+    }
+  }
+};
+
+}  // namespace
+
+TEST_CASE("released: a pack is an Eigen array", "[released]") {
+  const seam::Simulation data = seam::simulate({.model = seam::Design::Model::linear, .rows = 200});
+  CHECK(seam::detect(data.x, data.y, SpelledInEigen{}).objective ==
+        near(seam::detect(data.x, data.y, seam::Linear{}, {.dispersion = 1.0}).objective));
+}

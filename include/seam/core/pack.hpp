@@ -27,6 +27,7 @@ struct Pack : LaneArray {
   Pack() = default;
   template <class Expression>
   Pack(const Eigen::EigenBase<Expression>& lanes) : LaneArray(lanes.derived()) {}
+  using LaneArray::operator=;
 
   [[nodiscard]] SEAM_DETAIL_KERNEL static Pack all(double value) { return LaneArray::Constant(value); }
   [[nodiscard]] const LaneArray& lanes() const { return *this; }
