@@ -117,7 +117,7 @@ class Trials {
     }
     const bool spread = choice.loss == Choice::Loss::mean_var;
     const bool measured = choice.loss == Choice::Loss::linear;
-    const double least = least_dispersion(rows_, measured) + 1e-300;
+    const double least = least_dispersion(rows_, measured || spread) + 1e-300;
     const double variance = spread ? std::exp(2 * log_deviations / rows) : 2 * cost / rows;
     const bool several = rows_.responses() > 1;
     const double correlation =

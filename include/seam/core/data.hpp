@@ -34,8 +34,8 @@ inline void require_finite(const double* values, Index count, BadValue::In in, I
 
 /// Each column starts `stride` numbers after the last.
 template <Matrix X>
-void copy_by_columns(const X& from, double* to,
-                     Index stride) {  // NOLINT(readability-non-const-parameter): it is written
+// NOLINTNEXTLINE(readability-non-const-parameter): it is written through the map
+void copy_by_columns(const X& from, double* to, Index stride) {
   Eigen::Map<ByColumns, 0, Eigen::OuterStride<>>(to, from.rows(), from.cols(), Eigen::OuterStride<>(stride)) =
       from.derived().matrix().template cast<double>();
 }
