@@ -84,8 +84,7 @@ Trial best_trial(const Rows& rows, Choice::Loss loss, const Options& given, bool
     // excuse ends where the correlation is higher than noise commonly has.
     const bool doubtful = whole.correlation() < 0.7 && !given.penalty.given();
     if (doubtful && !best.report.found.change_points.empty()) offer(whole, -clear_lead);
-    if (doubtful && best.report.found.change_points.empty() && best.score >= whole.score)
-      best.score = whole.score - clear_lead;
+    if (doubtful && best.report.found.change_points.empty()) best.score = whole.score - clear_lead;
   }
 
   // On a long series the other searches take time, and what could win them would show in these residuals.
