@@ -27,6 +27,18 @@ TEMPLATE_TEST_CASE("running costs and block costs stay near the exact ones", "[m
   }
 }
 
+TEST_CASE("a segment owes nothing for the rows that passed while its lane was idle", "[method]") {
+  const auto sample = seam::simulate({.model = Design::Model::linear, .rows = 200, .columns = 3, .changes = 0});
+  const auto model = model_for(sample.x, sample.y, seam::Linear{});
+  auto running = seam::detail::running_costs(*model, 10, 0.1);
+  running.open(0, -1);
+  running.extend(100);
+  running.open(100, 0);
+  running.extend(120);
+  auto fitter = model->fitter();
+  CHECK(running.cost(1) == near(fit_rows(fitter, {100, 120}).cost, 0.01));
+}
+
 TEST_CASE("a column that is constant in one segment is set aside there", "[method]") {
   Random random(20);
   MatrixXd x = MatrixXd::Ones(100, 3);

@@ -34,6 +34,7 @@ class RunningCosts {
       fit_.rows = tile_at(position, terms_->rows().all());
       newton_.minimise(fit_, tolerance_);
     }
+    lane(slot, RunningLayout::minimum) = 0;
     for (Index j = 0; j < layout_.size; ++j) {
       lane(slot, RunningLayout::theta(j)) = like < 0 ? fit_.theta[j] : lane(like, RunningLayout::theta(j));
       lane(slot, layout_.inverse(j, j)) = prior_;
@@ -64,7 +65,7 @@ class RunningCosts {
     for (Index entry = 0; entry < layout_.entries(); ++entry) lane(to, entry) = lane(from, entry);
   }
 
-  /// An idle lane holds zeros, which the kernel leaves where they are.
+  /// An idle lane holds zeros. The kernel leaves its θ and P so, but goes on adding to its cost.
   void truncate(Index size) {
     for (Index slot = size; slot < size_of(segments_); ++slot) {
       for (Index entry = 0; entry < layout_.entries(); ++entry) lane(slot, entry) = 0;
