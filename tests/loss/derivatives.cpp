@@ -30,6 +30,27 @@ void check_derivatives(const Loss& loss, const std::vector<double>& responses) {
 
 }  // namespace
 
+TEST_CASE("the quick logistic loss keeps six digits far into its tails, and is not used for many trials", "[loss]") {
+  const MatrixXd x = VectorXd::LinSpaced(125, -1, 1);
+  VectorXd y(125);
+  for (Index row = 0; row < y.size(); ++row) y[row] = real(row % 2);
+  const auto model = model_for(x, y, seam::Logistic{});
+  for (const double theta : {0.0, 0.1, -3.0, 20.0}) {
+    seam::detail::Tile full;
+    seam::detail::Tile quick;
+    model->terms().evaluate({0, 125}, vector_of({theta}), full);
+    model->quick_terms().evaluate({0, 125}, vector_of({theta}), quick);
+    for (std::size_t row = 0; row < 125; ++row) {
+      CAPTURE(theta, row);
+      REQUIRE(quick.value.at(row) == Approx(full.value.at(row)).epsilon(5e-6).margin(1e-14));
+      REQUIRE(quick.slope.at(row) == Approx(full.slope.at(row)).epsilon(5e-6));
+      REQUIRE(quick.curvature.at(row) == Approx(full.curvature.at(row)).epsilon(5e-6));
+    }
+  }
+  const auto heavy = model_for(x, y, seam::Logistic{}, {.dispersion = 1e-6});
+  CHECK(heavy->quick_terms().value({0, 125}, vector_of({1})) == heavy->terms().value({0, 125}, vector_of({1})));
+}
+
 TEST_CASE("each loss's derivatives match finite differences, in scalars and in lanes", "[loss]") {
   check_derivatives(seam::Logistic{}, {0, 0.3, 1});
   check_derivatives(seam::Poisson{}, {0, 1, 40});

@@ -29,7 +29,8 @@ TEST_CASE("Fast passes over calm chunks, but not one with a brief segment anywhe
   Random random(68);
   const seam::Simulation calm = random_sample(Design::Model::linear, random, 6500, 3, 1000000);
   const auto model = model_for(calm.x, calm.y, seam::Linear{});
-  CHECK(seam::detail::is_calm(model->terms(), {0, 2048}, 10, 2 * std::log(6500.0)));
+  const seam::detail::Rules rules{.rows = 6500, .min_segment = 10, .penalty = 3 * std::log(6500.0)};
+  CHECK(seam::detail::survey(model->terms(), rules, {0, 2048}, 256) == Changes{});
   for (int trial = 0; trial < 10; ++trial) {
     VectorXd y = calm.y;
     const Index first = trial == 0 ? 6500 / 3 - 5 : 100 + random.below(6000);
@@ -38,6 +39,21 @@ TEST_CASE("Fast passes over calm chunks, but not one with a brief segment anywhe
     CHECK(seam::hausdorff_distance(seam::detect(calm.x, y, seam::Linear{}).change_points, {first, first + 10}, 6500) <=
           3);
   }
+}
+
+TEST_CASE("Fast finds brief segments that only just pay for their two changes", "[method][slow]") {
+  Random random(69);
+  double gap = 0;
+  for (int trial = 0; trial < 20; ++trial) {
+    auto sample = random_sample(Design::Model::linear, random, 3000, 2, 1000000);
+    for (Index first = 100; first < 2800; first += 400 + random.below(200)) {
+      const Index length = 15 + random.below(60);
+      sample.y.segment(first, length).array() += std::sqrt(65 / real(length));
+    }
+    const auto exact = seam::detect(sample.x, sample.y, seam::Linear{}, {}, seam::Exact{});
+    gap += (seam::detect(sample.x, sample.y, seam::Linear{}).objective - exact.objective) / exact.penalty;
+  }
+  CHECK(gap < 0.5);
 }
 
 TEST_CASE("a few absurd values in a predictor do not lead Fast astray", "[method][slow]") {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <array>
 #include <cmath>
 #include <concepts>
 
@@ -69,16 +70,17 @@ T if_positive(const T& test, const std::type_identity_t<T>& yes, const std::type
     return test > 0 ? yes : no;
   } else {
     // Eigen 3.4 runs select() as scalar code; compilers turn this loop into a compare and a blend.
-    T chosen;
+    alignas(T) std::array<double, detail::lane_count> chosen;
 #if defined(__GNUC__) && !defined(__clang__)
 #pragma GCC unroll 1
 #endif
     for (Index lane = 0; lane < detail::lane_count; ++lane) {
       const double if_yes = yes.coeff(lane);
       const double if_no = no.coeff(lane);
-      chosen.coeffRef(lane) = test.coeff(lane) > 0 ? if_yes : if_no;
+      chosen[detail::at(lane)] = test.coeff(lane) > 0 ? if_yes : if_no;
     }
-    return chosen;
+    // GCC would copy a pack in halves, and the next load would stall on them.
+    return detail::load(chosen.data());
   }
 }
 

@@ -89,6 +89,12 @@ inline void store(const Pack& pack, double& first) {
   to = pack.lanes();
 }
 
+inline Pack widen(const float* from) {
+  std::array<double, lane_count> wide;
+  for (std::size_t lane = 0; lane < wide.size(); ++lane) wide[lane] = static_cast<double>(from[lane]);
+  return load(wide.data());
+}
+
 /// 0, 1, 2 and so on.
 inline Pack lane_numbers() {
   static constexpr std::array<double, lane_count> numbers{0, 1, 2, 3, 4, 5, 6, 7};

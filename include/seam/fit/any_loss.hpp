@@ -15,6 +15,8 @@ namespace seam::detail {
 /// What a tile holds of each row's loss.
 enum class Evaluation {
   observed,
+  /// The same, to seven digits if the loss has a quicker form for that.
+  quick,
   /// With Fisher's information for the curvature.
   expected,
   /// Its parabola around an η that suits y. Minimising those is the usual first step of iteratively
@@ -28,6 +30,17 @@ struct Weighting {
   /// Empty means zeros.
   const Eigen::VectorXd& saturated;
   double scale;
+
+  /// Puts the terms of a pack of rows at place `i` of their tile.
+  void write(const Expansion<Pack>& local, Index i, Tile& tile) const {
+    const Index row = tile.rows.begin + i;
+    Pack weight = constant<Pack>(scale);
+    if (rows.weights.size() > 0) weight *= load(&rows.weights[row]);
+    const Pack least = saturated.size() > 0 ? load(&saturated[row]) : constant<Pack>(0);
+    store(weight * (local.value - least), tile.value[at(i)]);
+    store(weight * local.slope, tile.slope[at(i)]);
+    store(weight * local.curvature, tile.curvature[at(i)]);
+  }
 };
 
 /// Any loss of the linear predictor. The loop over a tile is compiled for each loss, and all that lies
@@ -117,7 +130,17 @@ class AnyLoss {
         const auto expected = [this](const Pack& eta, const Pack& y) { return expected_expansion(loss, eta, y); };
         if (evaluation == Evaluation::expected) return fill_with(weighting, tile, expected);
       }
+      if (evaluation == Evaluation::quick && fill_quickly(weighting, tile)) return;
       fill_with(weighting, tile, [this](const Pack& eta, const Pack& y) { return loss.expand(eta, y); });
+    }
+
+    /// The quick form is an overload of `expand`, so a derived loss with an `expand` of its own hides it.
+    SEAM_DETAIL_KERNEL bool fill_quickly(const Weighting& weighting, Tile& tile) const {
+      const double* const y = &weighting.rows.y[tile.rows.begin];
+      const auto each = [&](Index i, const Expansion<Pack>& local) { weighting.write(local, i, tile); };
+      constexpr bool can = requires { loss.expand(Internal{}, tile.slope, y, Index{}, each); };
+      if constexpr (can) loss.expand(Internal{}, tile.slope, y, tile.rows.size(), each);
+      return can;
     }
 
     L loss;
@@ -128,20 +151,12 @@ class AnyLoss {
   template <class Expand>
   SEAM_DETAIL_KERNEL static void fill_with(const Weighting& weighting, Tile& tile, Expand expand_pack) {
     const Rows& data = weighting.rows;
-    const Range rows = tile.rows;
-    for (Index row = rows.begin; row < rows.end; row += lane_count) {
-      const std::size_t i = at(row - rows.begin);
-      Pack eta = load(&tile.slope[i]);
-      Pack weight = constant<Pack>(weighting.scale);
-      if (data.weights.size() > 0) {
-        weight *= load(&data.weights[row]);
-        eta = if_positive(weight, eta, constant<Pack>(0));  // An overflow times 0 would be NaN.
-      }
-      Expansion<Pack> local = expand_pack(eta, load(&data.y[row]));
-      if (weighting.saturated.size() > 0) local.value -= load(&weighting.saturated[row]);
-      store(weight * local.value, tile.value[i]);
-      store(weight * local.slope, tile.slope[i]);
-      store(weight * local.curvature, tile.curvature[i]);
+    for (Index i = 0; i < tile.rows.size(); i += lane_count) {
+      const Index row = tile.rows.begin + i;
+      Pack eta = load(&tile.slope[at(i)]);
+      // An overflow times 0 would be NaN.
+      if (data.weights.size() > 0) eta = if_positive(load(&data.weights[row]), eta, constant<Pack>(0));
+      weighting.write(expand_pack(eta, load(&data.y[row])), i, tile);
     }
   }
 

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <array>
+#include <bit>
+#include <cstdint>
 #include <numbers>
 #include <string_view>
 
@@ -20,6 +23,23 @@ T log_one_plus(const T& u) {
   return s * (even + q * odd) + std::numbers::ln2 / 2;
 }
 
+/// exp(-a) for a from 0 to 80, to seven digits. It is 2⁻ᵏ times Taylor's series of the remainder.
+inline float exp_of_minus(float a) {
+  const auto k = static_cast<std::int32_t>(a * std::numbers::log2e_v<float> + 0.5F);
+  const float r = static_cast<float>(k) * std::numbers::ln2_v<float> - a;
+  const float q = r * r;
+  const float even = 1 + q * (1.0F / 2 + q * (1.0F / 24 + q * (1.0F / 720)));
+  const float odd = 1 + q * (1.0F / 6 + q * (1.0F / 120));
+  return (even + r * odd) * std::bit_cast<float>((127 - k) << 23);
+}
+
+/// log(1 + u) for u from 0 to 1, to seven digits however small u is.
+inline float log_one_plus(float u) {
+  const float s = u / (2 + u);
+  const float q = s * s;
+  return s * (2 + q * (2.0F / 3 + q * (2.0F / 5 + q * (2.0F / 7 + q * (2.0F / 9 + q * (2.0F / 11))))));
+}
+
 }  // namespace detail
 
 /// Successes with a logit link: l(η, y) = log(1 + exp(η)) - yη. y is 0 or 1, or a proportion whose
@@ -37,6 +57,37 @@ struct Logistic {
     return {.value = surprise * eta + detail::log_one_plus(odds),
             .slope = surprise + if_positive(eta, -rarer, rarer),
             .curvature = rarer * likelier};
+  }
+
+  /// The same in single precision, for `size` rows and the rest of their last pack. Calls `each(i, expansion)` for the
+  /// pack at each i. In one loop, each step would wait for the last.
+  template <std::size_t Most, class Each>
+  static void expand(detail::Internal /*quick*/, const std::array<double, Most>& etas, const double* ys, Index size,
+                     Each each) {
+    using namespace detail;
+    std::array<float, Most> tails;
+    std::array<float, Most> rarers;
+    for (Index i = 0; i < size; i += lane_count) {
+      // Farther out, the odds' square would be subnormal, which is slow.
+      const Pack distance = abs(load(&etas[at(i)])).cwiseMin(40);
+      for (Index lane = 0; lane < lane_count; ++lane)
+        rarers[at(i + lane)] = exp_of_minus(static_cast<float>(distance.coeff(lane)));
+    }
+    for (Index i = 0; i < size; i += lane_count) {
+      for (Index lane = 0; lane < lane_count; ++lane) {
+        const float odds = rarers[at(i + lane)];
+        tails[at(i + lane)] = log_one_plus(odds);
+        rarers[at(i + lane)] = odds / (1 + odds);
+      }
+    }
+    for (Index i = 0; i < size; i += lane_count) {
+      const Pack eta = load(&etas[at(i)]);
+      const Pack rarer = widen(&rarers[at(i)]);
+      const Pack surprise = if_positive(eta, 1.0 - load(ys + i), -load(ys + i));
+      each(i, Expansion<Pack>{.value = surprise * eta + widen(&tails[at(i)]),
+                              .slope = surprise + if_positive(eta, -rarer, rarer),
+                              .curvature = rarer * (1.0 - rarer)});
+    }
   }
 
   static double mean(double eta) { return 1 / (1 + exp(-eta)); }

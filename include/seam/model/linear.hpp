@@ -22,6 +22,7 @@ class LinearModel {
         units_(settle_units(rows_, loss, options.dispersion,
                             [&] { return block_spread(LinearTerms(rows_, loss.pilot())); })),
         terms_(rows_, loss, units_.scale, options.threads),
+        quick_terms_(terms_.quick()),
         level_(level_form(terms_)) {}
 
   // The terms point into the model.
@@ -29,6 +30,7 @@ class LinearModel {
   LinearModel& operator=(const LinearModel&) = delete;
 
   [[nodiscard]] const LinearTerms& terms() const { return terms_; }
+  [[nodiscard]] const LinearTerms& quick_terms() const { return quick_terms_; }
   [[nodiscard]] const Rows& rows() const { return rows_; }
   [[nodiscard]] double dispersion() const { return units_.dispersion; }
   /// Of η.
@@ -49,7 +51,7 @@ class LinearModel {
 
   /// Closer than `bounds`, but no proof.
   [[nodiscard]] std::optional<Bounds> likely_bounds() const {
-    return terms_.loss().self_concordant() ? std::optional(Bounds{TightBounds(terms_, false)}) : std::nullopt;
+    return terms_.loss().self_concordant() ? std::optional(Bounds{TightBounds(quick_terms_, false)}) : std::nullopt;
   }
 
   /// The number of working columns that the user's first `columns` gave.
@@ -163,6 +165,7 @@ class LinearModel {
   Basis basis_;
   Units units_;
   LinearTerms terms_;
+  LinearTerms quick_terms_;
   std::optional<Level> level_;
 };
 

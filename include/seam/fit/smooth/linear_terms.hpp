@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <utility>
 #include <vector>
 
@@ -20,7 +21,7 @@ class LinearTerms {
   LinearTerms(const Rows& rows, AnyLoss loss, double scale = 1, Index threads = 1)
       : rows_(&rows),
         loss_(std::move(loss)),
-        saturated_(loss_.saturated(rows.y)),
+        saturated_(std::make_shared<const Eigen::VectorXd>(loss_.saturated(rows.y))),
         outlying_(quadratic() ? std::vector<Index>() : outlying_rows(rows)),
         scale_(scale),
         threads_(threads) {}
@@ -31,7 +32,16 @@ class LinearTerms {
   [[nodiscard]] Index size() const { return rows_->x.cols(); }
   [[nodiscard]] double scale() const { return scale_; }
   [[nodiscard]] double weight(Index row) const { return scale_ * rows_->weight(row); }
-  [[nodiscard]] double saturated(Index row) const { return saturated_.size() > 0 ? saturated_[row] : 0; }
+  [[nodiscard]] double saturated(Index row) const { return saturated_->size() > 0 ? (*saturated_)[row] : 0; }
+
+  /// The same terms, for a search that proves nothing. Each row is good to seven digits and their errors add as
+  /// squares, so a cost keeps three decimals unless the weights are large, as numbers of trials can be.
+  [[nodiscard]] LinearTerms quick() const {
+    LinearTerms other = *this;
+    const double length = rows_->weights.size() > 0 ? norm_of(run_of(rows_->weights)) : std::sqrt(real(rows_->count));
+    if (scale_ * length < 1e4) other.usual_ = Evaluation::quick;
+    return other;
+  }
 
   /// The typical change in η that a step makes. The columns have unit scale, so it is the step's length,
   /// less the part that falls on the outlying rows. The rows that hold the curvature may move more.
@@ -71,7 +81,7 @@ class LinearTerms {
                 Evaluation evaluation = Evaluation::observed) const {
     tile.rows = rows;
     predict(rows, theta, tile.slope);
-    loss_.fill(evaluation, {*rows_, saturated_, scale_}, tile);
+    loss_.fill(evaluation == Evaluation::observed ? usual_ : evaluation, {*rows_, *saturated_, scale_}, tile);
     for (Index i = rows.size(); i % lane_count != 0; ++i) {
       tile.value[at(i)] = tile.slope[at(i)] = tile.curvature[at(i)] = 0;
     }
@@ -132,21 +142,25 @@ class LinearTerms {
     for (Index i = 0; i < rows.size(); i += lane_count) {
       store(data.offset.size() > 0 ? load(&data.offset[rows.begin + i]) : constant<Pack>(0), eta[at(i)]);
     }
+    // Two columns at a time halve the stores. The lasso's θ is mostly zeros.
     for (Index j = 0; j < theta.size(); ++j) {
-      const double coefficient = theta[j];
-      if (coefficient == 0) continue;
+      const double first = theta[j];
+      if (first == 0) continue;
       const double* column = &data.x(rows.begin, j);
+      const double second = j + 1 < theta.size() ? theta[++j] : 0;
+      const double* next = &data.x(rows.begin, j);
       for (Index i = 0; i < rows.size(); i += lane_count)
-        store(load(&eta[at(i)]) + coefficient * load(column + i), eta[at(i)]);
+        store(load(&eta[at(i)]) + first * load(column + i) + second * load(next + i), eta[at(i)]);
     }
   }
 
   const Rows* rows_;
   AnyLoss loss_;
-  Eigen::VectorXd saturated_;
+  std::shared_ptr<const Eigen::VectorXd> saturated_;
   std::vector<Index> outlying_;
   double scale_;
   Index threads_;
+  Evaluation usual_ = Evaluation::observed;
 };
 
 }  // namespace seam::detail

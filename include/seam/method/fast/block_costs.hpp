@@ -3,9 +3,23 @@
 #include <optional>
 #include <utility>
 
+#include "seam/model/concepts.hpp"
 #include "seam/search/fit_slots.hpp"
 
 namespace seam::detail {
+
+template <class M>
+concept HasQuickTerms = requires(const M& model) { model.quick_terms(); };
+
+/// `Fast` needs few digits. The report's fits keep them all.
+template <Model M>
+auto quick_fitter(const M& model) {
+  if constexpr (HasQuickTerms<M>) {
+    return decltype(model.fitter())(model.quick_terms());
+  } else {
+    return model.fitter();
+  }
+}
 
 /// Segments grown by blocks, each with its doubt. The search sharpens those whose doubt matters.
 template <Fitter F>

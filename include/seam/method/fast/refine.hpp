@@ -17,17 +17,20 @@ class Refinement {
   Refinement(const M& model, const Rules& rules, Thinning thinning, Progress progress)
       : model_(model), rules_(rules), thinning_(thinning), progress_(progress) {}
 
-  Positions run(const Partition& proposed) {
+  /// With `rough`, all the rows count as rough, untested.
+  Positions run(const Partition& proposed, bool rough = false) {
     best_.margin = proposed.margin;
     improve_with(joined({proposed.leaders, moves_in({0, rules_.rows}, proposed.changes)}));
-    const std::vector<Range> rough = rough_windows(model_.fitter(), best_.changes, priced());
-    improve_with(closely(rough, false));
+    rough_ = rough ? std::vector{Range{0, rules_.rows}} : rough_windows(quick_fitter(model_), best_.changes, priced());
+    improve_with(closely(rough_, false));
     // The best answer for a number of changes may be the best at no penalty.
-    if (rules_.changes && !rough.empty()) improve_with(closely(runs_of_changes(), true));
+    if (rules_.changes && !rough_.empty()) improve_with(closely(runs_of_changes(), true));
     for (Positions profiled = proposed.changes; improve_with(moves_since(std::exchange(profiled, best_.changes)));) {
     }
     return best_.changes;
   }
+
+  [[nodiscard]] bool was_all_rough() const { return !rough_.empty() && rough_.front().size() == rules_.rows; }
 
  private:
   /// With a given number of changes, what the last ones gain stands in for the penalty.
@@ -35,10 +38,10 @@ class Refinement {
 
   /// Whether the list gave an answer that is surely better. Among ties the search could wander for ever.
   bool improve_with(const Positions& listed) {
-    if (best_.objective < never && listed.empty()) return false;
+    if (listed.empty()) return false;
     const double tolerance =
         (std::min)(tuning::shortlist_tolerance * best_.margin, tuning::largest_shortlist_tolerance) + exact;
-    BlockCosts costs(Directed(model_.fitter(), rules_.window()), rules_.min_segment, tolerance);
+    BlockCosts costs(Directed(quick_fitter(model_), rules_.window()), rules_.min_segment, tolerance);
     Partition found =
         partition(costs, joined({listed, best_.changes, {0, rules_.rows}}), rules_, thinning_, progress_.next_round());
     const double gain = best_.objective - found.objective;
@@ -102,7 +105,7 @@ class Refinement {
   [[nodiscard]] Positions moves_in(Range window, const Positions& all_changes) const {
     const Rules rules = priced().within(window);
     const Positions changes = inside(all_changes, window);
-    Positions moves = promising_moves(model_.fitter(), changes, rules);
+    Positions moves = promising_moves(quick_fitter(model_), changes, rules);
     for (const Index change : changes) rules.add_grid({change - 2, change + 2}, 1, moves);
     for (Index& move : moves) move += window.begin;
     return moves;
@@ -113,6 +116,7 @@ class Refinement {
   Thinning thinning_;
   Progress progress_;
   Partition best_;
+  std::vector<Range> rough_;
 };
 
 }  // namespace seam::detail

@@ -64,7 +64,7 @@ Positions search_closely(const M& model, const Positions& changes, const Rules& 
     if (const auto bounds = model.likely_bounds())
       return BoundedSearch(*bounds, rules, grid).run(changes, {}, progress).changes;
   }
-  BlockCosts costs(Directed(model.fitter(), rules.window()), rules.min_segment,
+  BlockCosts costs(Directed(quick_fitter(model), rules.window()), rules.min_segment,
                    tuning::scan_tolerance * rules.penalty + exact);
   return partition(costs, grid, rules, tuning::rough_thinning, progress).leaders;
 }

@@ -14,15 +14,13 @@ inline constexpr double discount = 0.6;
 inline constexpr double proposal_tolerance = 0.3;
 /// About 16 candidates, which is two packs.
 inline constexpr Thinning coarse_thinning{.keep = 1, .buckets = 2};
-/// For a short series, and for a search that no refinement follows. Elsewhere it adds time and no accuracy.
+/// For a search that no refinement follows. Elsewhere it adds time and no accuracy.
 inline constexpr Thinning fine_thinning{.keep = 1, .buckets = 4};
 inline constexpr Index chunk_rows = 2048;
 /// Two such blocks dilute the shortest usual segment about threefold.
-inline constexpr Index calm_block = 16;
-/// Thinning judges a start while it is young, when a slight change does not yet show. A regular grid
-/// has no such bias. It has this many starts in each chunk, and at least this many in all.
+inline constexpr Index survey_block = 16;
+/// A regular grid, of this many starts in each chunk, finds the changes that are too slight for one chunk to show.
 inline constexpr Index joining_starts_per_chunk = 8;
-inline constexpr Index least_joining_starts = 40;
 /// So many rows hold θ near enough to a guess for one step to price them.
 inline constexpr Index long_block = 128;
 

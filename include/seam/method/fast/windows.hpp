@@ -8,12 +8,14 @@
 
 namespace seam::detail {
 
-/// Refines the changes inside each of some windows that do not overlap, and keeps the others.
+/// Refines the changes inside each of some windows that do not overlap, and keeps the others. Returns the windows that
+/// were not rough throughout.
 template <Model M>
-Positions refine_each(const M& model, const Partition& present, const std::vector<Range>& windows, const Rules& rules,
-                      Thinning thinning, Progress progress) {
+std::vector<Range> refine_each(const M& model, Partition& present, const std::vector<Range>& windows, bool rough,
+                               const Rules& rules, Thinning thinning, Progress progress) {
   const Index count = size_of(windows);
   std::vector<Positions> found(windows.size());
+  std::vector<Range> even(windows.size());
   parallel_for(count, rules.threads, [&](Index index, Index worker) {
     const Range window = windows[at(index)];
     const Partition part{.changes = inside(present.changes, window),
@@ -21,7 +23,9 @@ Positions refine_each(const M& model, const Partition& present, const std::vecto
                          .leaders = inside(present.leaders, window)};
     const Progress share =
         worker == 0 ? progress.part(real(index) / real(count), real(index + 1) / real(count)) : Progress();
-    found[at(index)] = Refinement(model, rules.within(window), thinning, share).run(part);
+    Refinement refinement(model, rules.within(window), thinning, share);
+    found[at(index)] = refinement.run(part, rough);
+    if (!refinement.was_all_rough()) even[at(index)] = window;
     for (Index& change : found[at(index)]) change += window.begin;
   });
   Positions& kept = found.emplace_back();
@@ -30,7 +34,9 @@ Positions refine_each(const M& model, const Partition& present, const std::vecto
     while (window != windows.end() && window->end <= change) ++window;
     if (window == windows.end() || change <= window->begin) kept.push_back(change);
   }
-  return joined(found);
+  present.changes = joined(found);
+  std::erase(even, Range{});
+  return even;
 }
 
 /// A series with many changes is refined in windows, each for only as many rounds as it needs. The
@@ -51,12 +57,15 @@ Positions refine_in_windows(const M& model, Partition proposed, const Rules& rul
 
   std::vector<Range> windows;
   for (Index index = 0; index <= size_of(joints); ++index) windows.push_back(segment_of(joints, index, rules.rows));
-  proposed.changes = refine_each(model, proposed, windows, rules, thinning, progress.part(0, 0.8));
-
-  windows = windows_around(joints, proposed.changes, tuning::changes_beside_joint, rules.rows);
+  const std::vector<Range> even = refine_each(model, proposed, windows, false, rules, thinning, progress.part(0, 0.7));
   proposed.leaders = joined({proposed.leaders, proposed.changes});
   proposed.margin = rules.penalty;
-  return refine_each(model, proposed, windows, rules, thinning, progress.part(0.8, 1));
+  // Where most windows are rough, the test has missed the others.
+  const bool rough = 2 * even.size() < windows.size();
+  if (rough) refine_each(model, proposed, even, true, rules, thinning, progress.part(0.7, 0.8));
+  windows = windows_around(joints, proposed.changes, tuning::changes_beside_joint, rules.rows);
+  refine_each(model, proposed, windows, rough, rules, thinning, progress.part(0.8, 1));
+  return proposed.changes;
 }
 
 }  // namespace seam::detail
