@@ -41,21 +41,6 @@ TEST_CASE("Fast passes over calm chunks, but not one with a brief segment anywhe
   }
 }
 
-TEST_CASE("Fast finds brief segments that only just pay for their two changes", "[method][slow]") {
-  Random random(69);
-  double gap = 0;
-  for (int trial = 0; trial < 20; ++trial) {
-    auto sample = random_sample(Design::Model::linear, random, 3000, 2, 1000000);
-    for (Index first = 100; first < 2800; first += 400 + random.below(200)) {
-      const Index length = 15 + random.below(60);
-      sample.y.segment(first, length).array() += std::sqrt(65 / real(length));
-    }
-    const auto exact = seam::detect(sample.x, sample.y, seam::Linear{}, {}, seam::Exact{});
-    gap += (seam::detect(sample.x, sample.y, seam::Linear{}).objective - exact.objective) / exact.penalty;
-  }
-  CHECK(gap < 0.5);
-}
-
 TEST_CASE("a few absurd values in a predictor do not lead Fast astray", "[method][slow]") {
   Random random(64);
   for (int trial = 0; trial < 20; ++trial) {

@@ -25,6 +25,7 @@ T log_one_plus(const T& u) {
 
 /// exp(-a) for a from 0 to 80, to seven digits. It is 2⁻ᵏ times Taylor's series of the remainder.
 inline float exp_of_minus(float a) {
+  // NOLINTNEXTLINE(bugprone-incorrect-roundings): either neighbour serves, and lround has no SIMD form
   const auto k = static_cast<std::int32_t>(a * std::numbers::log2e_v<float> + 0.5F);
   const float r = static_cast<float>(k) * std::numbers::ln2_v<float> - a;
   const float q = r * r;

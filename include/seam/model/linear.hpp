@@ -46,12 +46,12 @@ class LinearModel {
   }
 
   [[nodiscard]] std::optional<Bounds> bounds() const {
-    return terms_.loss().self_concordant() ? Bounds{TightBounds(terms_, true)} : floored_bounds(fitter(), rows_.count);
+    return terms_.loss().self_concordant() ? Bounds{TightBounds(terms_)} : floored_bounds(fitter(), rows_.count);
   }
 
   /// Closer than `bounds`, but no proof.
   [[nodiscard]] std::optional<Bounds> likely_bounds() const {
-    return terms_.loss().self_concordant() ? std::optional(Bounds{TightBounds(quick_terms_, false)}) : std::nullopt;
+    return terms_.loss().self_concordant() ? std::optional(Bounds{TightBounds(terms_, quick_terms_)}) : std::nullopt;
   }
 
   /// The number of working columns that the user's first `columns` gave.

@@ -13,9 +13,11 @@ namespace seam::detail {
 /// any θ, so they do not rest on a fit's having converged.
 class TightBounds {
  public:
-  /// Without `proved`, the third-order terms are left out, and each wing leans on all of the core's curvature. The
-  /// bounds are then closer, and can be a little too high.
-  TightBounds(const LinearTerms& terms, bool proved) : terms_(&terms), newton_(terms), proved_(proved) {}
+  explicit TightBounds(const LinearTerms& terms) : terms_(&terms), newton_(terms), proved_(true) {}
+
+  /// Bounds that are closer and quicker, and can be a little too high. The third-order terms are left out, and each
+  /// wing leans on all of the core's curvature. Fits keep every digit, without which they stall on separated rows.
+  TightBounds(const LinearTerms& terms, const LinearTerms& quick) : terms_(&quick), newton_(terms), proved_(false) {}
 
   void operator()(Range core, Range outer, double tolerance, Bound& bound) {
     bound.reset(core, outer);

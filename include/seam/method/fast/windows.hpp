@@ -63,7 +63,9 @@ Positions refine_in_windows(const M& model, Partition proposed, const Rules& rul
   // Where most windows are rough, the test has missed the others.
   const bool rough = 2 * even.size() < windows.size();
   if (rough) refine_each(model, proposed, even, true, rules, thinning, progress.part(0.7, 0.8));
-  windows = windows_around(joints, proposed.changes, tuning::changes_beside_joint, rules.rows);
+  // In a rough stretch, many changes may have to move together.
+  const Index beside = rough ? tuning::changes_per_window / 4 : tuning::changes_beside_joint;
+  windows = windows_around(joints, proposed.changes, beside, rules.rows);
   refine_each(model, proposed, windows, rough, rules, thinning, progress.part(0.8, 1));
   return proposed.changes;
 }
