@@ -205,8 +205,8 @@ def report_flags(programs: Path) -> None:
 
 
 def draw(times: Times, peers: pd.DataFrame, path: Path) -> None:
-    picture = Figure(figsize=(10, 4.2), layout="constrained")
-    logistic, linear = picture.subplots(1, 2, sharey=True, width_ratios=[2, 1])
+    picture = Figure(figsize=(10, 5.2), layout="constrained")
+    logistic, linear = picture.subplots(1, 2, sharey=True, width_ratios=[3, 2])
     for method in ["Fast", "Exact", "Pelt", "SeN", "SeGD"]:
         names = [name for name in times if name.startswith(f"{method}/logistic/") and name.endswith("/5/3")]
         logistic.plot(
@@ -218,7 +218,7 @@ def draw(times: Times, peers: pd.DataFrame, path: Path) -> None:
                 axes.plot(runs.groupby("rows").seconds.mean(), "o-" if method == "Fast" else "s--", label=method)
         axes.set(xscale="log", yscale="log", xlabel="rows", title=f"{model}, 5 predictors")
         axes.grid(alpha=0.3)
-        axes.legend(fontsize="small")
+        axes.legend(fontsize="small", ncols=2, loc="upper center", bbox_to_anchor=(0.5, -0.15))
     logistic.set_ylabel("seconds")
     picture.savefig(path, dpi=90)
 
