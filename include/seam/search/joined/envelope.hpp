@@ -20,15 +20,15 @@ class Envelope {
     Index owner;
   };
 
-  void reset(double limit) { pieces_.assign(1, {far, {.least = limit}, -1}); }
+  void reset(double limit) { pieces_.assign(1, {remote, {.least = limit}, -1}); }
   [[nodiscard]] const std::vector<Piece>& pieces() const { return pieces_; }
 
   /// Whether the parabola lies below the envelope plus `margin` at any height where it is also below `limit`.
   [[nodiscard]] bool dips(const Parabola& parabola, double margin, double limit) const {
     if (parabola.least >= limit) return false;
-    const double width = parabola.curvature > 0 ? std::sqrt(2 * (limit - parabola.least) / parabola.curvature) : far;
-    double begin = (std::max)(-far, parabola.centre - width);
-    const double last = (std::min)(far, parabola.centre + width);
+    const double width = parabola.curvature > 0 ? std::sqrt(2 * (limit - parabola.least) / parabola.curvature) : remote;
+    double begin = (std::max)(-remote, parabola.centre - width);
+    const double last = (std::min)(remote, parabola.centre + width);
     for (const Piece& piece : pieces_) {
       if (piece.end < begin) continue;
       const double end = (std::min)(piece.end, last);
@@ -41,7 +41,7 @@ class Envelope {
 
   void add(const Parabola& parabola, Index owner) {
     next_.clear();
-    double begin = -far;
+    double begin = -remote;
     for (const Piece& piece : pieces_) {
       const Difference gap(parabola, piece.parabola);
       const auto [low, high] = gap.roots();
@@ -63,7 +63,7 @@ class Envelope {
 
  private:
   /// Beyond any height that a line could have.
-  static constexpr double far = 1e30;
+  static constexpr double remote = 1e30;
 
   /// One parabola less another: a u² + b u + c, where u is measured from `origin`.
   struct Difference {
@@ -87,9 +87,9 @@ class Envelope {
     /// In order. One that does not exist is `far`.
     [[nodiscard]] std::pair<double, double> roots() const {
       const double discriminant = b * b - 4 * a * c;
-      if (discriminant <= 0) return {far, far};
+      if (discriminant <= 0) return {remote, remote};
       const double q = -(b + std::copysign(std::sqrt(discriminant), b)) / 2;
-      const double first = a != 0 ? origin + q / a : far;
+      const double first = a != 0 ? origin + q / a : remote;
       const double second = origin + c / q;
       return {(std::min)(first, second), (std::max)(first, second)};
     }
