@@ -29,7 +29,7 @@ TEST_CASE("Fast passes over calm chunks, but not one with a brief segment anywhe
   Random random(68);
   const seam::Simulation calm = random_sample(Design::Model::linear, random, 6500, 3, 1000000);
   const auto model = model_for(calm.x, calm.y, seam::Linear{});
-  const seam::detail::Rules rules{.rows = 6500, .min_segment = 10, .penalty = 3 * std::log(6500.0)};
+  const seam::detail::Rules rules{.rows = 6500, .min_segment = 10, .penalty = 2 * std::log(6500.0)};
   CHECK(seam::detail::survey(model->terms(), rules, {0, 2048}, 256) == Changes{});
   for (int trial = 0; trial < 10; ++trial) {
     VectorXd y = calm.y;
