@@ -9,7 +9,7 @@
 namespace seam::detail {
 
 /// Some terms with an effect for each phase of a season. θ ends with all the effects but the last, which makes them sum
-/// to 0. A row has one phase, so it takes no longer for a long period.
+/// to 0. A row has one phase, so its work does not grow with the period.
 class SeasonalTerms {
  public:
   /// `phases` holds each row's, below `period`. It and `plain` must outlive the terms.

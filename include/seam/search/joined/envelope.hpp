@@ -84,7 +84,7 @@ class Envelope {
       return a > 0 ? at(std::clamp(origin - b / (2 * a), begin, end)) : (std::min)(at(begin), at(end));
     }
 
-    /// In order. One that does not exist is `far`.
+    /// In order. One that does not exist is `remote`.
     [[nodiscard]] std::pair<double, double> roots() const {
       const double discriminant = b * b - 4 * a * c;
       if (discriminant <= 0) return {remote, remote};
