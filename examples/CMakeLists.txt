@@ -7,7 +7,7 @@ seam_use_flags()
 file(GLOB_RECURSE reader_sources CONFIGURE_DEPENDS cli/read/*.cpp)
 add_library(seam_reader OBJECT ${reader_sources})
 target_include_directories(seam_reader PUBLIC cli)
-target_link_libraries(seam_reader PUBLIC ZLIB::ZLIB)
+target_link_libraries(seam_reader PUBLIC ZLIB::ZLIB PRIVATE nlohmann_json::nlohmann_json)
 
 # The calls into the library take as long to compile as all the rest.
 add_library(seam_calls OBJECT cli/search.cpp)

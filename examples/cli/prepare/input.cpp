@@ -7,6 +7,7 @@
 
 #include "prepare/levels.hpp"
 #include "prepare/summary.hpp"
+#include "read/table/json.hpp"
 #include "read/table/layout.hpp"
 #include "read/text/text.hpp"
 
@@ -202,8 +203,10 @@ void note_layout(const Header& header, const Sheet& sheet, std::vector<std::stri
 
 }  // namespace
 
-Input read_input(Source& source, const Settings& settings) {
-  const Header header = header_naming(source, settings);
+Input read_input(Source& file, const Settings& settings) {
+  std::optional<Source> json = settings.delimiter ? std::nullopt : table_from_json(file);
+  Source& source = json ? *json : file;
+  const Header header = json ? json_header(source) : header_naming(source, settings);
   // A mistyped name says more than the faults in the rows that a wrong header leads to.
   for (const std::string& name : response_names(settings, header)) static_cast<void>(header.find(name, "--response"));
   Picker picker(header, survey_columns(source, header, settings.decimal));

@@ -40,6 +40,6 @@ struct Input {
 };
 
 /// Reads the columns that the settings call for.
-Input read_input(Source& source, const Settings& settings);
+Input read_input(Source& file, const Settings& settings);
 
 }  // namespace cli

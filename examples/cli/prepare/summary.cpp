@@ -48,7 +48,9 @@ double resolution_of(std::string_view cell, Decimal decimal) {
   const std::size_t digits = mark == std::string_view::npos
                                  ? 0
                                  : std::min(cell.find_first_not_of("0123456789", mark + 1), cell.size()) - mark - 1;
-  return std::pow(10, -static_cast<double>(digits)) / (cell.find('%') == std::string_view::npos ? 1 : 100);
+  const std::size_t letter = cell.find_first_of("eE");
+  const double exponent = letter < cell.size() ? parse_number(cell.substr(letter + 1), decimal).value_or(0) : 0;
+  return std::pow(10, exponent - static_cast<double>(digits)) / (cell.find('%') == std::string_view::npos ? 1 : 100);
 }
 
 struct FootRow {
@@ -80,7 +82,8 @@ class Above {
     if (row.label == Label::word) return allows(row);
     // With no label, chance must be ruled out: by a sum far above every row, or by many digits.
     constexpr double many_digits = 1e4;
-    const bool towers = nonzero_ >= 8 && std::abs(sum_) >= 5 * std::max(-low_, high_);
+    const double largest = std::max(-low_, high_);
+    const bool towers = nonzero_ >= 8 && std::min(std::abs(sum_), std::abs(row.value)) >= 5 * largest;
     const auto sharp = [&](double statistic) {
       return is(row, statistic) && high_ - low_ > many_digits * row.resolution;
     };

@@ -31,7 +31,7 @@ void Unpacker::fill(std::string& piece) {
   stream.next_out = reinterpret_cast<Bytef*>(piece.data());
   stream.avail_out = static_cast<uInt>(piece.size());
   while (stream.avail_out > 0 && (has_input() || inside_member_)) {
-    if (!inside_member_ && *stream.next_in == 0) {  // Padding may follow a member.
+    if (!inside_member_ && *stream.next_in <= ' ' && *stream.next_in != 0x1F) {  // Padding or a line end may follow.
       ++stream.next_in;
       --stream.avail_in;
       continue;

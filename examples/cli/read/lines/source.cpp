@@ -25,6 +25,26 @@ void write_all(std::string_view bytes, std::FILE* file) {
   }
 }
 
+/// Names a format that its first bytes give away, and says how to get text from it.
+void refuse_other_formats(std::string_view head) {
+  const auto has = [&](std::string_view part) { return head.find(part) != std::string_view::npos; };
+  if (head.starts_with("PK\3\4") && (has("[Content_Types].xml") || has("xl/") || has("opendocument")))
+    throw Refusal("the file is an xlsx or ods workbook; save its sheet as CSV");
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 8> formats{{
+      {"PK\3\4", "a zip archive or a workbook; unpack it, as in: unzip -p FILE | seam -"},
+      {"PAR1\x15", "Parquet; export it as CSV, as with pandas.read_parquet(FILE).to_csv(NEW)"},
+      {"ARROW1", "Arrow or Feather; export it as CSV, as with pandas.read_feather(FILE).to_csv(NEW)"},
+      {"\xD0\xCF\x11\xE0", "an xls workbook; save its sheet as CSV"},
+      {"\x1F\x8B", "gzip inside gzip; unpack it, as in: zcat FILE | seam -"},
+      {"\xFD\x37zXZ", "packed by xz; unpack it, as in: xzcat FILE | seam -"},
+      {"\x28\xB5\x2F\xFD", "packed by zstd; unpack it, as in: zstdcat FILE | seam -"},
+      {"BZh91AY", "packed by bzip2; unpack it, as in: bzcat FILE | seam -"},
+  }};
+  for (const auto& [magic, advice] : formats) {
+    if (head.starts_with(magic)) throw Refusal("the file is ", advice);
+  }
+}
+
 }  // namespace
 
 Source Source::open(const std::string& path) {
@@ -55,10 +75,7 @@ Source::Source(File file) : file_(std::move(file)) {
   }
   rewind();
   const std::string head = next_piece();
-  if (head.starts_with("PK\3\4") || head.starts_with("\xD0\xCF\x11\xE0") || head.starts_with("\x1F\x8B") ||
-      head.starts_with("\xFD\x37zXZ") || head.starts_with("\x28\xB5\x2F\xFD") || head.starts_with("BZh91AY")) {
-    throw Refusal("the file is a workbook, or an archive other than plain gzip; save or unpack it as CSV");
-  }
+  refuse_other_formats(head);
   if (head.starts_with("\xFF\xFE\0\0"sv) || head.starts_with("\0\0"sv)) {
     throw Refusal("the file is UTF-32 or is not text; save it as UTF-8");
   }

@@ -39,6 +39,9 @@ std::size_t Header::find(std::string_view name, std::string_view option) const {
 
 bool Header::has(std::string_view name) const { return by_key_.contains(name_key(name)); }
 
-std::string Header::place() const { return line > 0 ? "the header on line " + std::to_string(line) : "the first row"; }
+std::string Header::place() const {
+  if (json) return "the JSON";
+  return line > 0 ? "the header on line " + std::to_string(line) : "the first row";
+}
 
 }  // namespace cli

@@ -17,6 +17,8 @@ class Header {
   std::size_t line = 0;
   /// The rows start after this line. It is past `line` if there are units under the names.
   std::size_t last_line = 0;
+  /// The table was JSON, whose rows are known as records and not by their lines.
+  bool json = false;
 
   /// An index column has an empty name.
   void set_names(std::vector<std::string> names);

@@ -1,6 +1,7 @@
 #include "read/table/layout.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <tuple>
 #include <utility>
@@ -17,13 +18,27 @@ namespace {
 constexpr std::size_t records_examined = 60;
 constexpr std::size_t comments_examined = 8;
 
-enum class Cell { missing, value, word };
+/// A measurement is a number with a unit, such as `12 ms`. It is a value among its like, and otherwise a word.
+enum class Cell { missing, value, word, measurement };
 
 Cell classify(std::string_view cell) {
-  if (is_missing(cell)) return Cell::missing;
-  const bool value =
-      parse_amount(cell, Decimal::point) || parse_amount(cell, Decimal::comma) || parse_truth(cell) || is_date(cell);
-  return value ? Cell::value : Cell::word;
+  if (is_missing(cell) || is_placeholder(cell)) return Cell::missing;
+  if (parse_truth(cell) || is_date(cell)) return Cell::value;
+  std::optional<Amount> amount = parse_amount(cell, Decimal::point);
+  if (amount || parse_amount(cell, Decimal::comma)) return Cell::value;
+  amount = parse_measurement(cell, Decimal::point);
+  if (!amount) amount = parse_measurement(cell, Decimal::comma);
+  if (!amount) return Cell::word;
+  return amount->flagged ? Cell::value : Cell::measurement;
+}
+
+/// How far a cell bears out the layout that cut it, from 0 to 1. A word that holds a delimiter suggests a wrong cut.
+/// A number with a suffix earns a little less than a number and a word would, since it may be two cells.
+double credit_for(std::string_view cell, Cell kind) {
+  if (kind == Cell::missing) return 1;
+  if (kind == Cell::word) return cell.find_first_of(",;|\t") == std::string_view::npos ? 0.5 : 0;
+  const bool suffixed = !parse_amount(cell, Decimal::point) && parse_measurement(cell, Decimal::point);
+  return suffixed || kind == Cell::measurement ? 0.7 : 1;
 }
 
 struct Record {
@@ -33,6 +48,8 @@ struct Record {
   /// Without the empty cells at the end.
   std::vector<std::string> cells;
   std::vector<Cell> kinds;
+  /// The mean of its cells' credits.
+  double credit = 0;
 
   [[nodiscard]] bool fits(std::size_t columns) const { return width >= columns && cells.size() <= columns; }
   [[nodiscard]] bool has(Cell kind) const { return std::find(kinds.begin(), kinds.end(), kind) != kinds.end(); }
@@ -46,7 +63,10 @@ Record record_of(const Records& records, char delimiter) {
     record.cells.erase(record.cells.begin());
     --record.width;
   }
-  for (const std::string& cell : record.cells) record.kinds.push_back(classify(cell));
+  for (const std::string& cell : record.cells) {
+    record.kinds.push_back(classify(cell));
+    record.credit += credit_for(cell, record.kinds.back()) / static_cast<double>(record.cells.size());
+  }
   return record;
 }
 
@@ -71,6 +91,7 @@ class Reading {
   Reading(std::vector<Record> first, char delimiter, std::string_view landmark)
       : first_(std::move(first)), delimiter_(delimiter), landmark_(name_key(landmark)) {
     find_width();
+    resolve_measurements();
     find_value_columns();
     while (body_ < first_.size() && !is_plain_row(first_[body_])) ++body_;
     header_ = named_header();
@@ -78,28 +99,10 @@ class Reading {
     if (!named_) header_ = likely_header();
   }
 
-  /// Whether most records share a width, and any header has it too.
-  [[nodiscard]] bool is_regular() const { return 2 * fitting_ > records_ && (!header_ || heads_rows(*header_)); }
-
-  [[nodiscard]] std::ptrdiff_t plain_rows() const {
-    return std::count_if(first_.begin(), first_.end(), [&](const Record& record) { return is_plain_row(record); });
-  }
-
-  /// Compared in order: names the landmark, is regular, has values, loses none of the `most_rows` that a reading has,
-  /// has a header that is no comment, has rows that are numbered, and has more columns of values than of words.
-  [[nodiscard]] std::tuple<bool, bool, bool, bool, bool, bool, std::ptrdiff_t, std::ptrdiff_t> merit(
-      std::ptrdiff_t most_rows) const {
-    const std::ptrdiff_t values = std::count(holds_values_.begin(), holds_values_.end(), true);
-    const std::ptrdiff_t words = static_cast<std::ptrdiff_t>(width_) - values;
-    const std::ptrdiff_t surplus = values > 0 ? values - words : words;
-    return {named_,
-            is_regular(),
-            values > 0,
-            plain_rows() + 1 >= most_rows,
-            header_ && heads_rows(*header_) && !first_[*header_].comment,
-            header_ && has_row_names(*header_) && holds_values_.front(),
-            is_spacing(delimiter_) && values == 0 ? 0 : surplus,
-            values > 0 ? -words : 0};
+  /// The user's word for a column comes first. Then comes how well the layout explains the records, and of two that do
+  /// equally well, the one with more columns.
+  [[nodiscard]] std::tuple<bool, long, std::size_t> merit() const {
+    return {named_, std::lround(1e6 * row_score() * header_score()), width_};
   }
 
   [[nodiscard]] Header header() const {
@@ -124,6 +127,30 @@ class Reading {
  private:
   [[nodiscard]] bool is_row(const Record& record) const { return !record.comment && record.fits(width_); }
 
+  /// The mean credit of the records, in the manner of CleverCSV's consistency (van den Burg, Nazábal and Sutton, 2019).
+  /// One that is not a row of the table earns nothing.
+  [[nodiscard]] double row_score() const {
+    double credit = 0;
+    double count = 0;
+    for (std::size_t index = 0; index < first_.size(); ++index) {
+      if (first_[index].comment || index == header_) continue;
+      credit += is_row(first_[index]) && (!header_ || index > *header_) ? first_[index].credit : 0;
+      count += 1;
+    }
+    return count > 0 ? credit / count : 1;
+  }
+
+  /// A header counts as much as all the rows. It is best if it has a name, and no delimiter, over each column.
+  [[nodiscard]] double header_score() const {
+    constexpr double absent = 0.8;
+    if (!header_) return absent;
+    const Record& names = first_[*header_];
+    // A comment may have the right number of words by chance, so it only breaks a tie.
+    if (names.comment) return absent + 0.01;
+    if (!heads_rows(*header_) || names.credit == 0) return 0.5;
+    return has_row_names(*header_) && !holds_values_.front() ? (1 + absent) / 2 : 1;
+  }
+
   /// The width that the most records fit. Those with values count first, since a title can be longer than its table.
   void find_width() {
     std::map<std::size_t, std::pair<std::size_t, std::size_t>> fitting;
@@ -132,7 +159,7 @@ class Reading {
     for (auto& [width, count] : fitting) {
       for (const Record& record : first_) {
         if (record.comment || !record.fits(width)) continue;
-        count.first += record.has(Cell::value) ? 1 : 0;
+        count.first += record.has(Cell::value) || record.has(Cell::measurement) ? 1 : 0;
         ++count.second;
       }
       if (count < best || (count == best && width_ > 0)) continue;
@@ -140,9 +167,20 @@ class Reading {
       width_ = width;
     }
     fitting_ = best.second;
-    const auto start = std::find_if(first_.begin(), first_.end(), [&](const Record& record) { return is_row(record); });
-    records_ = static_cast<std::size_t>(
-        std::count_if(start, first_.end(), [](const Record& record) { return !record.comment; }));
+  }
+
+  void resolve_measurements() {
+    std::map<std::size_t, std::size_t> counts;
+    for (const Record& record : first_) {
+      for (std::size_t column = 0; column < record.kinds.size(); ++column)
+        counts[column] += record.kinds[column] == Cell::measurement ? 1 : 0;
+    }
+    for (Record& record : first_) {
+      for (std::size_t column = 0; column < record.kinds.size(); ++column) {
+        if (record.kinds[column] == Cell::measurement)
+          record.kinds[column] = 2 * counts[column] > fitting_ ? Cell::value : Cell::word;
+      }
+    }
   }
 
   void find_value_columns() {
@@ -238,9 +276,28 @@ class Reading {
       if (!found || (under_last ? standing > best : standing >= best))
         std::tie(found, best) = std::pair(index, standing);
     }
-    const bool numbered = !all_words && counts_up(first_[body_]) &&
-                          (first_[body_].cells.front().empty() || (first_[body_].cells.front() == "0" && width_ > 2));
-    return !found && numbered ? body_ : found;
+    return !found && !all_words && has_default_names() ? body_ : found;
+  }
+
+  /// Whether the first row of numbers is the header 0, 1, 2 that pandas writes for columns with no names. With one or
+  /// two columns that could be data, so the last number must also be unlike all those under it.
+  [[nodiscard]] bool has_default_names() const {
+    const Record& top = first_[body_];
+    if (top.cells.front().empty()) return counts_up(top);
+    if (top.cells.front() != "0" || (width_ > 1 && !counts_up(top))) return false;
+    std::vector<double> below;
+    bool whole = false;
+    for (std::size_t index = body_ + 1; index < first_.size(); ++index) {
+      const std::string& cell = first_[index].cells.back();
+      const std::optional<double> number = parse_number(cell, Decimal::point);
+      if (!number && !parse_truth(cell)) continue;
+      below.push_back(std::abs(number.value_or(0) - static_cast<double>(width_ - 1)));
+      whole = whole || (number && cell.find_first_of(".e") == std::string::npos);
+    }
+    if (width_ > 2 || below.size() < 3) return width_ > 2;
+    double steps = 0;
+    for (std::size_t i = 1; i < below.size(); ++i) steps += std::abs(below[i] - below[i - 1]);
+    return !whole || *std::min_element(below.begin(), below.end()) > 4 * steps / static_cast<double>(below.size());
   }
 
   /// The line under the header has no value at all. A lone word that starts with a digit is a mistyped number.
@@ -257,8 +314,7 @@ class Reading {
   char delimiter_;
   std::string landmark_;
   std::size_t width_ = 0;
-  /// The records from the first that has that width, and those of them that have it.
-  std::size_t records_ = 0;
+  /// How many records have that width.
   std::size_t fitting_ = 0;
   std::vector<bool> holds_values_;
   /// The first record that is plainly a row.
@@ -273,7 +329,6 @@ Header find_header(Source& source, std::string_view landmark, std::optional<char
   std::string candidates = delimiter ? std::string(1, *delimiter) : std::string(",;\t|") + any_space;
   if (candidates.back() == any_space) candidates += wide_space;
   std::vector<Reading> readings;
-  std::ptrdiff_t most_rows = 0;
   for (const char candidate : candidates) {
     std::vector<Record> first;
     try {
@@ -282,13 +337,21 @@ Header find_header(Source& source, std::string_view landmark, std::optional<char
       // Perhaps this is the wrong delimiter. If not, reading the rows meets the fault again.
       if (first.empty() && candidate == candidates.front()) throw;
     }
-    if (first.empty()) continue;
-    const Reading& reading = readings.emplace_back(std::move(first), candidate, landmark);
-    if (reading.is_regular()) most_rows = std::max(most_rows, reading.plain_rows());
+    if (!first.empty()) readings.emplace_back(std::move(first), candidate, landmark);
   }
   if (readings.empty()) throw Refusal("the file is empty");
-  const auto worse = [&](const Reading& a, const Reading& b) { return a.merit(most_rows) < b.merit(most_rows); };
+  const auto worse = [](const Reading& a, const Reading& b) { return a.merit() < b.merit(); };
   return std::max_element(readings.begin(), readings.end(), worse)->header();
+}
+
+Header json_header(Source& table) {
+  Records records(table, ',');
+  if (!records.next()) throw Refusal("the JSON holds no values");
+  Header header;
+  header.line = header.last_line = 1;
+  header.json = true;
+  header.set_names({records.cells().begin(), records.cells().end()});
+  return header;
 }
 
 }  // namespace cli

@@ -8,8 +8,10 @@
 
 namespace cli {
 
-/// Reads the first records under each delimiter, and keeps the reading that looks most like a table. Its header is the
+/// Reads the first records under each delimiter, and keeps the layout that explains them best. Its header is the
 /// record that names `landmark`, or else the words above the columns of values. Whatever stands above it is a title.
 Header find_header(Source& source, std::string_view landmark, std::optional<char> delimiter);
+/// The header of a table that `table_from_json` made.
+Header json_header(Source& table);
 
 }  // namespace cli

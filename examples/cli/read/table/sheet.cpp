@@ -18,6 +18,11 @@ constexpr double absent = std::numeric_limits<double>::quiet_NaN();
 /// A mistyped cell waits for the group that holds it to be searched, but only so many do.
 constexpr std::size_t most_mistyped = 1000;
 
+/// "day" for "days". A symbol such as "ms" stays whole.
+std::string_view singular(std::string_view unit) {
+  return unit.size() > 3 && unit.ends_with('s') ? unit.substr(0, unit.size() - 1) : unit;
+}
+
 }  // namespace
 
 Column::Column(std::string name, std::size_t index, const ColumnSurvey& survey)
@@ -30,23 +35,19 @@ Column::Column(std::string name, std::size_t index, const ColumnSurvey& survey)
 
 void Column::add(std::string_view cell, std::size_t line) {
   if (keeps_text_ && numeric()) texts_.emplace_back(cell);
-  if (numeric() && unit_ != "%") {
+  if (numeric() && !needs_unit_) {
     if (double plain = 0; parse_short_number(cell, decimal_, plain)) return values_.push_back(plain);
     if (const std::optional<double> plain = parse_number(cell, decimal_)) return values_.push_back(*plain);
   }
+  if (is_missing(cell) || (kind_ != Kind::text && is_placeholder(cell))) return values_.push_back(absent);
   std::optional<double> value;
   if (numeric()) {
     if (kind_ == Kind::truth) value = parse_truth(cell);
     if (!value) value = read_amount(cell);
-  } else if (!is_missing(cell)) {
-    auto level = level_numbers_.find(cell);
-    if (level == level_numbers_.end()) {
-      level = level_numbers_.emplace(cell, levels_.size()).first;
-      levels_.push_back(to_utf8(cell));
-    }
-    value = static_cast<double>(level->second);
+  } else {
+    value = static_cast<double>(level_of(cell));
   }
-  if (!value && !is_missing(cell)) {
+  if (!value) {
     if (mistyped_.size() == most_mistyped) {
       throw Refusal("line ", line, ", column ", quote(name_), ": ", describe_fault(cell), ", and nor are ",
                     most_mistyped, " cells above it");
@@ -56,15 +57,34 @@ void Column::add(std::string_view cell, std::size_t line) {
   values_.push_back(value.value_or(absent));
 }
 
-/// A bare number among percentages could be either a share or a percentage, and two currencies are not one series.
+/// Dates that are no predictor are not looked up, since there may be millions. One that recurs later gets a new level.
+std::size_t Column::level_of(std::string_view cell) {
+  if (dates_rows_) {
+    if (levels_.empty() || levels_.back() != cell) levels_.push_back(to_utf8(cell));
+    return levels_.size() - 1;
+  }
+  auto level = level_numbers_.find(cell);
+  if (level == level_numbers_.end()) {
+    level = level_numbers_.emplace(cell, levels_.size()).first;
+    levels_.push_back(to_utf8(cell));
+  }
+  return level->second;
+}
+
+/// A bare number may stand among amounts of one currency. Among percentages or other units it may be on another scale,
+/// as 950 is beside 1.2k.
 std::optional<double> Column::read_amount(std::string_view cell) {
-  const std::optional<Amount> amount = parse_amount(cell, decimal_);
+  const std::optional<Amount> amount = parse_measurement(cell, decimal_);
   if (!amount) return std::nullopt;
-  if (amount->unit == unit_ || amount->value == 0) return amount->value;
-  if (amount->unit.empty()) return unit_ == "%" ? std::nullopt : std::optional(amount->value);
+  flags_ += amount->flagged ? 1 : 0;
+  const std::string_view unit = singular(amount->unit);
+  if (unit == singular(unit_) || amount->value == 0) return amount->value;
+  if (unit.empty()) return needs_unit_ ? std::nullopt : std::optional(amount->value);
+  const bool currency = unit != "%" && parse_amount(cell, decimal_);
   const auto bare = [](double value) { return value != 0 && !std::isnan(value); };
-  if (!unit_.empty() || (amount->unit == "%" && std::any_of(values_.begin(), values_.end(), bare))) return std::nullopt;
+  if (!unit_.empty() || (!currency && std::any_of(values_.begin(), values_.end(), bare))) return std::nullopt;
   unit_ = amount->unit;
+  needs_unit_ = !currency;
   return amount->value;
 }
 
@@ -107,13 +127,14 @@ std::optional<std::string> Column::fault(std::size_t row) const {
 
 std::string Column::describe_fault(std::string_view cell) const {
   if (kind_ == Kind::truth) return quote(cell) + " is not true, false, yes or no";
-  if (parse_amount(cell, decimal_)) return quote(cell) + " is not in the unit of the cells above it";
+  if (parse_measurement(cell, decimal_)) return quote(cell) + " is not in the unit of the cells above it";
   const bool point = decimal_ == Decimal::point;
   if (!parse_amount(cell, point ? Decimal::comma : Decimal::point)) return quote(cell) + " is not a finite number";
   return quote(cell) + " is not a number with the column's decimal " + (point ? "point" : "comma") + " (see --decimal)";
 }
 
-Sheet::Sheet(Source& source, const Header& header, std::vector<Column> columns) : columns_(std::move(columns)) {
+Sheet::Sheet(Source& source, const Header& header, std::vector<Column> columns)
+    : columns_(std::move(columns)), json_(header.json) {
   Body body(source, header);
   for (std::size_t expected = 0; body.next(); ++rows_) {
     const Records& row = body.row();
@@ -142,8 +163,12 @@ std::size_t Sheet::line(std::size_t row) const {
   return jump->second + (row - jump->first);
 }
 
+std::string Sheet::place(std::size_t row) const {
+  return json_ ? "record " + std::to_string(row + 1) : "line " + std::to_string(line(row));
+}
+
 std::string Sheet::place(std::size_t row, const Column& column) const {
-  return "line " + std::to_string(line(row)) + ", column " + quote(column.name());
+  return place(row) + ", column " + quote(column.name());
 }
 
 }  // namespace cli

@@ -20,6 +20,8 @@ class Column {
 
   /// For keys and labels, whose digits a double may not hold.
   void keep_text() { keeps_text_ = true; }
+  /// For a column of text that only dates or labels the rows.
+  void only_date_rows() { dates_rows_ = true; }
   void add(std::string_view cell, std::size_t line);
   /// Forgets the rows from this one on.
   void truncate(std::size_t rows);
@@ -38,11 +40,14 @@ class Column {
   /// The cell as it was written. A numeric column needs `keep_text` for that.
   [[nodiscard]] std::string text(std::size_t row) const;
   [[nodiscard]] Decimal decimal() const { return decimal_; }
+  /// How many cells had a flag after their number.
+  [[nodiscard]] std::size_t flags() const { return flags_; }
   /// What is wrong with the cell, if it is mistyped.
   [[nodiscard]] std::optional<std::string> fault(std::size_t row) const;
 
  private:
   [[nodiscard]] std::string describe_fault(std::string_view cell) const;
+  std::size_t level_of(std::string_view cell);
   std::optional<double> read_amount(std::string_view cell);
 
   std::string name_;
@@ -54,7 +59,10 @@ class Column {
   bool keeps_text_ = false;
   std::deque<std::string> texts_;
   /// That of the first amount that had one.
-  std::string_view unit_;
+  std::string unit_;
+  bool needs_unit_ = false;
+  std::size_t flags_ = 0;
+  bool dates_rows_ = false;
   std::vector<std::string> levels_;
   std::map<std::string, std::size_t, std::less<>> level_numbers_;
   std::map<std::size_t, std::string> mistyped_;
@@ -75,11 +83,13 @@ class Sheet {
   [[nodiscard]] std::size_t rows() const { return rows_; }
   [[nodiscard]] const Column& column(std::size_t index) const { return columns_[index]; }
   [[nodiscard]] std::size_t line(std::size_t row) const;
-  /// `line 12, column "y"`
+  /// `line 12`, and `line 12, column "y"`.
+  [[nodiscard]] std::string place(std::size_t row) const;
   [[nodiscard]] std::string place(std::size_t row, const Column& column) const;
 
  private:
   std::vector<Column> columns_;
+  bool json_;
   std::size_t rows_ = 0;
   /// Row i is at i modulo the size.
   std::array<std::string, 8> last_rows_;

@@ -22,9 +22,8 @@ bool names_an_identifier(const std::string& name) {
          lower.ends_with(" id") || lower.ends_with(".id") || name.ends_with("Id");
 }
 
-bool names_a_time(const std::string& name) {
-  constexpr std::array words{"t",      "year", "quarter", "month",     "week",  "day",  "hour",
-                             "period", "date", "time",    "timestamp", "stamp", "epoch"};
+bool names_a_date_part(const std::string& name) {
+  constexpr std::array words{"year", "quarter", "month", "week", "day", "hour", "date", "period"};
   return std::find(words.begin(), words.end(), name_key(name)) != words.end();
 }
 
@@ -46,27 +45,32 @@ class Tally {
  public:
   void add(std::string_view cell, bool judge_kind) {
     if (is_missing(cell)) return;
-    const std::optional<Amount> point = parse_amount(cell, Decimal::point);
-    const std::optional<Amount> comma = parse_amount(cell, Decimal::comma);
+    if (is_placeholder(cell)) return static_cast<void>(++placeholders_);
+    const std::optional<Amount> point = parse_measurement(cell, Decimal::point);
+    const std::optional<Amount> comma = parse_measurement(cell, Decimal::comma);
     points_ += point && !comma ? 1 : 0;
     commas_ += comma && !point ? 1 : 0;
     if (point && comma && point->value != comma->value && ambiguous_.empty()) ambiguous_ = cell;
     if (!judge_kind) return;
-    if (point || comma) {
+    if (first_.empty()) first_ = cell;
+    if (parse_amount(cell, Decimal::point) || parse_amount(cell, Decimal::comma)) {
+      ++count(Kind::number);
       add_number(point ? point->value : comma->value);
     } else if (parse_truth(cell)) {
       ++count(Kind::truth);
     } else if (is_date(cell)) {
       ++count(Kind::date);
+      dates_.emplace(cell);
     } else {
       ++count(Kind::text);
       words_.emplace(cell);
+      if (point || comma) add_number(point ? point->value : comma->value);
     }
   }
 
   /// What this column's own cells show.
   [[nodiscard]] std::optional<Decimal> decimal() const {
-    if (points_ == commas_ || kind() != Kind::number) return std::nullopt;
+    if (points_ == commas_ || (kind() != Kind::number && !measured())) return std::nullopt;
     return points_ > commas_ ? Decimal::point : Decimal::comma;
   }
 
@@ -75,9 +79,23 @@ class Tally {
     const bool numbers_rows = kind() == Kind::number && whole_ && (counts_rows || names_an_identifier(name));
     const bool names_rows =
         kind() == Kind::text && (2 * words_.size() > count(Kind::text) || names_an_identifier(name));
-    const bool clock = kind() == Kind::number && (names_a_time(name) || is_evenly_spaced(first_numbers_));
+    const bool rising = std::is_sorted(first_numbers_.begin(), first_numbers_.end()) ||
+                        std::is_sorted(first_numbers_.rbegin(), first_numbers_.rend());
+    // Under a name such as `time`, numbers that go up and down are how long something took.
+    const bool named = names_a_time(name) && (rising || (whole_ && names_a_date_part(name)));
+    const bool clock = (kind() == Kind::number || measured()) && (named || is_evenly_spaced(first_numbers_));
     const bool empty = std::all_of(counts_.begin(), counts_.end(), [](std::size_t cells) { return cells == 0; });
-    return {kind(), decimal(), ambiguous_, name.empty() || numbers_rows || names_rows, clock, empty};
+    const std::set<double> numbers(first_numbers_.begin(), first_numbers_.end());
+    return {.kind = empty && placeholders_ > 0 ? Kind::text : kind(),
+            .decimal = decimal(),
+            .ambiguous = ambiguous_,
+            .identifier = name.empty() || numbers_rows || names_rows,
+            .clock = clock,
+            .surely_time = clock && (named || name.empty()),
+            .measured = measured(),
+            .empty = empty,
+            .distinct = kind() == Kind::date ? dates_.size() : numbers.size(),
+            .first = first_};
   }
 
   [[nodiscard]] const std::string& ambiguous() const { return ambiguous_; }
@@ -92,8 +110,12 @@ class Tally {
     return most == Kind::truth && count(Kind::text) > 1 ? Kind::text : most;
   }
 
+  [[nodiscard]] bool measured() const {
+    return kind() == Kind::text && 2 * numbers_ > count(Kind::text) + count(Kind::number);
+  }
+
   void add_number(double value) {
-    steps_of_one_ += count(Kind::number)++ > 0 && value == last_ + 1 ? 1 : 0;
+    steps_of_one_ += numbers_++ > 0 && value == last_ + 1 ? 1 : 0;
     whole_ = whole_ && value == std::round(value);
     last_ = value;
     if (first_numbers_.size() < numbers_kept) first_numbers_.push_back(value);
@@ -104,6 +126,11 @@ class Tally {
   std::size_t commas_ = 0;
   std::string ambiguous_;
   std::set<std::string, std::less<>> words_;
+  std::set<std::string, std::less<>> dates_;
+  std::string first_;
+  std::size_t placeholders_ = 0;
+  /// With or without a suffix.
+  std::size_t numbers_ = 0;
   std::size_t steps_of_one_ = 0;
   std::vector<double> first_numbers_;
   double last_ = 0;
@@ -126,6 +153,15 @@ bool point_will_do(const Tally& tally, char delimiter) {
 }
 
 }  // namespace
+
+bool names_a_time(const std::string& name) {
+  constexpr std::array words{"t", "ts", "ds", "dt", "when", "time", "datetime", "stamp", "epoch", "serial"};
+  const std::string key = name_key(name);
+  const auto holds = [&](std::string_view part) { return key.find(part) != std::string::npos; };
+  return names_a_date_part(name) || std::find(words.begin(), words.end(), key) != words.end() || holds("timestamp") ||
+         holds("unix") || key.starts_with("epoch_") || key.starts_with("date_") || key.ends_with("_date") ||
+         key.ends_with(" date") || key.ends_with("_at");
+}
 
 std::vector<ColumnSurvey> survey_columns(Source& source, const Header& header, std::optional<Decimal> decimal) {
   std::vector<Tally> tallies(header.names().size());

@@ -23,9 +23,19 @@ struct ColumnSurvey {
   bool identifier = false;
   /// Its numbers look like times: evenly spaced, or under a name such as `week`.
   bool clock = false;
+  /// It is such a column, and its name, or its having none, says so too.
+  bool surely_time = false;
+  /// It is text, but most cells are a number with a unit or a flag.
+  bool measured = false;
   /// No cell has anything in it.
   bool empty = false;
+  /// How many different dates or numbers its first cells hold, and the very first cell.
+  std::size_t distinct = 0;
+  std::string first;
 };
+
+/// `date`, `timestamp`, `created_at` and the like.
+bool names_a_time(const std::string& name);
 
 std::vector<ColumnSurvey> survey_columns(Source& source, const Header& header, std::optional<Decimal> decimal);
 

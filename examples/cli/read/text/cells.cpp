@@ -85,6 +85,12 @@ bool is_missing(std::string_view cell) {
   return word.empty() || word == "na" || word == "nan" || word == "n/a" || word == "#n/a" || word == "null";
 }
 
+bool is_placeholder(std::string_view cell) {
+  constexpr std::array<std::string_view, 15> marks{".", "..", "...",  "…",    ":",    "-",   "--", "–",
+                                                   "—", "?",  "none", "<na>", "n.a.", "nat", "\\n"};
+  return cell.size() <= 4 && std::find(marks.begin(), marks.end(), lower_case(cell)) != marks.end();
+}
+
 std::optional<double> parse_truth(std::string_view cell) {
   const std::string word = lower_case(cell.substr(0, 6));
   if (word == "true" || word == "yes") return 1;
@@ -146,6 +152,24 @@ std::optional<Amount> parse_amount(std::string_view cell, Decimal decimal) {
   if (!number || (negative && std::signbit(*number)) || (!bracketed && amount.unit.empty())) return std::nullopt;
   amount.value = (negative ? -*number : *number) / (amount.unit == "%" ? 100 : 1);
   return amount;
+}
+
+std::optional<Amount> parse_measurement(std::string_view cell, Decimal decimal) {
+  if (const std::optional<Amount> amount = parse_amount(cell, decimal)) return amount;
+  // Eurostat's flags, for a break, an estimate, a provisional figure and so on.
+  constexpr std::string_view flags = "bcdefpru";
+  constexpr std::size_t longest_unit = 12;
+  const std::size_t end = cell.find_last_of("0123456789") + 1;
+  const std::string_view suffix = trim(cell.substr(end));
+  std::optional<Amount> amount = parse_amount(cell.substr(0, end), decimal);
+  if (!amount || suffix.empty() || suffix.size() > longest_unit || !amount->unit.empty()) return std::nullopt;
+  const bool bracketed = suffix.size() == 3 && (suffix.front() == '(' || suffix.front() == '[');
+  const bool letters = cell[end] == ' ' && suffix.size() <= 2 && suffix.find_first_not_of(flags) == std::string::npos;
+  amount->flagged = bracketed || letters || suffix.find_first_not_of('*') == std::string::npos || suffix == "†";
+  if (amount->flagged) return amount;
+  amount->unit = suffix;
+  const auto in_unit = [](char c) { return static_cast<unsigned char>(c) >= 'A' ? c != '|' : c == '/'; };
+  return std::all_of(suffix.begin(), suffix.end(), in_unit) ? amount : std::nullopt;
 }
 
 }  // namespace cli

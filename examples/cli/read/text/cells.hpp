@@ -10,6 +10,9 @@ enum class Decimal : char { point = '.', comma = ',' };
 
 /// Empty, NA, NaN and their like.
 bool is_missing(std::string_view cell);
+/// What statistical offices and programs write for a missing number or date, such as `..` or `None`. Among words it
+/// is one more word.
+bool is_placeholder(std::string_view cell);
 /// 1 for TRUE or yes, and 0 for FALSE or no.
 std::optional<double> parse_truth(std::string_view cell);
 /// The common case, at a third of the cost: a sign, a decimal mark and at most 15 digits. The digits
@@ -23,9 +26,13 @@ struct Amount {
   double value = 0;
   /// "%", a currency, or nothing.
   std::string_view unit;
+  /// A mark such as `*` or `(p)` followed the number.
+  bool flagged = false;
 };
 
 /// A number, perhaps with a currency, as a percentage (a hundredth each), or in the brackets that make it negative.
 std::optional<Amount> parse_amount(std::string_view cell, Decimal decimal);
+/// An amount, or a number followed by any unit, as in `12 ms`, or by a flag. A unit points into `cell`.
+std::optional<Amount> parse_measurement(std::string_view cell, Decimal decimal);
 
 }  // namespace cli

@@ -28,7 +28,9 @@ std::string_view take_while(std::string_view& text, Test test) {
 /// -1 unless these are one to four digits.
 int small_number(std::string_view digits) {
   if (digits.empty() || digits.size() > 4 || !is_digit(digits.front())) return -1;
-  return std::stoi(std::string(digits));
+  int number = 0;
+  for (const char digit : digits) number = 10 * number + (digit - '0');
+  return number;
 }
 
 int month_number(std::string_view word) {
@@ -58,12 +60,26 @@ std::optional<double> seconds_at(int year, int month, int day) {
 bool is_full_year(std::string_view part) { return part.size() == 4 && is_digit(part.front()); }
 int any_month(std::string_view part) { return std::max(small_number(part), month_number(part)); }
 
-/// 2024-03, Mar 2024, 2024 Q1 and Q1 2024.
+/// 2024-03, Mar 2024, 2024M03, 2024 Q1 and Q1 2024.
 std::optional<double> parse_period(std::vector<std::string_view> parts) {
   if (is_full_year(parts.back())) std::rotate(parts.begin(), parts.end() - 1, parts.end());
   const int year = is_full_year(parts[0]) ? year_number(parts[0]) : -1;
   if (parts.size() == 2) return seconds_at(year, any_month(parts[1]), 1);
+  if (parts[1] == "m") return seconds_at(year, small_number(parts[2]), 1);
   return parts[1] == "q" ? seconds_at(year, 3 * small_number(parts[2]) - 2, 1) : std::nullopt;
+}
+
+/// The Monday of an ISO week, or a later day of it. Week 1 holds 4 January, and a week's year is its Thursday's.
+std::optional<double> parse_week(const std::vector<std::string_view>& parts) {
+  using namespace std::chrono;
+  const int week = small_number(parts[2]);
+  const int weekday_number = parts.size() > 3 ? small_number(parts[3]) : 1;
+  if (!is_full_year(parts[0]) || week < 1 || weekday_number < 1 || weekday_number > 7) return std::nullopt;
+  const year own(year_number(parts[0]));
+  const sys_days fourth = own / January / 4;
+  const sys_days monday = fourth - (weekday(fourth) - Monday) + weeks(week - 1);
+  if (year_month_day(monday + days(3)).year() != own) return std::nullopt;
+  return 24 * seconds_in_hour * static_cast<double>(monday.time_since_epoch().count() + weekday_number - 1);
 }
 
 /// Jan-21 and 21-Jan.
@@ -77,16 +93,17 @@ std::optional<double> parse_day(std::string_view text, DateOrder order) {
   std::vector<std::string_view> parts;
   while (!text.empty()) {
     parts.push_back(is_digit(text.front()) ? take_while(text, is_digit) : take_while(text, is_letter));
-    if (parts.back().empty() || parts.size() > 3) return std::nullopt;
+    if (parts.back().empty() || parts.size() > 4) return std::nullopt;
     take_while(text, [](char c) { return std::string_view("-/., '").find(c) != std::string_view::npos; });
   }
-  if (parts.size() < 2) return std::nullopt;
+  if (parts.size() > 2 && parts[1] == "w") return parse_week(parts);
+  if (parts.size() < 2 || parts.size() > 3) return std::nullopt;
   if (parts.size() == 2 && !is_full_year(parts[0]) && !is_full_year(parts[1])) {
     const std::size_t name = is_digit(parts[0].front()) ? 1 : 0;
     return parse_short_month(parts[name], parts[1 - name], order);
   }
   if (order == DateOrder::no_year) return std::nullopt;
-  if (parts.size() == 2 || parts[0] == "q" || parts[1] == "q") return parse_period(parts);
+  if (parts.size() == 2 || parts[0] == "q" || parts[1] == "q" || parts[1] == "m") return parse_period(parts);
   if (is_full_year(parts[0]) || (order == DateOrder::year_first && is_digit(parts[0].front())))
     return seconds_at(year_number(parts[0]), any_month(parts[1]), small_number(parts[2]));
   const bool month_first =
@@ -104,6 +121,8 @@ std::optional<double> parse_zone(std::string_view text) {
   const bool signed_digits = (text[0] == '+' || text[0] == '-') && std::all_of(digits.begin(), digits.end(), is_digit);
   if (!signed_digits || digits.size() != 4) return std::nullopt;
   const int minutes = 60 * small_number(digits.substr(0, 2)) + small_number(digits.substr(2));
+  // No clock is more than 14 hours from UTC.
+  if (minutes > 14 * 60 || digits[2] > '5') return std::nullopt;
   return (text[0] == '-' ? -60 : 60) * minutes;
 }
 
@@ -117,14 +136,17 @@ std::optional<Moment> parse_time(std::string_view text) {
     second = parse_number(take_while(text, [](char c) { return is_digit(c) || c == '.'; }), Decimal::point);
   }
   if (hour < 0 || hour > 24 || minute < 0 || minute > 59 || !second || *second >= 61) return std::nullopt;
+  if (hour == 24 && (minute > 0 || *second > 0)) return std::nullopt;
   text = trim(text);
   if (text.starts_with("am") || text.starts_with("pm")) {
+    if (hour > 12) return std::nullopt;
     hour = hour % 12 + (text.front() == 'p' ? 12 : 0);
     text = trim(text.substr(2));
   }
   const std::optional<double> zone = parse_zone(text);
   if (!zone) return std::nullopt;
-  return Moment{seconds_in_hour * hour + 60 * minute + std::floor(*second) - *zone, *second - std::floor(*second)};
+  return Moment{seconds_in_hour * hour + 60 * minute + std::floor(*second) - *zone, *second - std::floor(*second),
+                *zone};
 }
 
 }  // namespace
@@ -142,9 +164,12 @@ std::optional<Moment> parse_date(std::string_view cell, DateOrder order) {
     // One character, a space or ISO 8601's T, stands between the day and the time.
     text = text.substr(0, hour - 1);
   }
-  const std::optional<double> day = parse_day(text, order);
+  // pandas writes a duration as 3 days 04:00:00.
+  const bool duration = text.size() < lower.size() && text.ends_with(" days") && is_digit(text.front());
+  const std::optional<double> day =
+      duration ? 24 * seconds_in_hour * small_number(take_while(text, is_digit)) : parse_day(text, order);
   if (!time || !day) return std::nullopt;
-  return Moment{*day + time->whole, time->fraction};
+  return Moment{*day + time->whole, time->fraction, time->zone};
 }
 
 bool is_date(std::string_view cell) {

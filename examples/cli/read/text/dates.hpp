@@ -1,6 +1,5 @@
 #pragma once
 
-#include <compare>
 #include <optional>
 #include <string_view>
 
@@ -13,9 +12,13 @@ enum class DateOrder { day_first, month_first, year_first, no_year };
 struct Moment {
   double whole = 0;
   double fraction = 0;
+  /// How many seconds the clock that it was written by is ahead of UTC. It plays no part in comparisons.
+  double zone = 0;
 
-  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 mistakes the 0 that the comparison is made with
-  friend auto operator<=>(const Moment&, const Moment&) = default;
+  friend bool operator==(const Moment& a, const Moment& b) { return a.whole == b.whole && a.fraction == b.fraction; }
+  friend bool operator<(const Moment& a, const Moment& b) {
+    return a.whole < b.whole || (a.whole == b.whole && a.fraction < b.fraction);
+  }
 };
 
 /// A date, a time of day or both, as seconds from 1970. docs/command.md lists the forms.

@@ -5,12 +5,17 @@
 #include <unistd.h>
 #endif
 
+#if defined(__linux__)
+#include <sys/xattr.h>
+#endif
+
 #include <cerrno>
 #include <csignal>
 #include <filesystem>
 #include <fstream>
 #include <iostream>
 #include <iterator>
+#include <map>
 #include <random>
 
 #include "read/text/text.hpp"
@@ -47,7 +52,23 @@ fs::path follow_links(fs::path path) {
   return path;
 }
 
-/// Whether the draft now has the owner and the mode of the old file.
+#if defined(__linux__)
+/// A file's extended attributes, of which its access control list is one.
+std::map<std::string, std::string> attributes_of(const fs::path& path) {
+  constexpr std::size_t longest = 65536;  // The kernel allows no more, for the names or for a value.
+  std::map<std::string, std::string> attributes;
+  std::string names(longest, '\0');
+  names.resize(static_cast<std::size_t>(std::max<ssize_t>(0, listxattr(path.c_str(), names.data(), longest))));
+  for (std::size_t first = 0; first < names.size(); first = names.find('\0', first) + 1) {
+    std::string& value = attributes[&names[first]] = std::string(longest, '\0');
+    const ssize_t size = getxattr(path.c_str(), &names[first], value.data(), longest);
+    value.resize(static_cast<std::size_t>(std::max<ssize_t>(0, size)));
+  }
+  return attributes;
+}
+#endif
+
+/// Whether the draft now has the owner, the mode and the extended attributes of the old file.
 bool take_over(const fs::path& draft, const fs::path& old) {
 #if !defined(_WIN32)
   struct stat facts{};
@@ -55,6 +76,11 @@ bool take_over(const fs::path& draft, const fs::path& old) {
 #endif
   std::error_code error;
   fs::permissions(draft, fs::status(old).permissions(), error);
+#if defined(__linux__)
+  const std::map<std::string, std::string> attributes = attributes_of(old);
+  for (const auto& [name, value] : attributes) setxattr(draft.c_str(), name.c_str(), value.data(), value.size(), 0);
+  if (attributes_of(draft) != attributes) return false;
+#endif
   return !error;
 }
 
