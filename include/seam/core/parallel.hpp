@@ -13,12 +13,18 @@
 
 namespace seam::detail {
 
+/// More threads than cores only take memory. A processor that does not tell its cores counts as having two.
+inline Index useful_threads(Index asked) {
+  static const auto cores = static_cast<Index>((std::max)(std::thread::hardware_concurrency(), 2U));
+  return (std::min)(asked, cores);
+}
+
 /// Calls `task(item, worker)` for each item below `count`. Worker 0 is the calling thread. An
 /// exception stops the items that have not begun, and is thrown again here.
 inline void parallel_for(Index count, Index threads, const std::function<void(Index, Index)>& task) {
   // A loop inside a threaded one stays on its thread, so that no more run than were asked for.
   static thread_local bool inside = false;
-  const Index workers = inside ? 1 : std::clamp<Index>(count, 1, threads);
+  const Index workers = inside ? 1 : std::clamp<Index>(count, 1, useful_threads(threads));
   std::atomic<Index> next = 0;
   std::atomic<bool> failed = false;
   std::exception_ptr failure;

@@ -30,6 +30,8 @@ struct Weighting {
   /// Empty means zeros.
   const Eigen::VectorXd& saturated;
   double scale;
+  /// Whether the saturated losses are so large that subtracting them would lose digits that matter.
+  bool cancels = false;
 
   /// Puts the terms of a pack of rows at place `i` of their tile.
   void write(const Expansion<Pack>& local, Index i, Tile& tile) const {
@@ -50,7 +52,8 @@ class AnyLoss {
   template <LinearPredictorLoss L>
   static AnyLoss of(const L& loss) {
     return {std::make_shared<const KernelsOf<L>>(loss),
-            {is_quadratic<L>, is_self_concordant<L>, dispersion_rule<L>(), level_of(loss), score_variance_of(loss)}};
+            {is_quadratic<L>, is_self_concordant<L>, dispersion_rule<L>(), level_of(loss), score_variance_of(loss),
+             has_half_deviance<L>}};
   }
 
   [[nodiscard]] bool quadratic() const { return traits_.quadratic; }
@@ -59,6 +62,8 @@ class AnyLoss {
   [[nodiscard]] bool in_noise_units() const { return rule() == Dispersion::noise; }
   [[nodiscard]] const std::optional<Level>& level() const { return traits_.level; }
   [[nodiscard]] double score_variance() const { return traits_.score_variance; }
+  /// Whether its costs stay accurate however large the saturated losses are.
+  [[nodiscard]] bool keeps_digits() const { return traits_.keeps_digits; }
   [[nodiscard]] bool has_log_link() const { return std::abs(mean(1) - std::numbers::e) < 1e-9; }
   [[nodiscard]] AnyLoss pilot() const { return kernels_->pilot(); }
 
@@ -83,6 +88,7 @@ class AnyLoss {
     Dispersion rule;
     std::optional<Level> level;
     double score_variance;
+    bool keeps_digits;
   };
 
   struct Kernels {
@@ -131,7 +137,23 @@ class AnyLoss {
         if (evaluation == Evaluation::expected) return fill_with(weighting, tile, expected);
       }
       if (evaluation == Evaluation::quick && fill_quickly(weighting, tile)) return;
+      if (weighting.cancels && fill_deviances(weighting, tile)) return;
       fill_with(weighting, tile, [this](const Pack& eta, const Pack& y) { return loss.expand(eta, y); });
+    }
+
+    bool fill_deviances(const Weighting& weighting, Tile& tile) const {
+      constexpr bool can = has_half_deviance<L>;
+      if constexpr (can) {
+        const Eigen::VectorXd none;
+        Index row = tile.rows.begin;
+        fill_with({weighting.rows, none, weighting.scale}, tile, [&](const Pack& eta, const Pack& y) {
+          Expansion<Pack> local = loss.expand(eta, y);
+          const Pack plain = local.value - load(&weighting.saturated[std::exchange(row, row + lane_count)]);
+          local.value = loss.half_deviance(Internal{}, local, y, plain);
+          return local;
+        });
+      }
+      return can;
     }
 
     /// The quick form is an overload of `expand`, so a derived loss with an `expand` of its own hides it.

@@ -45,6 +45,8 @@ struct Bounds {
   double floor = 0;
   /// Whether splitting a segment never raises its cost.
   bool splitting_pays = true;
+  /// The most that rounding can move the costs of all the rows, beyond the fits' tolerance.
+  double rounding = 0;
 };
 
 }  // namespace seam::detail

@@ -31,6 +31,7 @@ class Cholesky {
     }
     size_ = size;
     ridge += relative_ridge * largest_diagonal(a, size) + 1e-200;
+    ridge_ = ridge;
     for (Index j = 0; j < size; ++j) {
       double* column = &lower_(0, j);
       for (Index i = j; i < size; ++i) column[i] = a(i, j);
@@ -72,6 +73,13 @@ class Cholesky {
     solve(column);
   }
 
+  /// The most that the ridge has kept a Newton step from gaining, where the matrix has more curvature than the ridge.
+  [[nodiscard]] double withheld(const Eigen::VectorXd& step) const {
+    double squares = 0;
+    for (Index j = 0; j < size_; ++j) squares += step[j] * step[j];
+    return or_never(ridge_ * squares);
+  }
+
   /// L(i, j), below the diagonal.
   [[nodiscard]] double lower(Index i, Index j) const { return lower_(i, j); }
   /// D(j): what is left of A(j, j) once the earlier columns have explained what they can.
@@ -80,6 +88,7 @@ class Cholesky {
 
  private:
   Index size_ = 0;
+  double ridge_ = 0;
   ByColumns lower_;  // D is on its diagonal.
   Eigen::VectorXd inverse_pivots_;
 };

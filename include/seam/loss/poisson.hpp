@@ -17,6 +17,15 @@ struct Poisson {
     return {.value = rate - y * eta, .slope = rate - y, .curvature = rate};
   }
 
+  /// Half the deviance, y (u - log(1 + u)) with u = (μ - y) / y. As `plain`, the loss less its least value, it is the
+  /// difference of two huge numbers when the counts are large, so near u = 0 it comes from Taylor's series.
+  template <Lanes T>
+  static T half_deviance(detail::Internal /*tag*/, const Expansion<T>& local, const T& y, const T& plain) {
+    const T u = clamp(T(local.slope / (y + 1e-100)), -1, 1);
+    const T series = 1.0 / 2 - u * (1.0 / 3 - u * (1.0 / 4 - u * (1.0 / 5 - u * (1.0 / 6 - u / 7.0))));
+    return if_positive(T(0.01 - abs(u)), local.slope * u * series, plain);
+  }
+
   template <Lanes T>
   static T start(const T& y) {
     return log(y + 0.5);

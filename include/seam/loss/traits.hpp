@@ -15,6 +15,10 @@ inline constexpr bool is_quadratic = requires { requires L::quadratic; };
 template <class L>
 inline constexpr bool is_self_concordant = requires { requires L::self_concordant; };
 
+/// A loss derived from `Poisson` may have another `expand`, to which the base's deviance does not belong.
+template <class L>
+inline constexpr bool has_half_deviance = std::same_as<L, Poisson>;
+
 template <class L>
 consteval Dispersion dispersion_rule() {
   if constexpr (requires { L::dispersion; }) {

@@ -46,7 +46,10 @@ class LinearModel {
   }
 
   [[nodiscard]] std::optional<Bounds> bounds() const {
-    return terms_.loss().self_concordant() ? Bounds{TightBounds(terms_)} : floored_bounds(fitter(), rows_.count);
+    std::optional<Bounds> found =
+        terms_.loss().self_concordant() ? Bounds{TightBounds(terms_)} : floored_bounds(fitter(), rows_.count);
+    if (found) found->rounding = terms_.cancellation();
+    return found;
   }
 
   /// Closer than `bounds`, but no proof.
@@ -85,6 +88,7 @@ class LinearModel {
 
   [[nodiscard]] Description describe(const BasicFit& fit, RowOutput output) const {
     Description found = describe_fit(fit);
+    found.segment.cost = without_rounding(fit.cost);
     Quadratic information;
     Quadratic gram;
     information.reset(fit.theta);
@@ -99,6 +103,11 @@ class LinearModel {
   }
 
  private:
+  /// A deviance is never negative, though the rounding of huge terms can make it seem so.
+  [[nodiscard]] double without_rounding(double cost) const {
+    return cost < 0 && cost >= -terms_.cancellation() ? 0 : reported_cost(cost);
+  }
+
   /// A series may have thousands of levels, and each needs no more than one pass.
   [[nodiscard]] Description describe_level(Range rows, double level, RowOutput output) const {
     Description found{.segment = {.begin = rows.begin, .end = rows.end}};
@@ -109,7 +118,7 @@ class LinearModel {
       segment.cost += tile.total();
       information += tile.sum_of(tile.curvature);
     });
-    segment.cost = reported_cost(segment.cost);
+    segment.cost = without_rounding(segment.cost);
     segment.rank_deficient = basis_.to_user.rows() > 1;
     const double own = segment.coefficients[0];
     segment.coefficients = segment.standard_errors = vector_of(column_of(basis_.to_user, 0));

@@ -33,6 +33,12 @@ struct Rules {
     return length_weight == 0 ? 0 : length_weight * std::log(real(length) / real(series_rows));
   }
 
+  /// The objective if every segment cost nothing.
+  [[nodiscard]] double least_objective() const {
+    return real(changes.value_or(0)) * penalty +
+           real(changes.value_or(rows / min_segment) + 1) * length_term(min_segment);
+  }
+
   /// One pass over a short series is over before a thread has started.
   [[nodiscard]] Index threads_for_a_pass() const { return rows >= 20000 ? threads : 1; }
 

@@ -104,7 +104,7 @@ class TightBounds {
 
   void bound_by_curvature(Range outer, Bound& bound) {
     const Range core = fit_.rows;
-    const double gain = most_gain(gamma_, 1);
+    const double gain = most_gain(gamma_, 1) + (proved_ ? cholesky_.withheld(step_) : 0);
     bound.cost = fit_.cost;
     bound.core = core_.value - gain;
     bound.hint = {fit_.theta, true};

@@ -3,12 +3,14 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <memory>
 #include <utility>
 #include <vector>
 
 #include "seam/core/parallel.hpp"
 #include "seam/fit/any_loss.hpp"
+#include "seam/fit/concepts.hpp"
 #include "seam/fit/smooth/outlying.hpp"
 
 namespace seam::detail {
@@ -24,7 +26,10 @@ class LinearTerms {
         saturated_(std::make_shared<const Eigen::VectorXd>(loss_.saturated(rows.y))),
         outlying_(quadratic() ? std::vector<Index>() : outlying_rows(rows)),
         scale_(scale),
-        threads_(threads) {}
+        threads_(threads) {
+    for (Index row = 0; row < rows.count && saturated_->size() > 0; ++row)
+      cancellation_ += 4 * std::numeric_limits<double>::epsilon() * weight(row) * std::abs(saturated(row));
+  }
 
   [[nodiscard]] const Rows& rows() const { return *rows_; }
   [[nodiscard]] const AnyLoss& loss() const { return loss_; }
@@ -33,6 +38,10 @@ class LinearTerms {
   [[nodiscard]] double scale() const { return scale_; }
   [[nodiscard]] double weight(Index row) const { return scale_ * rows_->weight(row); }
   [[nodiscard]] double saturated(Index row) const { return saturated_->size() > 0 ? (*saturated_)[row] : 0; }
+
+  /// The most that rounding can move the cost of all the rows, from subtracting their saturated losses. `Poisson`
+  /// subtracts only where a row is a hundredth from its fit, and its cost is then large beside the error.
+  [[nodiscard]] double cancellation() const { return loss_.keeps_digits() ? 0 : cancellation_; }
 
   /// The same terms, for a search that proves nothing. Each row is good to seven digits and their errors add as
   /// squares, so a cost keeps three decimals unless the weights are large, as numbers of trials can be.
@@ -81,7 +90,8 @@ class LinearTerms {
                 Evaluation evaluation = Evaluation::observed) const {
     tile.rows = rows;
     predict(rows, theta, tile.slope);
-    loss_.fill(evaluation == Evaluation::observed ? usual_ : evaluation, {*rows_, *saturated_, scale_}, tile);
+    loss_.fill(evaluation == Evaluation::observed ? usual_ : evaluation,
+               {*rows_, *saturated_, scale_, cancellation_ > exact}, tile);
     for (Index i = rows.size(); i % lane_count != 0; ++i) {
       tile.value[at(i)] = tile.slope[at(i)] = tile.curvature[at(i)] = 0;
     }
@@ -160,6 +170,7 @@ class LinearTerms {
   std::vector<Index> outlying_;
   double scale_;
   Index threads_;
+  double cancellation_ = 0;
   Evaluation usual_ = Evaluation::observed;
 };
 

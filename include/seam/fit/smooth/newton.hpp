@@ -53,7 +53,9 @@ class Newton {
       // An outlying row can hide a large gain behind a small energy, so it must have settled by itself.
       const double outlying = terms_->outlying_error(rows_, here_.centre, step_, 0);
       const bool is_flat = energy <= flat * (outlying < never ? tolerance : (std::min)(tolerance, exact));
-      if (model_error(energy, drift) + outlying <= tolerance && (drift < 0.5 || is_flat)) {
+      // A quadratic loss has no drift to show that a step fell short.
+      const double withheld = drift == 0 ? cholesky_.withheld(step_) : 0;
+      if (model_error(energy, drift) + outlying + withheld <= tolerance && (drift < 0.5 || is_flat)) {
         here_.centre += step_;
         here_.value -= energy / 2;
         fit.converged = true;

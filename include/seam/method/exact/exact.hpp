@@ -4,6 +4,7 @@
 #include <optional>
 #include <utility>
 
+#include "seam/fit/bounds/conditioning.hpp"
 #include "seam/method/fast/fast.hpp"
 #include "seam/method/pelt.hpp"
 #include "seam/search/bounded/bounded.hpp"
@@ -38,11 +39,19 @@ Proof prove(const M& model, const Rules& rules, const Exact& method, Progress pr
   const Limits limits{.gap = method.gap, .bytes = method.memory};
   if (std::optional<Proof> proof = search_by_sums(model, rules, limits, progress)) return *std::move(proof);
   const std::optional<Bounds> bounds = model.bounds();
-  if (!bounds) return prove_by_pelt(model, rules, progress);
+  // A regulariser, under which splitting may not pay, gives every direction curvature of its own.
+  const bool certain = (bounds && !bounds->splitting_pays) || !may_lean_on_ridge(model.rows(), rules.min_segment);
+  if (!bounds) {
+    Proof proof = prove_by_pelt(model, rules, progress);
+    return certain ? proof : Proof{std::move(proof.changes)};
+  }
   Positions known = rules.changes == 0 ? Positions() : search_by_fits(model, rules, Fast{}, progress.part(0, 0.1));
   const Index stride = rules.changes == 0 ? rules.rows : 1;
-  return BoundedSearch(*bounds, rules, rules.grid({0, rules.rows}, stride))
-      .run(std::move(known), limits, progress.part(0.1, 1));
+  Proof proof = BoundedSearch(*bounds, rules, rules.grid({0, rules.rows}, stride))
+                    .run(std::move(known), limits, progress.part(0.1, 1));
+  if (certain) return proof;
+  // All that is then known is that no cost is negative.
+  return {std::move(proof.changes), (std::min)(bounds->floor, 0.0) + rules.least_objective(), 0};
 }
 
 template <Model M>

@@ -32,15 +32,15 @@ class BoundedSearch {
     best_ = std::move(known);
     require_in_range(upper_ = before.back());
     if (!rules_.changes && bounds_.splitting_pays) reach_.forbid(worth_splitting(before));
-    // No cost is negative.
-    const Index most_changes = rules_.changes.value_or(rules_.rows / rules_.min_segment);
-    lower_ = real(rules_.changes.value_or(0)) * rules_.penalty +
-             real(most_changes + 1) * rules_.length_term(rules_.min_segment);
+    lower_ = rules_.least_objective();
     spare_ = static_cast<double>(limits.bytes) - sweeps_.bytes();
     cover({0, size_of(grid_)});
     if (spare_ >= 0) narrow(limits, progress);
     const double gap = (std::max)(0.0, upper_ - lower_);
-    return {best_, upper_ + bounds_.floor, gap + error(), gap <= error()};
+    // Beside a larger rounding error, a segmentation that is clearly better could pass for a tie.
+    constexpr double harmless = 1e-4;
+    return {best_, upper_ + bounds_.floor, gap + error() + 2 * bounds_.rounding,
+            gap <= error() && bounds_.rounding <= harmless};
   }
 
  private:
