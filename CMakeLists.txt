@@ -27,8 +27,11 @@ target_include_directories(seam INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR
 target_compile_features(seam INTERFACE cxx_std_20)
 target_link_libraries(seam INTERFACE Eigen3::Eigen Threads::Threads)
 
+include(.cmake/compiled.cmake)
 if(SEAM_BUILD_EXAMPLES OR SEAM_BUILD_TESTS OR SEAM_BUILD_BENCHMARKS)
   include(.cmake/programs.cmake)
+  seam_own_flags(flags)
+  target_compile_options(seam_compiled PRIVATE ${flags})
 endif()
 if(SEAM_BUILD_EXAMPLES)
   add_subdirectory(examples)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 LIBRARY = ROOT / "include" / "seam"
-LAYERS = ["core", "loss", "fit", "model", "search", "method", "analysis", "choose", "."]
+LAYERS = ["core", "series", "loss", "fit", "model", "search", "method", "inference", "analysis", "choose", "."]
 # These ask what a loss can do, and never which loss it is.
 LOSS_INTERFACE = {"concepts.hpp", "traits.hpp", "penalised.hpp"}
 MOST_FILES = 13
@@ -22,6 +22,8 @@ def layer_of(header: Path) -> str:
 def allowed(header: Path, target: Path) -> bool:
     layer, below = layer_of(header), layer_of(target)
     if LAYERS.index(below) > LAYERS.index(layer):
+        return False
+    if below == "method" and layer == "inference":
         return False
     if below == "loss" and layer not in ["loss", "choose", "."]:
         return target.name in LOSS_INTERFACE

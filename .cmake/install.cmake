@@ -10,7 +10,8 @@ install(EXPORT seam NAMESPACE seam:: FILE seam-targets.cmake DESTINATION ${packa
 # Every release keeps the interface of those before it.
 write_basic_package_version_file(${PROJECT_BINARY_DIR}/seam-config-version.cmake COMPATIBILITY AnyNewerVersion
                                  ARCH_INDEPENDENT)
-install(FILES .cmake/seam-config.cmake ${PROJECT_BINARY_DIR}/seam-config-version.cmake DESTINATION ${package_folder})
+install(FILES .cmake/seam-config.cmake .cmake/compiled.cmake .cmake/compiled.cpp ${PROJECT_BINARY_DIR}/seam-config-version.cmake
+        DESTINATION ${package_folder})
 
 file(RELATIVE_PATH includes_from_pc ${CMAKE_INSTALL_FULL_DATADIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
 configure_file(.cmake/seam.pc.in seam.pc @ONLY)

@@ -27,11 +27,11 @@ function(seam_add_tests name)
 endfunction()
 
 # The files share most of their template instances, so they are compiled as one.
-file(GLOB library_sources CONFIGURE_DEPENDS *.cpp core/*.cpp loss/*.cpp fit/*.cpp model/*.cpp method/*.cpp analysis/*.cpp
-                                            choose/*.cpp released/*.cpp)
+file(GLOB library_sources CONFIGURE_DEPENDS *.cpp core/*.cpp loss/*.cpp fit/*.cpp model/*.cpp method/*.cpp inference/*.cpp
+                                            analysis/*.cpp series/*.cpp choose/*.cpp released/*.cpp)
 list(FILTER library_sources EXCLUDE REGEX "(fast_math|eigen_settings|misuse)\\.cpp$")
-seam_add_tests(library_tests SOURCES ${library_sources} LINK seam::seam
-               TAGS core loss fit model method exact threads analysis choose cases properties released)
+seam_add_tests(library_tests SOURCES ${library_sources} LINK seam::compiled
+               TAGS core loss fit model method exact threads inference analysis series choose cases properties released)
 set_target_properties(library_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 set_source_files_properties(core/second_file.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
@@ -67,7 +67,7 @@ if(SEAM_BUILD_EXAMPLES)
 
   find_package(Python3 3.9 COMPONENTS Interpreter)
   if(Python3_FOUND)
-    foreach(name files forms auto models options output real_data examples released)
+    foreach(name files forms exports times auto models options output real_data examples released)
       add_test(NAME command_${name} COMMAND Python3::Interpreter -B -m unittest test_${name}
                WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/cli)
       set_tests_properties(command_${name} PROPERTIES ENVIRONMENT SEAM_PROGRAMS=$<TARGET_FILE_DIR:seam_cli>

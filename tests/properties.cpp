@@ -3,9 +3,11 @@
 
 namespace {
 
-template <class Check>
+/// `Exact` has no bound for the default lasso.
+template <class Loss, class Check>
 void for_each_method(Check check) {
   check(seam::Pelt{});
+  if constexpr (!seam::PenalisedLoss<Loss>) check(seam::Exact{});
   check(seam::Fast{});
   check(seam::Fast{.thin = false});
   check(seam::Fast{.refine = false});
@@ -65,7 +67,7 @@ TEMPLATE_TEST_CASE("segments tile the rows, cost what a refit costs, and never b
     const auto sample = random_sample(model_of<TestType>, random, 30 + random.below(50), 1 + random.below(3));
     const seam::Options options{.penalty = 8 * random.uniform(), .min_segment = 2 + random.below(9), .dispersion = 1.0};
     const double optimum = seam::detect(sample.x, sample.y, TestType{}, options, seam::Pelt{}).objective;
-    for_each_method([&](const auto& method) {
+    for_each_method<TestType>([&](const auto& method) {
       const auto found = seam::detect(sample.x, sample.y, TestType{}, options, method);
       require_tiling(found, sample.x.rows());
       REQUIRE(found.objective == near(refitted_objective<TestType>(sample, found), 1e-4));
@@ -154,7 +156,7 @@ TEMPLATE_TEST_CASE("extreme inputs give finite numbers or a clear error", "[prop
   int answered = 0;
   for (const seam::Data& data : inputs) {
     CAPTURE(&data - inputs.data());
-    for_each_method([&](const auto& method) {
+    for_each_method<TestType>([&](const auto& method) {
       try {
         const auto found = seam::detect(data, TestType{}, {.confidence = 0.9, .fitted = true}, method);
         REQUIRE(std::isfinite(found.objective + found.dispersion + found.autocorrelation));

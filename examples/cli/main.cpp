@@ -3,18 +3,40 @@
 #include <filesystem>
 #include <iostream>
 #include <new>
+#include <seam/detect.hpp>
 
-#include "outcome.hpp"
+#include "load/load.hpp"
 #include "processor.hpp"
 #include "read/text/text.hpp"
 #include "show/json.hpp"
 #include "show/picture/plot.hpp"
-#include "show/picture/replace_file.hpp"
+#include "show/progress_bar.hpp"
+#include "show/replace_file.hpp"
 #include "show/table.hpp"
 
 namespace {
 
 void complain(const std::string& message) { std::cerr << "seam: " << cli::printable(message) << '\n'; }
+
+/// The library's report, with what the reader has to add.
+seam::Report search(const cli::Table& table, const cli::Settings& settings) {
+  cli::ProgressBar bar;
+  seam::Request request = table.request;
+  request.progress = [&bar](double share) {
+    bar.show(share);
+    return true;
+  };
+  seam::Report report = seam::detect(table.series, request);
+  report.notes.insert(report.notes.begin(), table.notes.begin(), table.notes.end());
+  const std::vector<std::string> reading = cli::reading_arguments(settings);
+  for (seam::Finding& finding : report.findings) {
+    if (!finding.equivalent.empty())
+      finding.equivalent.insert(finding.equivalent.begin(), reading.begin(), reading.end());
+    if (!table.date_warning.empty())
+      finding.segmentation.warnings.push_back({seam::Warning::Kind::date_order, table.date_warning});
+  }
+  return report;
+}
 
 int run(const cli::Settings& settings) {
   std::error_code absent;
@@ -22,22 +44,22 @@ int run(const cli::Settings& settings) {
     throw cli::Refusal("--plot names the input file, which it would overwrite");
   }
   cli::Source source = cli::Source::open(settings.file);
-  const cli::Input input = cli::read_input(source, settings);
-  const cli::Report report = cli::search_groups(input, settings);
+  const cli::Table table = cli::load(source, settings);
+  const seam::Report report = search(table, settings);
 
-  const auto failed = [](const cli::Outcome& outcome) { return !outcome.answer; };
-  const auto failure = [&](const cli::Outcome& outcome) {
-    return (settings.group_by ? "group " + cli::quote(outcome.group) + ": " : "") + outcome.error;
+  const auto failed = [](const seam::Finding& finding) { return !finding.error.empty(); };
+  const auto failure = [](const seam::Finding& finding) {
+    return "group " + cli::quote(finding.group) + ": " + finding.error;
   };
-  if (std::ranges::all_of(report.outcomes, failed)) throw cli::Refusal(failure(report.outcomes.front()));
+  if (std::ranges::all_of(report.findings, failed)) throw cli::Refusal(failure(report.findings.front()));
   // The answer goes out first, so that a picture that cannot be saved does not lose it.
   std::cout << (settings.json ? cli::as_json(report, settings) : cli::as_table(report, settings)) << std::flush;
   if (!std::cout) throw cli::Refusal("cannot write the output");
   if (settings.plot) cli::replace_file(*settings.plot, cli::as_svg(report, settings));
-  for (const cli::Outcome& outcome : report.outcomes) {
-    if (failed(outcome)) complain(failure(outcome));
+  for (const seam::Finding& finding : report.findings) {
+    if (failed(finding)) complain(failure(finding));
   }
-  return std::ranges::any_of(report.outcomes, failed) ? 1 : 0;
+  return std::ranges::any_of(report.findings, failed) ? 1 : 0;
 }
 
 }  // namespace

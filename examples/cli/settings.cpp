@@ -2,6 +2,7 @@
 
 #include <CLI/CLI.hpp>
 #include <cmath>
+#include <map>
 #include <seam/core/version.hpp>
 
 #include "read/lines/records.hpp"
@@ -29,6 +30,8 @@ struct Words {
   std::optional<std::string> date_order;
   std::optional<std::string> penalty;
   std::string dispersion = "auto";
+  std::string model = "auto";
+  std::string method = "fast";
 };
 
 CLI::Option* add_choice(CLI::App& app, const std::string& name, auto& word, const std::vector<std::string>& choices,
@@ -39,10 +42,27 @@ CLI::Option* add_choice(CLI::App& app, const std::string& name, auto& word, cons
   return app.add_option(name, word, help)->transform(member.description(""))->type_name(listed);
 }
 
+template <class Enum>
+  requires std::is_enum_v<Enum>
+std::vector<std::string> names_up_to(Enum last) {
+  std::vector<std::string> names;
+  for (int value = 0; value <= static_cast<int>(last); ++value) names.emplace_back(name_of(static_cast<Enum>(value)));
+  return names;
+}
+
+/// The first value that has this name, which must be one of them.
+template <class Enum>
+  requires std::is_enum_v<Enum>
+void set_by_name(Enum& value, const std::string& name) {
+  for (value = Enum{}; name_of(value) != name;) value = static_cast<Enum>(static_cast<int>(value) + 1);
+}
+
 /// It writes the number out afresh, or a leading 0 would make it octal.
 CLI::Validator at_least(long least) {
   return {[least](std::string& word) -> std::string {
-            const std::optional<double> value = parse_number(word, Decimal::point);
+            // Only a number such as 1,000 may have a comma. 24,168 is a list.
+            const bool list = word.find(',') != std::string::npos && !word.ends_with("000");
+            const std::optional<double> value = list ? std::nullopt : parse_number(word, Decimal::point);
             if (!value || *value < static_cast<double>(least) || *value != std::floor(*value) || *value > 1e18)
               return quote(word) + " must be a whole number from " + std::to_string(least) + " up";
             word = std::to_string(static_cast<long long>(*value));
@@ -63,56 +83,57 @@ void add_columns(CLI::App& app, Settings& settings) {
          "Default: none; under a named model, all but dates and identifiers")
       ->type_name("A,B,C");
   column("--shared", settings.shared, "Predictors whose coefficients never change")->type_name("A,B,C");
-  app.add_flag("--no-intercept", settings.no_intercept, "Fit no constant term");
-  column("--offset", settings.offset, "A known term of the linear predictor");
-  column("--weights", settings.weights, "Row weights, or the trials behind proportions");
-  column("--exposure", settings.exposure, "The hours, people or area behind each count");
-  column("--trials", settings.trials, "The response counts the successes among these");
-  auto* order_by = column("--order-by", settings.order_by, "Sort first, and never cut between equal values");
-  app.add_flag("--descending", settings.descending, "Sort from the highest down")->needs(order_by);
-  column("--time", settings.time, "Label changes with this column's values");
-  column("--group-by", settings.group_by, "One search for each group");
+  app.add_flag("--no-intercept", settings.request.no_intercept, "Fit no constant term");
+  column("--offset", settings.request.offset, "A known term of the linear predictor");
+  column("--weights", settings.request.weights, "Row weights, or the trials behind proportions");
+  column("--exposure", settings.request.exposure, "The hours, people or area behind each count");
+  column("--trials", settings.request.trials, "The response counts the successes among these");
+  auto* order_by = column("--order-by", settings.request.order_by, "Sort first, and never cut between equal values");
+  app.add_flag("--descending", settings.request.descending, "Sort from the highest down")->needs(order_by);
+  column("--time", settings.request.time, "Label changes with this column's values");
+  column("--group-by", settings.request.group_by, "One search for each group");
 }
 
 void add_search(CLI::App& app, Settings& settings, Words& words) {
   app.option_defaults()->group("Search");
-  add_choice(app, "--model", settings.model,
-             {"auto", "linear", "huber", "quantile", "rank", "joinpoint", "meanvar", "variance", "gamma", "poisson",
-              "negbin", "logistic", "probit", "lasso"},
-             "Default: auto");
-  app.add_option("--quantile", settings.quantile, "Of --model quantile. Default: 0.5")->type_name("Q");
-  app.add_option("--shape", settings.shape, "Of --model negbin. Default: estimated")->type_name("K");
-  app.add_flag("--trend", settings.trend, "Give each segment a slope");
-  app.add_option("--lags", settings.lags, "Add past responses to the predictors")
+  add_choice(app, "--model", words.model, names_up_to(seam::Spec::Model::lasso), "Default: auto");
+  app.add_option("--quantile", settings.request.spec.quantile, "Of --model quantile. Default: 0.5")->type_name("Q");
+  app.add_option("--shape", settings.request.spec.shape, "Of --model negbin. Default: estimated")->type_name("K");
+  app.add_flag("--trend", settings.request.spec.trend, "Give each segment a slope");
+  app.add_option("--lags", settings.request.spec.lags, "Add past responses to the predictors")
       ->type_name("P")
       ->transform(at_least(0));
-  app.add_option("--season", settings.season, "Fit one repeating pattern to all the rows")
+  app.add_option("--season", settings.request.spec.season, "Fit one repeating pattern to all the rows")
       ->type_name("PERIOD")
       ->transform(at_least(2));
-  app.add_flag("--outliers", settings.outliers, "Set isolated outliers aside");
-  add_choice(app, "--method", settings.method, {"fast", "exact", "sen", "segd", "pelt"},
+  app.add_flag("--outliers", settings.request.spec.outliers, "Set isolated outliers aside");
+  add_choice(app, "--method", words.method, names_up_to(seam::Request::Method::segd),
              "Default: fast. exact proves the optimum");
   app.add_option("--penalty", words.penalty, "For each change. Default: bic")->type_name("bic|mbic|mdl|NUMBER");
-  app.add_option("--changes", settings.changes, "Find exactly this many")->type_name("K")->transform(at_least(0));
-  app.add_option("--path", settings.path, "Also list each best answer between two penalties")->type_name("LOW HIGH");
-  app.add_option("--min-segment", settings.min_segment, "The fewest rows in a segment")
+  app.add_option("--changes", settings.request.spec.changes, "Find exactly this many")
+      ->type_name("K")
+      ->transform(at_least(0));
+  app.add_option("--path", settings.request.path, "Also list each best answer between two penalties")
+      ->type_name("LOW HIGH");
+  app.add_option("--min-segment", settings.request.spec.min_segment, "The fewest rows in a segment")
       ->type_name("N")
       ->transform(at_least(1));
   app.add_option("--dispersion", words.dispersion, "Divides every cost. Default: auto")
       ->type_name("auto|long-run|NUMBER");
-  app.add_option("--confidence", settings.confidence, "Of the changes' intervals. Default: 0.95")->type_name("LEVEL");
-  app.add_option("--threads", settings.threads, "Default: 1")->type_name("N")->transform(at_least(1));
+  app.add_option("--confidence", settings.request.confidence, "Of the changes' intervals. Default: 0.95")
+      ->type_name("LEVEL");
+  app.add_option("--threads", settings.request.threads, "Default: 1")->type_name("N")->transform(at_least(1));
 }
 
 void add_input_and_output(CLI::App& app, Settings& settings, Words& words) {
   app.option_defaults()->group("Reading");
-  app.add_flag("--drop-missing", settings.drop_missing, "Leave out the rows that have a missing cell");
+  app.add_flag("--drop-missing", settings.request.drop_missing, "Leave out the rows that have a missing cell");
+  app.add_flag("--fill-missing", settings.request.fill_missing, "Fill in a response that is missing beside others");
   add_choice(app, "--delimiter", words.delimiter, {",", ";", "|", "tab", "space"},
              "A comma, semicolon, bar, tab or space. Default: what the file shows")
       ->type_name("CHARACTER");
   add_choice(app, "--decimal", words.decimal, {"point", "comma"}, "Default: what the file shows");
-  add_choice(app, "--date-order", words.date_order, {"dmy", "mdy", "ymd"},
-             "For --order-by. Default: what the file shows");
+  add_choice(app, "--date-order", words.date_order, {"dmy", "mdy", "ymd"}, "Default: what the file shows");
   app.option_defaults()->group("Output");
   app.add_flag("--json", settings.json, "Print one JSON object in place of the table");
   app.add_option("--plot", settings.plot, "Draw the result")->type_name("FILE.svg");
@@ -125,16 +146,13 @@ double number_from(const std::string& word, std::string_view option, std::string
   return *value;
 }
 
-/// An option that belongs to one model names it too.
-void imply_model(std::string_view option, const std::string& model, Settings& settings) {
-  if (settings.automatic()) settings.model = model;
-  if (settings.model != model)
-    throw Refusal(option, " belongs to --model ", model, ", but the model is ", settings.model);
-}
-
 void convert(const Words& words, Settings& settings) {
-  if (settings.quantile) imply_model("--quantile", "quantile", settings);
-  if (settings.shape) imply_model("--shape", "negbin", settings);
+  seam::Request& request = settings.request;
+  set_by_name(request.spec.model, words.model);
+  set_by_name(request.method, words.method);
+  settings.confidence = request.confidence.has_value();
+  if (!settings.confidence && (settings.plot || !settings.json)) request.confidence = 0.95;
+  request.fitted = settings.plot.has_value();
   if (words.delimiter) settings.delimiter = words.delimiter->front();
   if (words.delimiter == "tab") settings.delimiter = '\t';
   if (words.delimiter == "space") settings.delimiter = any_space;
@@ -144,17 +162,47 @@ void convert(const Words& words, Settings& settings) {
   if (words.date_order == "ymd") settings.date_order = DateOrder::year_first;
   if (words.penalty) {
     const std::string name = lower_case(*words.penalty);
-    settings.penalty = name;
-    if (name != "bic" && name != "mbic" && name != "mdl")
-      settings.penalty = number_from(*words.penalty, "--penalty", "bic, mbic, mdl");
+    const std::map<std::string, seam::Criterion> criteria{
+        {"bic", seam::Criterion::bic}, {"mbic", seam::Criterion::mbic}, {"mdl", seam::Criterion::mdl}};
+    request.spec.penalty = criteria.contains(name)
+                               ? seam::Penalty(criteria.at(name))
+                               : seam::Penalty(number_from(*words.penalty, "--penalty", "bic, mbic, mdl"));
   }
   const std::string dispersion = lower_case(words.dispersion);
-  settings.long_run = dispersion == "long-run";
-  if (dispersion != "auto" && !settings.long_run)
-    settings.dispersion = number_from(words.dispersion, "--dispersion", "auto, long-run");
+  settings.request.spec.long_run = dispersion == "long-run";
+  if (dispersion != "auto" && !settings.request.spec.long_run)
+    settings.request.spec.dispersion = number_from(words.dispersion, "--dispersion", "auto, long-run");
+}
+
+/// The arguments in the reverse order that the parser wants. It would take `--predictors=` to lack its value, and
+/// swallow the next argument.
+std::vector<std::string> for_the_parser(int count, const char* const* arguments) {
+  std::vector<std::string> words;
+  for (int index = count - 1; index > 0; --index) {
+    std::string word = arguments[index];
+    if (word.starts_with("--") && word.find('=') == word.size() - 1) {
+      words.emplace_back();
+      word.pop_back();
+    }
+    words.push_back(std::move(word));
+  }
+  return words;
 }
 
 }  // namespace
+
+std::vector<std::string> reading_arguments(const Settings& settings) {
+  std::vector<std::string> words;
+  const auto add = [&](const char* option, const std::string& value) { words.insert(words.end(), {option, value}); };
+  if (const std::optional<char> mark = settings.delimiter) {
+    const std::string spelled = *mark == any_space ? "space" : std::string(1, *mark);
+    add("--delimiter", *mark == '\t' ? "tab" : spelled);
+  }
+  if (settings.decimal) add("--decimal", settings.decimal == Decimal::point ? "point" : "comma");
+  if (settings.date_order)
+    add("--date-order", std::array{"dmy", "mdy", "ymd"}.at(static_cast<std::size_t>(*settings.date_order)));
+  return words;
+}
 
 std::optional<Settings> parse_settings(int count, const char* const* arguments) {
   Settings settings;
@@ -171,7 +219,7 @@ std::optional<Settings> parse_settings(int count, const char* const* arguments) 
   add_search(app, settings, words);
   add_input_and_output(app, settings, words);
   try {
-    app.parse(count, arguments);
+    app.parse(for_the_parser(count, arguments));
   } catch (const CLI::Success& request) {
     app.exit(request);
     return std::nullopt;

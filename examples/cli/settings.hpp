@@ -1,9 +1,8 @@
 #pragma once
 
-#include <array>
 #include <optional>
+#include <seam/series/request.hpp>
 #include <string>
-#include <variant>
 
 #include "read/text/cells.hpp"
 #include "read/text/dates.hpp"
@@ -16,50 +15,33 @@ struct Settings {
   std::optional<char> delimiter;
   std::optional<Decimal> decimal;
   std::optional<DateOrder> date_order;
-  bool drop_missing = false;
 
+  /// Lists of columns, as they were typed. Only the file's header can tell whether a comma is part of a name.
   std::optional<std::string> response;
   std::optional<std::string> predictors;
   std::optional<std::string> shared;
-  std::optional<std::string> offset;
-  std::optional<std::string> weights;
-  std::optional<std::string> exposure;
-  std::optional<std::string> trials;
-  std::optional<std::string> order_by;
-  std::optional<std::string> time;
-  std::optional<std::string> group_by;
-  bool no_intercept = false;
-  bool descending = false;
-
-  std::string model = "auto";
-  bool trend = false;
-  bool outliers = false;
-  long lags = 0;
-  long season = 0;
-  std::optional<double> quantile;
-  std::optional<double> shape;
-  std::string method = "fast";
-  /// A criterion's name, which is empty by default, or a number.
-  std::variant<std::string, double> penalty;
-  std::optional<long> changes;
-  std::optional<std::array<double, 2>> path;
-  std::optional<long> min_segment;
-  std::optional<double> dispersion;
-  bool long_run = false;
-  std::optional<double> confidence;
-  int threads = 1;
+  /// All else that the library needs. Its columns are spelled as they were typed.
+  seam::Request request;
 
   bool json = false;
   std::optional<std::string> plot;
   bool stats = false;
+  /// Whether --confidence was given. The table and the picture show intervals without it.
+  bool confidence = false;
 
-  [[nodiscard]] bool automatic() const { return model == "auto"; }
+  [[nodiscard]] bool automatic() const {
+    return request.spec.model == seam::Spec::Model::automatic && !request.spec.quantile && !request.spec.shape;
+  }
+  [[nodiscard]] bool grouped() const { return !request.group_by.empty(); }
   /// Whether the columns that no option names are predictors.
-  [[nodiscard]] bool takes_the_rest() const { return !automatic() && model != "rank" && model != "joinpoint"; }
-  [[nodiscard]] bool drops_missing() const { return drop_missing || automatic(); }
-  /// The table and the picture always show intervals.
-  [[nodiscard]] double level() const { return confidence.value_or(0.95); }
+  [[nodiscard]] bool takes_the_rest() const {
+    return !automatic() && request.spec.model != seam::Spec::Model::rank &&
+           request.spec.model != seam::Spec::Model::joinpoint;
+  }
 };
+
+/// The arguments that say how the file is read.
+std::vector<std::string> reading_arguments(const Settings& settings);
 
 /// Returns nothing once it has printed the help or the version.
 std::optional<Settings> parse_settings(int count, const char* const* arguments);

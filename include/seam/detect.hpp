@@ -4,26 +4,23 @@
 #include <utility>
 #include <vector>
 
-#include "seam/analysis/prepare/shape.hpp"
-#include "seam/analysis/solve.hpp"
-#include "seam/choose/auto.hpp"
-#include "seam/method/exact/exact.hpp"
-#include "seam/method/fast/fast.hpp"
-#include "seam/method/joinpoint.hpp"
-#include "seam/method/pelt.hpp"
-#include "seam/method/sequential/sequential.hpp"
+#include "seam/analysis/shape.hpp"
+#include "seam/analysis/weightless.hpp"
+#include "seam/choose/dispatch.hpp"
 
 namespace seam {
 
 /// Finds where the coefficients of a regression change along the rows. Throws `Error` on bad input.
 template <Loss L, Method M = Fast>
 [[nodiscard]] Segmentation detect(Data data, const L& loss, const Options& options = {}, const M& method = {}) {
-  detail::Progress progress(options.progress);
-  auto rows = static_cast<detail::Rows>(std::move(data));
-  const L whole = detail::with_shape(loss, rows, options, method, progress);
-  Segmentation found = detail::solve(std::move(rows), detail::recipe_of(whole), options, method, progress);
-  found.shape = detail::shape_of(whole);
-  return found;
+  auto all = static_cast<detail::Rows>(std::move(data));
+  detail::Context context = detail::context_of(options, all);
+  return detail::without_weightless(std::move(all), detail::spec_of(options), [&](detail::Rows rows, Spec& spec) {
+    const detail::Engine engine = detail::engine_for(loss, method, rows, spec, context);
+    Segmentation found = detail::run(std::move(rows), engine, spec, context);
+    detail::complete(spec, found);
+    return found;
+  });
 }
 
 template <Matrix X, Column Y, Loss L, Method M = Fast>
@@ -54,6 +51,12 @@ template <Column Y, Method M = Fast>
   return detect(detail::filled(rows, 1), y, Auto{}, options, method);
 }
 
+/// Does all that the command does, but for reading and printing. A group that fails gives a finding with its error.
+template <std::same_as<Request> R = Request>
+[[nodiscard]] Report detect(const Series& series, const R& request = {}) {
+  return detail::analyse(series, request);
+}
+
 // These two are chosen only for a type that is no loss, and say what it lacks.
 
 template <class L, Method M = Fast>
@@ -76,16 +79,18 @@ Segmentation detect(const X& /*x*/, const Y& /*y*/, const L& /*loss*/, const Opt
 /// takes at most one search for each number of changes. The options' penalty and changes play no part.
 template <Loss L, Method M = Fast>
 [[nodiscard]] std::vector<PathStep> penalty_path(Data data, const L& loss, const double& low, const double& high,
-                                                 Options options = {}, const M& method = {}) {
-  detail::require_non_negative("the path's low penalty", low);
-  detail::require(detail::is_finite(high) && high >= low, "the path's high penalty is ", high,
-                  "; it must be finite, and at least the low one, ", low);
-  options.changes.reset();
-  options.penalty = Criterion::bic;
-  detail::Progress progress(options.progress);
+                                                 const Options& options = {}, const M& method = {}) {
   auto rows = static_cast<detail::Rows>(std::move(data));
-  const L whole = detail::with_shape(loss, rows, options, method, progress);
-  return detail::solve_path(std::move(rows), detail::recipe_of(whole), low, high, options, method, progress);
+  detail::Context context = detail::context_of(options, rows);
+  const detail::RowMap map{rows.with_weight(), rows.count};
+  if (detail::has_weightless(rows)) rows = rows.subset(map.kept);
+  Spec spec = detail::spec_of(options);
+  spec.changes.reset();
+  spec.penalty = Criterion::bic;
+  const detail::Engine engine = detail::engine_for(loss, method, rows, spec, context);
+  std::vector<PathStep> path = detail::run_path(std::move(rows), engine, spec, low, high, context);
+  for (PathStep& step : path) map.restore(step.change_points);
+  return path;
 }
 
 template <Matrix X, Column Y, Loss L, Method M = Fast>
@@ -94,5 +99,11 @@ template <Matrix X, Column Y, Loss L, Method M = Fast>
                                                  const M& method = {}) {
   return penalty_path(Data(x, y), loss, low, high, options, method);
 }
+
+// `seam::compiled` defines this, and holds the two entry points that need many losses.
+#if defined(SEAM_COMPILED)
+extern template Report detail::analyse(const Series&, const Request&);
+extern template Segmentation detail::choose_and_detect(detail::Rows, const Options&, const Fast&);
+#endif
 
 }  // namespace seam

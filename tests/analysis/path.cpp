@@ -21,7 +21,7 @@ TEST_CASE("the path equals single searches on a fine grid of penalties", "[analy
 }
 
 TEST_CASE("a path's range may be one penalty, but may not run backwards", "[analysis]") {
-  const auto sample = seam::simulate({.model = Design::Model::linear, .rows = 200});
+  const auto sample = simulated({.model = Design::Model::linear, .rows = 200});
   CHECK(seam::penalty_path(sample.x, sample.y, seam::Linear{}, 5, 5).size() == 1);
   CHECK_THROWS_WITH(seam::penalty_path(sample.x, sample.y, seam::Linear{}, 5, 2), says("at least the low one"));
 }

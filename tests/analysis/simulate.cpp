@@ -1,14 +1,14 @@
 #include "support/samples.hpp"
 
 TEST_CASE("the simulator has the paper's changes, coefficients and correlations", "[analysis]") {
-  const auto sample = seam::simulate({.rows = 30000, .columns = 3, .changes = 5});
+  const auto sample = simulated({.rows = 30000, .columns = 3, .changes = 5});
   CHECK(sample.change_points == Changes{5000, 10000, 15000, 20000, 25000});
   CHECK(distance(sample.coefficients.col(0), vector_of({1, 1.2, -1})) == 0);
   const VectorXd delta = sample.coefficients.col(1) - sample.coefficients.col(0);
   CHECK(distance(sample.coefficients.col(3), sample.coefficients.col(0) - delta) < 1e-12);
   CHECK((sample.x * delta).squaredNorm() / 30000 == near(0.81, 0.03));
   CHECK(sample.x.col(0).dot(sample.x.col(2)) / 30000 == near(0.81, 0.03));
-  const auto sparse = seam::simulate({.model = Design::Model::lasso, .columns = 50, .support = 5});
+  const auto sparse = simulated({.model = Design::Model::lasso, .columns = 50, .support = 5});
   CHECK(sparse.coefficients.col(2).sum() == 5);
   CHECK((sparse.coefficients.col(1).array() != 0).count() == 5);
 }

@@ -81,10 +81,8 @@ TEST_CASE("units change no answer, and the reported options reproduce it", "[cho
     REQUIRE(moved.outliers == found.outliers);
 
     const seam::Choice choice = found.choice.value_or(seam::Choice{});
-    const auto named = seam::detail::with_recipe(choice.loss, [&](const auto& recipe) {
-      return seam::detail::solve(static_cast<seam::detail::Rows>(seam::Data(ones(y.size()), y)), recipe, choice.options,
-                                 seam::Fast{}, {});
-    });
+    const auto named = choice.loss == Kind::mean_var ? seam::detect(ones(y.size()), y, seam::MeanVar{}, choice.options)
+                                                     : seam::detect(ones(y.size()), y, seam::Linear{}, choice.options);
     REQUIRE(named.change_points == found.change_points);
     REQUIRE(named.objective == near(found.objective, 1e-6));
   }

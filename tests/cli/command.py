@@ -10,11 +10,23 @@ from pathlib import Path
 
 PROGRAMS = Path(os.environ["SEAM_PROGRAMS"])
 ROOT = Path(__file__).parents[2]
+UNNAMED = {"model": None, "response": None}
+
+
+def seeded(seed):
+    """SEAM_TEST_SEED moves every test to other draws."""
+    return random.Random(seed + 1000 * int(os.environ.get("SEAM_TEST_SEED", "0")))
+
+
+def step_values(count=100, change=60):
+    """A step of ten times the noise, which is never far out."""
+    draw = seeded(7)
+    return [round(12 + 3 * (row >= change) + draw.uniform(-0.5, 0.5), 2) for row in range(count)]
 
 
 def sample_rows(count=80):
     """A header and rows whose level jumps after row 40."""
-    draw = random.Random(1)
+    draw = seeded(1)
     rows = [["y", "size", "région"]]
     for row in range(count):
         size = draw.uniform(900, 3000)

@@ -1,8 +1,8 @@
 // A libFuzzer target for the command's reader. tests/cli/fuzz builds and runs it.
 #include <cstdint>
+#include <seam/series/terms.hpp>
 
-#include "prepare/groups.hpp"
-#include "prepare/time/order.hpp"
+#include "load/load.hpp"
 #include "read/text/text.hpp"
 
 // NOLINTNEXTLINE(readability-identifier-naming)
@@ -10,22 +10,23 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
   const std::string text(bytes, bytes + size);
   cli::Settings settings;
   if (size % 7 < 4) settings.response = size % 7 == 0 ? "2" : "y";
-  if (size % 11 < 5) settings.model = "linear";
-  settings.drop_missing = size % 2 == 0;
-  if (size % 3 == 0) settings.order_by = "t";
-  if (size % 5 == 0) settings.group_by = "g";
+  if (size % 11 < 5) settings.request.spec.model = seam::Spec::Model::linear;
+  settings.request.drop_missing = size % 2 == 0;
+  if (size % 3 == 0) settings.request.order_by = "t";
+  if (size % 5 == 0) settings.request.group_by = "g";
   try {
     cli::Source source = cli::Source::from_text(text);
-    const cli::Input input = cli::read_input(source, settings);
-    cli::order_rows(input, settings);
-    for (const cli::Group& group : cli::split_groups(input, settings)) {
-      for (const std::size_t column : input.roles.predictors) {
-        cli::printable(input.sheet.column(column).label(group.rows.back()));
-        cli::has_value(input.sheet, input.sheet.column(column), group.rows.back(), settings);
-      }
+    const cli::Table table = cli::load(source, settings);
+    const seam::detail::Roles roles(table.series, table.request);
+    for (const seam::detail::Group& group : split_groups(roles)) {
+      const seam::detail::Selection selection(roles, group.rows, false);
+      static_cast<void>(seam::detail::LabelledTerms(roles, selection, true).rows(table.request.spec));
+      if (roles.label) cli::printable(roles.label->text(group.rows.back()));
     }
   } catch (const cli::Refusal& refusal) {
     cli::printable(refusal.what());
+  } catch (const seam::Error& error) {
+    cli::printable(error.what());
   }
   return 0;
 }

@@ -1,11 +1,8 @@
 """The run with no option, and the options that it is made of."""
 
 import datetime
-import random
 
-from command import ROOT, CommandTest, with_column
-
-UNNAMED = {"model": None, "response": None}
+from command import ROOT, UNNAMED, CommandTest, seeded, with_column
 
 
 def column(values, name="y"):
@@ -13,7 +10,7 @@ def column(values, name="y"):
 
 
 def sloping_with_a_spike():
-    draw = random.Random(2)
+    draw = seeded(2)
     return [row / 5 + 12 * (row >= 70) + 50 * (row == 30) + draw.gauss(0, 1) for row in range(120)]
 
 
@@ -41,7 +38,7 @@ class Auto(CommandTest):
         self.assert_refused(self.run_seam(rows, **UNNAMED), '"y", "other"', "--response")
 
     def test_each_group_has_its_own_model(self):
-        draw = random.Random(3)
+        draw = seeded(3)
         rows = [["y", "kind"]]
         for row in range(100):
             rows += [

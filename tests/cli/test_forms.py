@@ -2,9 +2,8 @@
 
 import datetime
 import gzip
-import random
 
-from command import CommandTest, as_text
+from command import CommandTest, as_text, seeded
 
 ROWS = 30
 MONTHS = [datetime.date(2019 + row // 12, row % 12 + 1, 1) for row in range(ROWS)]
@@ -68,19 +67,19 @@ def random_file(values, draw):
 
 class Forms(CommandTest):
     def test_every_combination_gives_the_plain_files_answer(self):
-        draw = random.Random(4)
+        draw = seeded(4)
         values = [round(draw.gauss(-300 if row < 17 else 2400, 200), 2) for row in range(ROWS)]
         expected = self.answer("y\n" + "".join(f"{value}\n" for value in values), model=None)
         self.assertEqual(expected["change_points"], [17])
         for seed in range(300):
-            content, text = random_file(values, random.Random(seed))
+            content, text = random_file(values, seeded(seed))
             with self.subTest(text, seed=seed):
                 found = self.answer(content, model=None, response=None)
                 self.assertEqual((found["rows"], found["change_points"]), (ROWS, [17]))
                 self.assertAlmostEqual(found["dispersion"] / expected["dispersion"], 1)
 
     def test_an_ordinary_last_row_stays_even_if_it_is_the_sum(self):
-        draw = random.Random(5)
+        draw = seeded(5)
         for _ in range(40):
             counts = [draw.choice([0, 0, 1, 2]) for _ in range(draw.randrange(3, 9))]
             rows = [[str(count)] for count in [*counts, sum(counts)]]
@@ -107,7 +106,7 @@ class Forms(CommandTest):
         found = self.answer([["y", "day"], *rows], "--order-by", "day")
         self.assertEqual(found["change_points"], [15])
         self.assertIn("year, month, day", found["notes"][0])
-        random.Random(6).shuffle(rows)
+        seeded(6).shuffle(rows)
         shuffled = [["y", "day"], *rows]
         self.assertIn("date_order", [one["kind"] for one in self.answer(shuffled, "--order-by", "day")["warnings"]])
         self.assertEqual(self.answer(shuffled, "--order-by", "day", "--date-order", "ymd")["change_points"], [15])

@@ -6,7 +6,7 @@ import random
 from datetime import date, timedelta
 from xml.etree import ElementTree
 
-from command import ROOT, CommandTest
+from command import ROOT, CommandTest, seeded
 
 # What statsmodels 0.15 and SciPy 1.17 give for `table()`, at the stored change points and dispersion:
 # GLM, with NegativeBinomial for the shape; RLM; VAR; OLS, on hinges for the broken line; and linprog for the quantile.
@@ -15,7 +15,7 @@ REFERENCES = json.loads((ROOT / "tests/support/references.json").read_text())
 
 def table(count=160):
     """The responses' coefficients change after row 80, and `bent` bends near there."""
-    draw = random.Random(15)
+    draw = random.Random(15)  # The stored fits are of this very table.
     rows = [["t", "x", "z", "level", "other", "amount", "count", "outcome", "bent", "shop"]]
     t = 1950
     for row in range(count):
@@ -85,7 +85,7 @@ class Models(CommandTest):
         self.assertEqual([round(one["coefficients"]["(trend)"], 6) for one in found["segments"]], [-2, 2])
 
     def test_auto_finds_the_season_of_the_dates_and_says_how_to_repeat_it(self):
-        draw = random.Random(16)
+        draw = seeded(16)
         calendars = {
             12: [(f"01/{month % 12 + 1:02}/{2000 + month // 12}", month % 12) for month in range(4, 244)],
             4: [(f"{1950 + quarter // 4}Q{quarter % 4 + 1}", quarter % 4) for quarter in range(1, 241)],

@@ -76,6 +76,9 @@ class Options(CommandTest):
             with self.subTest(options):
                 self.assert_refused(self.run_seam(ROWS, *options), word)
 
+    def test_an_empty_value_swallows_nothing_and_threads_are_capped(self):
+        self.assertEqual(self.answer(ROWS, "--predictors=", "--threads", 100000), self.answer(ROWS, "--predictors", ""))
+
     def test_help_and_version(self):
         self.assertIn("Examples:", subprocess.check_output([PROGRAMS / "seam", "--help"], text=True))
         self.assertRegex(

@@ -1,10 +1,12 @@
-"""Released command lines keep their JSON keys and their answers. Later releases add to the list, and change none."""
+"""Released command lines keep their JSON keys and their answers. Each release has a list, and none may change."""
 
 import json
 import shlex
 import subprocess
 
 from command import PROGRAMS, ROOT, CommandTest
+
+GUARD = ROOT / "tests/released"
 
 
 class Released(CommandTest):
@@ -28,20 +30,33 @@ class Released(CommandTest):
         else:
             self.assertEqual(found, stored, place)
 
-    def test_each_released_command_line_gives_its_answer(self):
-        self.check_lines("commands.jsonl")
+    def answer_to(self, arguments, status=0):
+        arguments = [word.replace("SCRATCH", str(self.folder)) for word in arguments]
+        command = [PROGRAMS / "seam", *arguments, "--json"]
+        done = subprocess.run(command, cwd=GUARD, capture_output=True, text=True, check=False)
+        self.assertEqual(done.returncode, status, done.stderr)
+        return json.loads(done.stdout or "null")
 
-    def test_each_of_the_next_release_does_too(self):
-        self.check_lines("next.jsonl")
-
-    def check_lines(self, name):
-        folder = ROOT / "tests/released"
-        for line in (folder / name).read_text().splitlines():
+    def check_release(self, commit):
+        for line in (GUARD / f"{commit}.jsonl").read_text().splitlines():
             stored = json.loads(line)
             with self.subTest(stored["arguments"]):
-                arguments = shlex.split(stored["arguments"].replace("SCRATCH", str(self.folder)))
-                done = subprocess.run(
-                    [PROGRAMS / "seam", *arguments, "--json"], cwd=folder, capture_output=True, text=True, check=False
-                )
-                self.assertEqual(done.returncode, stored["status"], done.stderr)
-                self.assert_holds(json.loads(done.stdout or "null"), stored["answer"], "answer")
+                arguments, answer = shlex.split(stored["arguments"]), stored["answer"]
+                found = self.answer_to(arguments, stored["status"])
+                if answer and "equivalent" in answer:
+                    self.check_choice(arguments[0], found, answer)
+                else:
+                    self.assert_holds(found, answer, "answer")
+
+    def check_choice(self, file, found, stored):
+        """Auto may choose better. Its keys stay, and the arguments that it printed still give their changes."""
+        for key, value in stored.items():
+            self.assertIs(type(found.get(key)), type(value), key)
+        self.assertLessEqual(stored["segments"][0].keys(), found["segments"][0].keys())
+        self.assertEqual(self.answer_to([file, *stored["equivalent"]])["change_points"], stored["change_points"])
+
+    def test_94d910c(self):
+        self.check_release("94d910c")
+
+    def test_df126db(self):
+        self.check_release("df126db")

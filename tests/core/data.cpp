@@ -3,8 +3,7 @@
 #include "support/samples.hpp"
 
 TEST_CASE("every layout and scalar type of the same numbers gives the same result", "[core]") {
-  auto sample =
-      seam::simulate({.model = Design::Model::poisson, .rows = 200, .changes = 1, .size = Design::Size::large});
+  auto sample = simulated({.model = Design::Model::poisson, .rows = 200, .changes = 1, .size = Design::Size::large});
   sample.x = sample.x.cast<float>().cast<double>();
   const auto expected = seam::detect(sample.x, sample.y, seam::Poisson{});
   const auto same = [&](seam::Data data) {
@@ -53,7 +52,7 @@ TEST_CASE("an option out of range is refused with its valid range", "[core]") {
 }
 
 TEST_CASE("progress rises to 1, and returning false cancels", "[core]") {
-  const auto sample = seam::simulate({.model = Design::Model::linear, .rows = 150});
+  const auto sample = simulated({.model = Design::Model::linear, .rows = 150});
   const auto check = [&](const auto& method) {
     std::vector<double> shares;
     seam::Options options{.progress = [&](double share) {

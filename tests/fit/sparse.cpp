@@ -64,7 +64,7 @@ TEST_CASE("Pelt equals an unpruned search under each penalised cost", "[fit]") {
     const seam::Options options{.penalty = 6 * random.uniform(), .min_segment = 2 + random.below(6)};
     for (const seam::Lasso& loss :
          {seam::Lasso{}, paper_cost(seam::Lambda::usual), paper_cost(seam::Lambda::printed)}) {
-      const auto owned = model_for(sample.x, sample.y, loss, options);
+      const auto owned = model_for(sample.x, sample.y, loss, {.dispersion = options.dispersion});
       const auto& model = *owned;
       auto fitter = model.fitter();
       const auto found = seam::detect(sample.x, sample.y, loss, options, seam::Pelt{});

@@ -163,7 +163,7 @@ TEST_CASE("Exact proves the other losses too", "[exact][slow]") {
 }
 
 TEST_CASE("Exact claims nothing that it has not proved", "[exact]") {
-  const auto sample = seam::simulate({.model = Design::Model::poisson, .rows = 600, .columns = 2});
+  const auto sample = simulated({.model = Design::Model::poisson, .rows = 600, .columns = 2});
   const auto with = [&](seam::Exact method) { return seam::detect(sample.x, sample.y, seam::Poisson{}, {}, method); };
   const double optimum = with({}).objective;
 

@@ -60,7 +60,7 @@ TEMPLATE_TEST_CASE("changes fall only at the allowed cuts, and are the best ther
 }
 
 TEST_CASE("the penalty is the number given, or the paper's BIC", "[method]") {
-  const auto sample = seam::simulate({.rows = 200});
+  const auto sample = simulated({.rows = 200});
   CHECK(seam::detect(sample.x, sample.y, seam::Logistic{}, {.penalty = 12}).penalty == 12);
   CHECK(seam::detect(sample.x, sample.y, seam::Logistic{}).penalty == near(6 * std::log(200) / 2));
 }

@@ -2,7 +2,7 @@
 
 TEMPLATE_TEST_CASE("running costs and block costs stay near the exact ones", "[method]", seam::Logistic, seam::Poisson,
                    seam::Linear) {
-  const auto sample = seam::simulate({.model = model_of<TestType>, .rows = 900, .columns = 3, .changes = 0});
+  const auto sample = simulated({.model = model_of<TestType>, .rows = 900, .columns = 3, .changes = 0});
   const auto owned = model_for(sample.x, sample.y, TestType{});
   const auto& model = *owned;
   auto running = seam::detail::running_costs(model, 10, 0.1);
@@ -28,7 +28,7 @@ TEMPLATE_TEST_CASE("running costs and block costs stay near the exact ones", "[m
 }
 
 TEST_CASE("a segment owes nothing for the rows that passed while its lane was idle", "[method]") {
-  const auto sample = seam::simulate({.model = Design::Model::linear, .rows = 200, .columns = 3, .changes = 0});
+  const auto sample = simulated({.model = Design::Model::linear, .rows = 200, .columns = 3, .changes = 0});
   const auto model = model_for(sample.x, sample.y, seam::Linear{});
   auto running = seam::detail::running_costs(*model, 10, 0.1);
   running.open(0, -1);

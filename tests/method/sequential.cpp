@@ -93,7 +93,7 @@ VectorXd last_coefficients(const Model& model, const Method& method) {
 }  // namespace
 
 TEST_CASE("SeGD, SeN and their extensions follow the paper's formulas step by step", "[method]") {
-  const auto sample = seam::simulate({.rows = 300, .columns = 3});
+  const auto sample = simulated({.rows = 300, .columns = 3});
   const auto owned = model_for(sample.x, sample.y, seam::Logistic{});
   const auto& model = *owned;
   const MatrixXd& x = model.terms().rows().x;
@@ -111,7 +111,7 @@ TEST_CASE("SeGD, SeN and their extensions follow the paper's formulas step by st
 }
 
 TEST_CASE("proximal SeGD follows the paper's formula step by step", "[method]") {
-  const auto sample = seam::simulate({.model = Design::Model::lasso, .rows = 300, .columns = 8});
+  const auto sample = simulated({.model = Design::Model::lasso, .rows = 300, .columns = 8});
   const auto owned =
       model_for(sample.x, sample.y,
                 seam::Lasso{.cost = seam::SparseCost::objective, .lambda = seam::Lambda::printed, .noise = 1.0});
@@ -125,7 +125,7 @@ TEST_CASE("proximal SeGD follows the paper's formula step by step", "[method]") 
 }
 
 TEST_CASE("a projection holds the user's coefficients in its set", "[method]") {
-  const auto sample = seam::simulate({.rows = 300, .changes = 0});
+  const auto sample = simulated({.rows = 300, .changes = 0});
   const auto owned = model_for(sample.x, sample.y, seam::Logistic{});
   const auto& model = *owned;
   const seam::SeN sen;
@@ -137,7 +137,7 @@ TEST_CASE("a projection holds the user's coefficients in its set", "[method]") {
 }
 
 TEST_CASE("backward updating mixes in the next candidate's estimate", "[method]") {
-  const auto sample = seam::simulate({.rows = 40, .changes = 0});
+  const auto sample = simulated({.rows = 40, .changes = 0});
   const auto owned = model_for(sample.x, sample.y, seam::Logistic{});
   const auto& model = *owned;
   const auto with_share = [&](double share) {
@@ -158,7 +158,7 @@ TEST_CASE("backward updating mixes in the next candidate's estimate", "[method]"
 }
 
 TEST_CASE("Fisher's information differs from the observed one for a link that is not canonical", "[method]") {
-  const auto sample = seam::simulate({.rows = 200, .changes = 0});
+  const auto sample = simulated({.rows = 200, .changes = 0});
   const auto gap = [&](const auto& loss) {
     const auto owned = model_for(sample.x, sample.y, loss);
     const auto& model = *owned;
@@ -180,7 +180,7 @@ TEST_CASE("Theorem 4.1: SeGD's gap to the least mean loss falls at least as log(
   for (const Index n : {100, 1000, 10000, 100000}) {
     double gap = 0;
     for (std::uint64_t seed = 0; seed < 6; ++seed) {
-      const auto sample = seam::simulate({.rows = n, .columns = 3, .changes = 0, .seed = seed});
+      const auto sample = simulated({.rows = n, .columns = 3, .changes = 0, .seed = seed});
       const auto owned = model_for(sample.x, sample.y, seam::Logistic{});
       const auto& model = *owned;
       // The least eigenvalue of the mean Hessian is about 0.12 in the whitened columns.

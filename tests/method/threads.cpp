@@ -24,22 +24,22 @@ void check_thread_counts(const seam::Simulation& sample, const Loss& loss, const
 TEST_CASE("the answer is the same, to the bit, on any number of threads", "[threads]") {
   Random random(70);
   const auto large = Design::Size::large;
-  check_thread_counts(seam::simulate({.model = Design::Model::poisson, .rows = 50000, .columns = 2, .changes = 1}),
+  check_thread_counts(simulated({.model = Design::Model::poisson, .rows = 50000, .columns = 2, .changes = 1}),
                       seam::Poisson{}, seam::Fast{});
   check_thread_counts(random_sample(Design::Model::poisson, random, 20000, 2, 200), seam::Poisson{}, seam::Fast{});
   check_thread_counts(
-      seam::simulate({.model = Design::Model::poisson, .rows = 400, .columns = 1, .changes = 1, .size = large}),
+      simulated({.model = Design::Model::poisson, .rows = 400, .columns = 1, .changes = 1, .size = large}),
       seam::Poisson{}, seam::Pelt{});
   check_thread_counts(random_sample(Design::Model::poisson, random, 1500, 2, 200), seam::Poisson{}, seam::Exact{});
   const auto sparse =
-      seam::simulate({.model = Design::Model::lasso, .rows = 280, .columns = 10, .changes = 1, .size = large});
+      simulated({.model = Design::Model::lasso, .rows = 280, .columns = 10, .changes = 1, .size = large});
   check_thread_counts(sparse, seam::Lasso{}, seam::Pelt{});
-  check_thread_counts(seam::simulate({.model = Design::Model::lasso, .rows = 9000, .columns = 10, .size = large}),
+  check_thread_counts(simulated({.model = Design::Model::lasso, .rows = 9000, .columns = 10, .size = large}),
                       seam::Lasso{}, seam::Fast{});
 }
 
 TEST_CASE("a threaded search reports progress on the caller's thread, and can be cancelled", "[threads]") {
-  const auto sample = seam::simulate({.model = Design::Model::poisson, .rows = 50000, .columns = 2});
+  const auto sample = simulated({.model = Design::Model::poisson, .rows = 50000, .columns = 2});
   const auto caller = std::this_thread::get_id();
   bool elsewhere = false;
   const auto progress = [&](double share) {

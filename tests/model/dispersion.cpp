@@ -31,10 +31,10 @@ TEST_CASE("over-dispersed counts with no change seldom give one", "[model][slow]
 TEST_CASE("true Poisson counts and single trials keep a dispersion of 1", "[model]") {
   for (std::uint64_t seed = 0; seed < 20; ++seed) {
     const auto counts =
-        seam::simulate({.model = Design::Model::poisson, .changes = 5, .size = Design::Size::large, .seed = seed});
+        simulated({.model = Design::Model::poisson, .changes = 5, .size = Design::Size::large, .seed = seed});
     CHECK(seam::detect(counts.x, counts.y, seam::Poisson{}).dispersion == 1);
   }
-  const auto trials = seam::simulate({});
+  const auto trials = simulated({});
   CHECK(seam::detect(trials.x, trials.y, seam::Logistic{}).dispersion == 1);
 }
 

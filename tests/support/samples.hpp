@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+#include <cstdlib>
 #include <seam/seam.hpp>
 #include <vector>
 
@@ -9,9 +11,23 @@ using Eigen::MatrixXd;
 using Eigen::VectorXd;
 using seam::Design;
 using seam::Index;
-using seam::detail::Random;
 using seam::detail::real;
 using Changes = std::vector<Index>;
+
+/// SEAM_TEST_SEED moves every test to other draws.
+inline std::uint64_t seeded(std::uint64_t seed) {
+  const char* const given = std::getenv("SEAM_TEST_SEED");
+  return seed + 1000003 * (given == nullptr ? 0 : std::strtoull(given, nullptr, 10));
+}
+
+struct Random : seam::detail::Random {
+  explicit Random(std::uint64_t seed) : seam::detail::Random(seeded(seed)) {}
+};
+
+inline seam::Simulation simulated(Design design) {
+  design.seed = seeded(design.seed);
+  return seam::simulate(design);
+}
 
 template <class Loss>
 inline constexpr Design::Model model_of = Design::Model::linear;
@@ -40,8 +56,8 @@ inline seam::Simulation random_sample(Design::Model model, Random& random, Index
 /// The library's own view of a problem, for tests of its parts.
 template <seam::Loss Loss>
 auto model_for(const MatrixXd& x, const VectorXd& y, const Loss& loss,
-               const seam::Options& options = {.dispersion = 1.0}) {
-  return seam::detail::recipe_of(loss).make(static_cast<seam::detail::Rows>(seam::Data(x, y)), options);
+               const seam::detail::ModelSettings& settings = {.dispersion = 1.0}) {
+  return seam::detail::factory_of(loss).make(static_cast<seam::detail::Rows>(seam::Data(x, y)), settings);
 }
 
 inline double distance(const VectorXd& a, const VectorXd& b) { return (a - b).cwiseAbs().maxCoeff(); }

@@ -3,11 +3,12 @@
 #include <cmath>
 #include <cstddef>
 #include <iomanip>
+#include <seam/analysis/report.hpp>
 #include <sstream>
 #include <string>
 #include <string_view>
 
-#include "prepare/series.hpp"
+#include "read/text/cells.hpp"
 
 namespace cli {
 
@@ -24,12 +25,14 @@ inline std::string number(double value, int digits = 4) {
 }
 
 /// A measured value's fifteen digits help nobody, but every digit of a date or a count matters.
-inline std::string short_label(const Series& series, Eigen::Index index) {
-  std::string text = series.label(index);
+inline std::string short_label(const seam::Finding& finding, seam::Index position) {
+  std::string text = finding.label(position);
   const bool long_fraction = text.find('.') < 7 && text.size() > 10;
   const std::optional<double> value = long_fraction ? parse_number(text, Decimal::point) : std::nullopt;
   return value ? number(*value, 7) : text;
 }
+
+inline bool has_bound(const seam::Segmentation& found) { return found.lower_bound > seam::Segmentation().lower_bound; }
 
 /// "1 change", "2 changes"
 inline std::string counted(std::size_t count, std::string_view noun) {

@@ -3,7 +3,7 @@
 #include <functional>
 #include <nlohmann/json.hpp>
 
-#include "show/advice.hpp"
+#include "show/format.hpp"
 
 namespace cli {
 namespace {
@@ -15,10 +15,6 @@ Json array_of(const Items& items, Convert convert) {
   Json array = Json::array();
   for (const auto& item : items) array.push_back(convert(item));
   return array;
-}
-
-Json positions(const Series& series, const std::vector<seam::Index>& changes) {
-  return array_of(changes, [&](seam::Index change) { return series.position(change); });
 }
 
 Json by_name(const std::vector<std::string>& names, const Eigen::VectorXd& values) {
@@ -33,13 +29,12 @@ void add_covariance(const Eigen::MatrixXd& covariance, Json& json) {
   for (const auto& row : covariance.rowwise()) json["covariance"].push_back(array_of(row, std::identity()));
 }
 
-Json segment_json(const Answer& answer, const seam::Segment& segment) {
-  const Series& series = answer.series;
-  Json json{{"begin", series.position(segment.begin)},
-            {"end", series.position(segment.end)},
+Json segment_json(const seam::Finding& finding, const seam::Segment& segment) {
+  Json json{{"begin", segment.begin},
+            {"end", segment.end},
             {"cost", segment.cost},
-            {"coefficients", by_name(answer.found.names, segment.coefficients)},
-            {"standard_errors", by_name(answer.found.names, segment.standard_errors)},
+            {"coefficients", by_name(finding.coefficients, segment.coefficients)},
+            {"standard_errors", by_name(finding.coefficients, segment.standard_errors)},
             {"separated", segment.separated},
             {"rank_deficient", segment.rank_deficient},
             {"converged", segment.converged}};
@@ -49,82 +44,79 @@ Json segment_json(const Answer& answer, const seam::Segment& segment) {
 }
 
 /// The keys that only some models have.
-void add_particulars(const Answer& answer, const Settings& settings, Json& json) {
-  const seam::Segmentation& best = answer.found.best;
-  if (answer.found.model == "quantile") json["quantile"] = settings.quantile.value_or(0.5);
-  if (best.shape > 0) json["shape"] = best.shape;
-  if (settings.lags > 0) json["lags"] = settings.lags;
-  if (answer.found.season > 0) json["season"] = answer.found.season;
+void add_particulars(const seam::Finding& finding, Json& json) {
+  const seam::Segmentation& best = finding.segmentation;
+  const seam::Spec& spec = finding.spec;
+  if (spec.quantile) json["quantile"] = *spec.quantile;
+  if (spec.shape) json["shape"] = *spec.shape;
+  if (spec.lags > 0) json["lags"] = spec.lags;
+  if (spec.season > 0) json["season"] = spec.season;
   if (best.shared.size() > 0) {
-    json["shared"] = {{"coefficients", by_name(answer.found.shared_names, best.shared)},
-                      {"standard_errors", by_name(answer.found.shared_names, best.shared_errors)}};
+    json["shared"] = {{"coefficients", by_name(finding.shared, best.shared)},
+                      {"standard_errors", by_name(finding.shared, best.shared_errors)}};
   }
-  std::vector<std::string> responses(answer.series.input().roles.responses.size());
-  if (responses.size() == 1) return;
-  for (std::size_t index = 0; index < responses.size(); ++index) responses[index] = answer.series.response_name(index);
-  json["responses"] = responses;
+  if (finding.responses.size() == 1) return;
+  json["responses"] = finding.responses;
   add_covariance(best.covariance, json);
   json["contributions"] =
-      array_of(best.contributions, [&](const Eigen::VectorXd& shares) { return by_name(responses, shares); });
+      array_of(best.contributions, [&](const Eigen::VectorXd& shares) { return by_name(finding.responses, shares); });
 }
 
-void add_answer(const Answer& answer, const Report& report, const Settings& settings, Json& json) {
-  const Series& series = answer.series;
-  const seam::Segmentation& best = answer.found.best;
-  json["rows"] = series.position(series.size());
-  if (settings.drop_missing || series.dropped() > 0) json["dropped"] = series.dropped();
-  json["model"] = answer.found.model;
-  if (best.choice) {
-    json["reason"] = best.choice->reason;
-    json["equivalent"] = equivalent_arguments(answer, settings);
+void add_finding(const seam::Finding& finding, const Settings& settings, Json& json) {
+  const seam::Request& request = settings.request;
+  const seam::Segmentation& best = finding.segmentation;
+  json["rows"] = finding.rows.size();
+  if (request.drop_missing || finding.dropped > 0) json["dropped"] = finding.dropped;
+  json["model"] = name_of(finding.spec.model);
+  if (settings.automatic()) {
+    json["reason"] = finding.reason;
+    json["equivalent"] = finding.equivalent;
   }
-  json["method"] = settings.method;
+  json["method"] = name_of(request.method);
   json["penalty"] = best.penalty;
   json["dispersion"] = best.dispersion;
   json["min_segment"] = best.min_segment;
   json["objective"] = best.objective;
-  if (settings.method == "exact") {
-    json["lower_bound"] = best.shared.size() > 0 ? Json() : Json(best.lower_bound);
+  if (request.method == seam::Request::Method::exact) {
+    json["lower_bound"] = has_bound(best) ? Json(best.lower_bound) : Json();
     json["optimal"] = best.optimal;
   }
-  json["change_points"] = positions(series, best.change_points);
-  if (series.input().roles.label()) {
-    json["labels"] = array_of(best.change_points, [&](seam::Index change) { return series.label(change); });
-  }
+  json["change_points"] = best.change_points;
+  if (finding.time)
+    json["labels"] = array_of(best.change_points, [&](seam::Index change) { return finding.label(change); });
   if (settings.confidence) {
-    json["intervals"] = array_of(
-        best.changes, [&](const seam::Change& change) { return positions(series, {change.low, change.high}); });
+    json["intervals"] =
+        array_of(best.changes, [](const seam::Change& change) { return Json{change.low, change.high}; });
     json["evidence"] = array_of(best.changes, [](const seam::Change& change) { return change.evidence; });
   }
-  if (best.choice || settings.outliers)
-    json["outliers"] = array_of(best.outliers, [&](seam::Index row) { return series.row_number(row); });
-  add_particulars(answer, settings, json);
+  if (settings.automatic() || request.spec.outliers) json["outliers"] = best.outliers;
+  add_particulars(finding, json);
   json["segments"] =
-      array_of(best.segments, [&](const seam::Segment& segment) { return segment_json(answer, segment); });
-  if (settings.path) {
-    json["path"] = array_of(answer.found.path, [&](const seam::PathStep& step) {
+      array_of(best.segments, [&](const seam::Segment& segment) { return segment_json(finding, segment); });
+  if (request.path) {
+    json["path"] = array_of(finding.path, [](const seam::PathStep& step) {
       return Json{{"penalty_from", step.penalty_from},
                   {"penalty_to", step.penalty_to},
                   {"cost", step.cost},
-                  {"change_points", positions(series, step.change_points)}};
+                  {"change_points", step.change_points}};
     });
   }
-  json["warnings"] = array_of(cautions_for(answer, report), [](const Caution& caution) {
-    return Json{{"kind", caution.kind}, {"message", caution.message}};
+  json["warnings"] = array_of(best.warnings, [](const seam::Warning& warning) {
+    return Json{{"kind", name_of(warning.kind)}, {"message", warning.message}};
   });
-  if (settings.stats) json["search_seconds"] = answer.found.seconds;
+  if (settings.stats) json["search_seconds"] = finding.seconds;
 }
 
 }  // namespace
 
-std::string as_json(const Report& report, const Settings& settings) {
+std::string as_json(const seam::Report& report, const Settings& settings) {
   Json json{{"format", 1}};
-  for (const Outcome& outcome : report.outcomes) {
-    Json& target = settings.group_by ? json["groups"].emplace_back(Json{{"group", outcome.group}}) : json;
-    if (outcome.answer) {
-      add_answer(*outcome.answer, report, settings, target);
+  for (const seam::Finding& finding : report.findings) {
+    Json& target = settings.grouped() ? json["groups"].emplace_back(Json{{"group", finding.group}}) : json;
+    if (finding.error.empty()) {
+      add_finding(finding, settings, target);
     } else {
-      target["error"] = outcome.error;
+      target["error"] = finding.error;
     }
   }
   json["notes"] = report.notes;

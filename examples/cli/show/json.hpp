@@ -1,12 +1,13 @@
 #pragma once
 
+#include <seam/analysis/report.hpp>
 #include <string>
 
-#include "outcome.hpp"
+#include "settings.hpp"
 
 namespace cli {
 
 /// One object on one line. docs/command.md lists its keys.
-std::string as_json(const Report& report, const Settings& settings);
+std::string as_json(const seam::Report& report, const Settings& settings);
 
 }  // namespace cli

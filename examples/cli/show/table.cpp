@@ -4,7 +4,6 @@
 #include <sstream>
 
 #include "read/text/text.hpp"
-#include "show/advice.hpp"
 #include "show/format.hpp"
 
 namespace cli {
@@ -31,32 +30,30 @@ void print_rows(std::ostream& out, std::vector<Row> rows, std::string_view align
 std::string span(const std::string& from, const std::string& to) { return from + " to " + to; }
 
 /// The responses that have most of a change, largest first.
-std::string carried_by(const Series& series, Eigen::VectorXd shares) {
+std::string carried_by(const seam::Finding& finding, Eigen::VectorXd shares) {
   constexpr int most = 4;
   std::string text;
   for (int shown = 0; shown < most && shares.maxCoeff() >= 0.005; ++shown) {
     Eigen::Index largest = 0;
     const double percent = std::round(100 * shares.maxCoeff(&largest));
     text +=
-        (shown > 0 ? ", " : "") + series.response_name(static_cast<std::size_t>(largest)) + ' ' + number(percent) + '%';
+        (shown > 0 ? ", " : "") + finding.responses[static_cast<std::size_t>(largest)] + ' ' + number(percent) + '%';
     shares[largest] = 0;
   }
   return text;
 }
 
-void print_changes(std::ostream& out, const Answer& answer, const Settings& settings) {
-  const Series& series = answer.series;
-  const std::optional<std::size_t> labels = series.input().roles.label();
-  const std::string interval = number(100 * settings.level()) + "% interval";
-  const std::vector<Eigen::VectorXd>& shares = answer.found.best.contributions;
-  std::vector<Row> rows{{"after row", interval, labels ? "new from " + series.input().sheet.column(*labels).name() : "",
-                         labels ? interval : "", "evidence", shares.empty() ? "" : "carried by"}};
-  for (const seam::Change& change : answer.found.best.changes) {
-    rows.push_back({std::to_string(series.position(change.position)),
-                    span(std::to_string(series.position(change.low)), std::to_string(series.position(change.high))),
-                    short_label(series, change.position),
-                    labels ? span(short_label(series, change.low), short_label(series, change.high)) : "",
-                    number(change.evidence), shares.empty() ? "" : carried_by(series, shares[rows.size() - 1])});
+void print_changes(std::ostream& out, const seam::Finding& finding, const Settings& settings) {
+  const seam::Variable* const labels = finding.time.get();
+  const std::string interval = number(100 * *settings.request.confidence) + "% interval";
+  const std::vector<Eigen::VectorXd>& shares = finding.segmentation.contributions;
+  std::vector<Row> rows{{"after row", interval, labels != nullptr ? "new from " + labels->name : "",
+                         labels != nullptr ? interval : "", "evidence", shares.empty() ? "" : "carried by"}};
+  for (const seam::Change& change : finding.segmentation.changes) {
+    rows.push_back({std::to_string(change.position), span(std::to_string(change.low), std::to_string(change.high)),
+                    short_label(finding, change.position),
+                    labels != nullptr ? span(short_label(finding, change.low), short_label(finding, change.high)) : "",
+                    number(change.evidence), shares.empty() ? "" : carried_by(finding, shares[rows.size() - 1])});
   }
   out << "\nChanges\n";
   print_rows(out, rows, "rlllrl");
@@ -73,10 +70,10 @@ void print_coefficients(std::ostream& out, const std::vector<std::string>& names
   print_rows(out, rows, "lrr");
 }
 
-void print_covariance(std::ostream& out, const Series& series, const Eigen::MatrixXd& covariance) {
+void print_covariance(std::ostream& out, const seam::Finding& finding, const Eigen::MatrixXd& covariance) {
   std::vector<Row> rows{{"covariance"}};
   for (Eigen::Index j = 0; j < covariance.rows(); ++j) {
-    rows.front().push_back(series.response_name(static_cast<std::size_t>(j)));
+    rows.front().push_back(finding.responses[static_cast<std::size_t>(j)]);
     Row row{rows.front().back()};
     for (Eigen::Index k = 0; k <= j; ++k) row.push_back(number(covariance(j, k)));
     rows.push_back(row);
@@ -84,24 +81,23 @@ void print_covariance(std::ostream& out, const Series& series, const Eigen::Matr
   print_rows(out, rows, 'l' + std::string(rows.size() - 1, 'r'));
 }
 
-void print_segment(std::ostream& out, const Answer& answer, const seam::Segment& segment) {
-  const Series& series = answer.series;
-  out << ": rows " << series.position(segment.begin) + 1 << " to " << series.position(segment.end);
-  if (series.input().roles.label())
-    out << " (" << printable(span(short_label(series, segment.begin), short_label(series, segment.end - 1))) << ')';
+void print_segment(std::ostream& out, const seam::Finding& finding, const seam::Segment& segment) {
+  out << ": rows " << segment.begin + 1 << " to " << segment.end;
+  if (finding.time)
+    out << " (" << printable(span(short_label(finding, segment.begin), short_label(finding, segment.end - 1))) << ')';
   out << ", cost " << number(segment.cost) << (segment.deviation > 0 ? ", noise " + number(segment.deviation) : "")
       << (segment.separated ? ", separated" : "") << (segment.rank_deficient ? ", rank-deficient" : "")
       << (segment.converged ? "" : ", not converged") << '\n';
-  print_coefficients(out, answer.found.names, segment.coefficients, segment.standard_errors,
-                     answer.found.model == "lasso");
-  if (segment.covariance.size() > 0) print_covariance(out, series, segment.covariance);
+  print_coefficients(out, finding.coefficients, segment.coefficients, segment.standard_errors,
+                     finding.spec.model == seam::Spec::Model::lasso);
+  if (segment.covariance.size() > 0) print_covariance(out, finding, segment.covariance);
 }
 
-void print_path(std::ostream& out, const Answer& answer) {
+void print_path(std::ostream& out, const seam::Finding& finding) {
   std::vector<Row> rows{{"penalty from", "to", "cost", "changes", "after rows"}};
-  for (const seam::PathStep& step : answer.found.path) {
+  for (const seam::PathStep& step : finding.path) {
     std::string places;
-    for (const seam::Index change : step.change_points) places += std::to_string(answer.series.position(change)) + ' ';
+    for (const seam::Index change : step.change_points) places += std::to_string(change) + ' ';
     rows.push_back({number(step.penalty_from), number(step.penalty_to), number(step.cost, 6),
                     std::to_string(step.change_points.size()), places});
   }
@@ -109,80 +105,85 @@ void print_path(std::ostream& out, const Answer& answer) {
   print_rows(out, rows, "rrrrl");
 }
 
-void print_choice(std::ostream& out, const Answer& answer, const Settings& settings) {
-  const std::size_t responses = answer.series.input().roles.responses.size();
+void print_choice(std::ostream& out, const seam::Finding& finding) {
+  const std::size_t responses = finding.responses.size();
   out << (responses > 1 ? "The " + counted(responses, "column") + " are"
-                        : "Column " + printable(quote(answer.series.response_name(0))) + " is")
-      << " read as " << answer.found.best.choice->reason << ".\nThe same answer:";
-  for (const std::string& word : model_arguments(answer, settings)) out << ' ' << (word.empty() ? "\"\"" : word);
+                        : "Column " + printable(quote(finding.responses[0])) + " is")
+      << " read as " << finding.reason << ".\nThe same answer:";
+  for (auto word = std::ranges::find(finding.equivalent, "--model"); word != finding.equivalent.end(); ++word)
+    out << ' ' << printable(word->empty() || word->find(' ') != std::string::npos ? '"' + *word + '"' : *word);
   out << '\n';
 }
 
-void print_outliers(std::ostream& out, const Answer& answer) {
+void print_outliers(std::ostream& out, const seam::Finding& finding) {
   constexpr std::size_t most = 20;
-  const std::vector<seam::Index>& outliers = answer.found.best.outliers;
+  const std::vector<seam::Index>& outliers = finding.segmentation.outliers;
   out << "\nOutliers set aside, by row:";
-  for (std::size_t i = 0; i < std::min(outliers.size(), most); ++i)
-    out << ' ' << answer.series.row_number(outliers[i]) + 1;
+  for (std::size_t i = 0; i < std::min(outliers.size(), most); ++i) out << ' ' << outliers[i] + 1;
   if (outliers.size() > most) out << " and " << outliers.size() - most << " more";
   out << '\n';
 }
 
 /// What follows the model's name.
-std::string particulars(const Findings& found, const Settings& settings) {
-  std::string text = found.model == "quantile" ? ' ' + number(settings.quantile.value_or(0.5), 6) : "";
+std::string particulars(const seam::Spec& spec) {
+  std::string text = spec.quantile ? ' ' + number(*spec.quantile, 6) : "";
   int parts = 0;
   const auto add = [&](const std::string& part) { text += (parts++ == 0 ? " with " : " and ") + part; };
-  if (found.best.shape > 0) add("shape " + number(found.best.shape));
-  if (settings.lags > 0) add(counted(static_cast<std::size_t>(settings.lags), "lag"));
-  if (found.trend) add("a trend");
-  if (found.season > 0) add("a season of " + std::to_string(found.season));
+  if (spec.shape) add("shape " + number(*spec.shape));
+  if (spec.lags > 0) add(counted(static_cast<std::size_t>(spec.lags), "lag"));
+  if (spec.trend) add("a trend");
+  if (spec.season > 0) add("a season of " + std::to_string(spec.season));
   return text;
 }
 
-void print_answer(std::ostream& out, const Answer& answer, const Report& report, const Settings& settings) {
-  const seam::Segmentation& best = answer.found.best;
-  out << counted(best.change_points.size(), "change") << " in "
-      << counted(answer.series.position(answer.series.size()), "row");
-  if (settings.drop_missing || answer.series.dropped() > 0)
-    out << ", " << answer.series.dropped() << " of them dropped for missing cells";
-  out << "\nmodel " << answer.found.model << particulars(answer.found, settings) << ", method " << settings.method
-      << ", penalty " << number(best.penalty, 5) << ", dispersion " << number(best.dispersion) << ", minimum segment "
-      << best.min_segment << ", objective " << number(best.objective, 7) << '\n';
-  if (best.optimal) out << "This is proved to be the optimum.\n";
+void print_answer(std::ostream& out, const seam::Finding& finding, const Settings& settings) {
+  const seam::Segmentation& best = finding.segmentation;
+  out << counted(best.change_points.size(), "change") << " in " << counted(finding.rows.size(), "row");
+  if (settings.request.drop_missing || finding.dropped > 0)
+    out << ", " << finding.dropped << " of them dropped for missing cells";
+  out << "\nmodel " << name_of(finding.spec.model) << particulars(finding.spec) << ", method "
+      << name_of(settings.request.method) << ", penalty " << number(best.penalty, 5) << ", dispersion "
+      << number(best.dispersion) << ", minimum segment " << best.min_segment << ", objective "
+      << number(best.objective, 7) << '\n';
+  if (best.optimal) {
+    out << "This is proved to be the optimum of this model"
+        << (finding.spec.changes ? ", among the segmentations with " + counted(best.change_points.size(), "change")
+                                 : "")
+        << ".\n";
+  }
   if (best.shared.size() > 0)
     out << "The shared coefficients and the changes are fitted in turn, which is not exact.\n";
-  else if (settings.method == "exact" && !best.optimal)
-    out << "This is not proved to be the optimum, which is at least " << number(best.lower_bound, 7) << ".\n";
-  if (best.choice) print_choice(out, answer, settings);
-  if (settings.stats) out << "search time " << number(answer.found.seconds, 3) << " s\n";
-  if (!best.changes.empty()) print_changes(out, answer, settings);
-  if (!best.outliers.empty()) print_outliers(out, answer);
+  else if (settings.request.method == seam::Request::Method::exact && !best.optimal)
+    out << "This is not proved to be the optimum"
+        << (has_bound(best) ? ", which is at least " + number(best.lower_bound, 7) : "") << ".\n";
+  if (settings.automatic()) print_choice(out, finding);
+  if (settings.stats) out << "search time " << number(finding.seconds, 3) << " s\n";
+  if (!best.changes.empty()) print_changes(out, finding, settings);
+  if (!best.outliers.empty()) print_outliers(out, finding);
   for (std::size_t index = 0; index < best.segments.size(); ++index) {
     out << "\nSegment " << index + 1;
-    print_segment(out, answer, best.segments[index]);
+    print_segment(out, finding, best.segments[index]);
   }
   if (best.shared.size() > 0) {
     out << "\nShared by all segments\n";
-    print_coefficients(out, answer.found.shared_names, best.shared, best.shared_errors, false);
+    print_coefficients(out, finding.shared, best.shared, best.shared_errors, false);
   }
-  if (settings.path) print_path(out, answer);
-  const std::vector<Caution> cautions = cautions_for(answer, report);
-  if (!cautions.empty()) out << '\n';
-  for (const Caution& caution : cautions) out << "Warning: " << printable(caution.message) << ".\n";
+  if (settings.request.path) print_path(out, finding);
+  if (!best.warnings.empty()) out << '\n';
+  for (const seam::Warning& warning : best.warnings) out << "Warning: " << printable(warning.message) << ".\n";
 }
 
 }  // namespace
 
-std::string as_table(const Report& report, const Settings& settings) {
+std::string as_table(const seam::Report& report, const Settings& settings) {
   std::ostringstream out;
-  for (const Outcome& outcome : report.outcomes) {
-    if (&outcome != &report.outcomes.front()) out << '\n';
-    if (settings.group_by) out << "== " << printable(*settings.group_by + " " + outcome.group) << " ==\n";
-    if (outcome.answer) {
-      print_answer(out, *outcome.answer, report, settings);
+  for (const seam::Finding& finding : report.findings) {
+    if (&finding != &report.findings.front()) out << '\n';
+    if (settings.grouped()) out << "== " << printable(settings.request.group_by + " " + finding.group) << " ==\n";
+    if (finding.error.empty()) {
+      print_answer(out, finding, settings);
     } else {
-      out << "Failed: " << printable(outcome.error) << '\n';
+      out << "Failed: " << printable(finding.error) << '\n';
     }
   }
   if (!report.notes.empty()) out << '\n';

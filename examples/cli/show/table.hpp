@@ -1,12 +1,13 @@
 #pragma once
 
+#include <seam/analysis/report.hpp>
 #include <string>
 
-#include "outcome.hpp"
+#include "settings.hpp"
 
 namespace cli {
 
 /// The report for a person to read.
-std::string as_table(const Report& report, const Settings& settings);
+std::string as_table(const seam::Report& report, const Settings& settings);
 
 }  // namespace cli

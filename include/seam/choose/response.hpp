@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "seam/core/result.hpp"
+#include "seam/core/spec.hpp"
 #include "seam/model/dispersion.hpp"
 #include "seam/model/whiten.hpp"
 
@@ -21,16 +21,16 @@ inline bool scatters_as_counts(Rows rows, const AnyLoss& poisson) {
   return spread.variance() > 1 / (2 * limit) && (spread.variance() < limit || may_scatter_more);
 }
 
-/// The loss that the values of y call for.
-inline Choice::Loss loss_for(const Rows& rows, const AnyLoss& poisson) {
-  if (rows.responses() > 1) return Choice::Loss::multi_linear;
-  if (rows.has_exposure) return Choice::Loss::poisson;
-  if (rows.has_trials) return Choice::Loss::logistic;
+/// The model that the values of y call for.
+inline Spec::Model model_for(const Rows& rows, const AnyLoss& poisson) {
+  if (rows.responses() > 1) return Spec::Model::linear;
+  if (rows.has_exposure) return Spec::Model::poisson;
+  if (rows.has_trials) return Spec::Model::logistic;
   const Run y = run_of(rows.y);
   if (std::any_of(y.begin(), y.end(), [](double value) { return value < 0 || value != std::floor(value); }))
-    return Choice::Loss::linear;
-  if (greatest_of(y) == 1 && least_of(y) == 0) return Choice::Loss::logistic;
-  return rows.offset.size() > 0 || scatters_as_counts(rows, poisson) ? Choice::Loss::poisson : Choice::Loss::linear;
+    return Spec::Model::linear;
+  if (greatest_of(y) == 1 && least_of(y) == 0) return Spec::Model::logistic;
+  return rows.offset.size() > 0 || scatters_as_counts(rows, poisson) ? Spec::Model::poisson : Spec::Model::linear;
 }
 
 }  // namespace seam::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <charconv>
 #include <concepts>
 #include <cstdio>
 #include <stdexcept>
@@ -47,6 +48,12 @@ inline void append(std::string& text, const double& number) {
   text.append(digits.data(), at(length));
 }
 
+/// The fewest digits that read back as the same number.
+inline std::string exactly(const double& number) {
+  std::array<char, 32> digits{};
+  return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), number).ptr};
+}
+
 template <class... Parts>
 std::string message(const Parts&... parts) {
   std::string text;
@@ -76,17 +83,25 @@ inline void require_at_least(std::string_view name, Index value, Index least) {
   require(value >= least, name, " is ", value, "; it must be at least ", least);
 }
 
-[[noreturn]] inline void reject(BadValue::In in, Index row, Index column, const double& value, std::string_view need) {
+inline BadValue bad_value(BadValue::In in, Index row, Index column, const std::string& problem) {
   constexpr std::array names{"x", "y", "weights", "offset", "exposure", "trials", "times", "shared", "phases"};
   const char* name = names.at(static_cast<std::size_t>(in));
   const std::string place =
       in == BadValue::In::x || column > 0 ? message(name, "(", row, ", ", column, ")") : message(name, "[", row, "]");
-  throw BadValue(in, row, column, place, message("is ", value, "; ", need));
+  return {in, row, column, place, problem};
 }
+
+[[noreturn]] inline void reject(BadValue::In in, Index row, Index column, const double& value, std::string_view need) {
+  throw bad_value(in, row, column, message("is ", value, "; ", need));
+}
+
+struct Overflow : Error {
+  Overflow() : Error("the fit overflows double precision; rescale the data") {}
+};
 
 /// For the numbers that a search computes, which extreme data can overflow.
 inline void require_in_range(const double& value) {
-  require(is_finite(value) && value < never, "the fit overflows double precision; rescale the data");
+  if (!is_finite(value) || value >= never) throw Overflow();
 }
 
 }  // namespace detail

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <concepts>
 
-#include "seam/core/pack.hpp"
+#include "seam/core/simd/pack.hpp"
 
 namespace seam {
 

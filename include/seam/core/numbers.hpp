@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <cstring>
 #include <iterator>
+#include <limits>
+#include <type_traits>
 
 namespace seam {
 
@@ -18,6 +20,9 @@ using ByColumns = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::C
 
 /// The cost of what cannot be done. It is finite, because -ffast-math assumes infinity away.
 inline constexpr double never = 1e300;
+
+/// A cell that has no value. Test for it with `is_nan`.
+inline constexpr double missing = std::numeric_limits<double>::quiet_NaN();
 
 /// The bits of |value|. The checks read these, because -ffast-math folds std::isfinite to true. It also lets
 /// Clang assume that a double passed by value is finite, so whatever checks a number takes it by reference.
@@ -37,6 +42,10 @@ inline bool is_nan(const double& value) { return magnitude_bits(value) > infinit
 
 /// A cost that can be compared: `never` in place of an overflow or a NaN.
 inline double or_never(const double& cost) { return is_finite(cost) && cost < never ? cost : never; }
+
+/// `T`, named so that a template that uses it is compiled only when `On` is known.
+template <class T, class On>
+using DependsOn = std::conditional_t<sizeof(On) != 0, T, void>;
 
 inline double real(Index count) { return static_cast<double>(count); }
 inline std::size_t at(Index index) { return static_cast<std::size_t>(index); }

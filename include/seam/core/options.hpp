@@ -61,33 +61,4 @@ struct Options {
   Index season = 0;
 };
 
-namespace detail {
-
-inline void validate(const Options& options, Index rows) {
-  if (const double* penalty = std::get_if<double>(&options.penalty)) require_non_negative("the penalty", *penalty);
-  if (options.min_segment) {
-    require_at_least("the minimum segment", *options.min_segment, 1);
-    require(*options.min_segment <= rows, "the minimum segment is ", *options.min_segment, " rows, but there are only ",
-            rows);
-  }
-  if (options.changes) require_at_least("the number of changes", *options.changes, 0);
-  if (options.dispersion) require_positive("the dispersion", *options.dispersion);
-  require(!options.dispersion || !options.long_run, "the dispersion is both given and to be estimated; choose one");
-  if (options.cuts) {
-    for (const Index cut : *options.cuts) {
-      require(cut >= 0 && cut <= rows, "cuts holds ", cut, "; positions must be from 0 to ", rows);
-    }
-  }
-  if (const auto& level = options.confidence) {
-    require(is_finite(*level) && *level > 0 && *level < 1, "the confidence level is ", *level,
-            "; it must lie between 0 and 1, as 0.95 does");
-  }
-  require(options.lags >= 0 && options.lags < rows, "the number of lags is ", options.lags, "; it must be from 0 to ",
-          rows - 1);
-  require(options.season == 0 || (options.season >= 2 && options.season <= rows / 2), "the season's period is ",
-          options.season, "; it must be at least 2, and the ", rows, " rows must hold it twice");
-  require_at_least("the number of threads", options.threads, 1);
-}
-
-}  // namespace detail
 }  // namespace seam

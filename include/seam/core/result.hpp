@@ -53,7 +53,10 @@ struct Warning {
     outliers,
     changing_noise,
     min_segment,
-    raw_exposure
+    raw_exposure,
+    date_order,
+    row_order,
+    sentinel
   };
 
   Kind kind{};

@@ -4,7 +4,9 @@
 #include <utility>
 #include <vector>
 
-#include "seam/core/runs.hpp"
+#include "seam/core/error.hpp"
+#include "seam/core/positions.hpp"
+#include "seam/core/simd/runs.hpp"
 
 namespace seam::detail {
 
@@ -36,6 +38,8 @@ struct Rows {
   /// The columns whose coefficients never change. They are part of the offsets by the time of a search.
   std::vector<Eigen::VectorXd> shared{};
   Cycle cycle{};
+  /// For each position, whether a change may fall there. Empty allows all.
+  std::vector<bool> cuts{};
 
   [[nodiscard]] Range all() const { return {0, count}; }
   [[nodiscard]] double weight(Index row) const { return weights.size() > 0 ? weights[row] : 1; }
@@ -52,6 +56,46 @@ struct Rows {
   /// The rows with one response alone.
   [[nodiscard]] Rows response(Index j) const {
     return {count, x, j > 0 ? others[at(j - 1)].y : y, weights, j > 0 ? others[at(j - 1)].offset : offset, times};
+  }
+
+  [[nodiscard]] Positions with_weight() const {
+    Positions kept;
+    for (Index row = 0; row < count; ++row) {
+      if (weight(row) > 0) kept.push_back(row);
+    }
+    return kept;
+  }
+
+  /// These rows alone, each at the time that it had. A change may fall between two wherever it could before.
+  [[nodiscard]] Rows subset(const Positions& kept) const {
+    const Index size = size_of(kept);
+    const auto pick = [&](const Eigen::VectorXd& all) {
+      Eigen::VectorXd some(all.size() > 0 ? size + lane_count : 0);
+      for (Index i = 0; i < some.size(); ++i) some[i] = all[kept[at((std::min)(i, size - 1))]];
+      return some;
+    };
+    Rows some{size,         zeros(size + lane_count, x.cols()), pick(y),      pick(weights),
+              pick(offset), filled(size + lane_count, 0),       has_exposure, has_trials};
+    for (const Response& other : others) some.others.push_back({pick(other.y), pick(other.offset)});
+    for (const Eigen::VectorXd& column : shared) some.shared.push_back(pick(column));
+    some.cycle.period = cycle.period;
+    some.cuts.resize(cuts.empty() ? 0 : at(size + 1));
+    for (Index i = 0, position = 0; i < size; ++i) {
+      const Index row = kept[at(i)];
+      for (Index j = 0; j < x.cols(); ++j) some.x(i, j) = x(row, j);
+      some.times[i] = time(row);
+      if (cycle.period > 0) some.cycle.phases.push_back(cycle.phases[at(row)]);
+      for (; position <= row && !cuts.empty(); ++position) some.cuts[at(i)] = some.cuts[at(i)] || cuts[at(position)];
+    }
+    return some;
+  }
+
+  void allow_only(const Positions& positions) {
+    cuts.assign(at(count + 1), false);
+    for (const Index cut : positions) {
+      require(cut >= 0 && cut <= count, "cuts holds ", cut, "; positions must be from 0 to ", count);
+      cuts[at(cut)] = true;
+    }
   }
 
   void set_aside(Index row) {

@@ -3,7 +3,7 @@
 #include <Eigen/Core>
 #include <cmath>
 
-#include "seam/core/runs.hpp"
+#include "seam/core/simd/runs.hpp"
 
 namespace seam::detail {
 

@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <utility>
 
 #include "seam/core/result.hpp"
@@ -10,6 +11,14 @@
 #include "seam/model/dispersion.hpp"
 
 namespace seam::detail {
+
+/// What a model is told besides its rows and its loss.
+struct ModelSettings {
+  /// Empty means the model's own estimate.
+  std::optional<double> dispersion{};
+  int threads = 1;
+  bool trend = false;
+};
 
 /// The error in a reported cost.
 inline constexpr double reported = 1e-11;
@@ -31,6 +40,8 @@ struct RowOutput {
   /// From one response's values to the next's.
   Index stride = 0;
 };
+
+inline bool has_spread(const Segment& segment) { return segment.deviation > 0 || segment.covariance.size() > 0; }
 
 inline double reported_cost(double cost) { return std::abs(cost) < 100 * reported ? 0 : cost; }
 

@@ -140,7 +140,7 @@ inline Spread block_spread(const LinearTerms& terms) {
 }
 
 /// The dispersion that a measured spread gives under a loss's rule.
-inline double settle(Dispersion rule, const Spread& spread) {
+inline double dispersion_from(Dispersion rule, const Spread& spread) {
   const double variance = spread.variance();
   if (rule == Dispersion::noise) return (std::max)(variance, least_noise * least_noise);
   if (spread.freedom < 1) return 1;
@@ -164,10 +164,10 @@ inline void divide_response(Rows& rows, double by, Units& units) {
   units.response *= by;
 }
 
-/// Settles the dispersion, and puts a loss that wants them into units of the noise. `measure()`
+/// Fixes the dispersion, and puts a loss that wants them into units of the noise. `measure()`
 /// gives the spread of the rows as they stand when it is called.
 template <class Measure>
-Units settle_units(Rows& rows, const AnyLoss& loss, std::optional<double> given, Measure measure) {
+Units choose_units(Rows& rows, const AnyLoss& loss, std::optional<double> given, Measure measure) {
   Units units;
   if (loss.in_noise_units()) {
     const double largest = (std::max)(largest_size(run_of(rows.y)), largest_size(run_of(rows.offset)));
@@ -177,13 +177,14 @@ Units settle_units(Rows& rows, const AnyLoss& loss, std::optional<double> given,
     const double weight = rows.mean_weight();
     Spread spread = given ? Spread{} : measure();
     spread.squares /= weight;
-    divide_response(rows,
-                    given ? std::sqrt(*given / weight) / units.response : std::sqrt(settle(Dispersion::noise, spread)),
-                    units);
+    divide_response(
+        rows,
+        given ? std::sqrt(*given / weight) / units.response : std::sqrt(dispersion_from(Dispersion::noise, spread)),
+        units);
     units.dispersion = given.value_or(units.response * units.response * weight);
     units.scale = 1 / weight;
   } else {
-    units.dispersion = given ? *given : loss.shows_dispersion(rows) ? settle(loss.rule(), measure()) : 1;
+    units.dispersion = given ? *given : loss.shows_dispersion(rows) ? dispersion_from(loss.rule(), measure()) : 1;
     units.scale = 1 / units.dispersion;
   }
   return units;

@@ -4,7 +4,6 @@
 #include <optional>
 #include <utility>
 
-#include "seam/core/options.hpp"
 #include "seam/fit/bounds/plain.hpp"
 #include "seam/fit/smooth/general_terms.hpp"
 #include "seam/model/description.hpp"
@@ -15,12 +14,11 @@ namespace seam::detail {
 template <GeneralLoss L>
 class GeneralModel {
  public:
-  GeneralModel(Rows rows, const L& loss, const Options& options)
+  GeneralModel(Rows rows, const L& loss, const ModelSettings& settings)
       : rows_(checked(std::move(rows), loss)),
-        dispersion_(options.dispersion.value_or(1)),
+        dispersion_(settings.dispersion.value_or(1)),
         terms_(rows_, loss, 1 / dispersion_) {
     require(rows_.offset.size() == 0, "an offset needs a loss of the linear predictor; pass it as a column of x");
-    require(!options.fitted, "fitted values need a loss of the linear predictor");
   }
 
   // The terms point into the model.
@@ -40,7 +38,8 @@ class GeneralModel {
   static void to_user(const Eigen::VectorXd& theta, Eigen::VectorXd& coefficients) { coefficients = theta; }
   static void from_user(const Eigen::VectorXd& coefficients, Eigen::VectorXd& theta) { theta = coefficients; }
 
-  [[nodiscard]] Description describe(Range rows, RowOutput /*output*/) const {
+  [[nodiscard]] Description describe(Range rows, RowOutput output) const {
+    require(output.fitted == nullptr, "fitted values need a loss of the linear predictor");
     auto exact_fitter = fitter();
     const NewtonFit fit = fit_rows(exact_fitter, rows, reported);
     Description found = describe_fit(fit);

@@ -16,7 +16,7 @@ namespace seam::detail {
 /// so this is no `Model`: it has a search of its own, and `BrokenLine` describes the answer.
 class JoinpointModel {
  public:
-  JoinpointModel(Rows rows, const AnyLoss& squares, const Options& options)
+  JoinpointModel(Rows rows, const AnyLoss& squares, const ModelSettings& settings)
       : rows_(std::move(rows)), constant_(rows_.x(0, 0)), origin_(rows_.time(0)) {
     require_ordered_times();
     span_ = rows_.time(rows_.count - 1) - origin_;
@@ -24,7 +24,7 @@ class JoinpointModel {
     if (span_ == 0) span_ = 1;
     add_trend(rows_);
     whiten(rows_);
-    units_ = settle_units(rows_, squares, options.dispersion, [&] {
+    units_ = choose_units(rows_, squares, settings.dispersion, [&] {
       // A line carries its rounding errors through all of its rows, so they must stay further below the noise.
       const double least = 1e5 * least_deviation(rows_);
       return Spread{(std::max)(block_spread(LinearTerms(rows_, squares)).variance(), least * least), 1};

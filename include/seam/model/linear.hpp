@@ -5,7 +5,6 @@
 #include <optional>
 #include <utility>
 
-#include "seam/core/options.hpp"
 #include "seam/fit/bounds/tight.hpp"
 #include "seam/fit/sums/level_sums.hpp"
 #include "seam/model/description.hpp"
@@ -16,12 +15,12 @@ namespace seam::detail {
 /// The data and a loss of the linear predictor, made ready for a search.
 class LinearModel {
  public:
-  LinearModel(Rows rows, const AnyLoss& loss, const Options& options)
+  LinearModel(Rows rows, const AnyLoss& loss, const ModelSettings& settings)
       : rows_(loss.checked(std::move(rows))),
         basis_(whiten(rows_)),
-        units_(settle_units(rows_, loss, options.dispersion,
+        units_(choose_units(rows_, loss, settings.dispersion,
                             [&] { return block_spread(LinearTerms(rows_, loss.pilot())); })),
-        terms_(rows_, loss, units_.scale, options.threads),
+        terms_(rows_, loss, units_.scale, settings.threads),
         quick_terms_(terms_.quick()),
         level_(level_form(terms_)) {}
 

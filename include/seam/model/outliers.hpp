@@ -13,13 +13,6 @@
 // What can be told of the noise before any search, from each row and its neighbours.
 namespace seam::detail {
 
-inline double median(std::vector<double> values) {
-  if (values.empty()) return 0;
-  const auto middle = values.begin() + size_of(values) / 2;
-  std::nth_element(values.begin(), middle, values.end());
-  return values.size() % 2 == 1 ? *middle : (*middle + *std::max_element(values.begin(), middle)) / 2;
-}
-
 /// The rows that have weight, with what their predictors explain taken out.
 struct Remainder {
   std::vector<Index> rows;

@@ -52,10 +52,11 @@ inline Basis whiten(Rows& rows) {
     if (length <= dependent * original || rank == rows.count) continue;
     const double spread = length / std::sqrt(count);
     divide(column, spread, own);
-    double* const recipe = &basis.to_user(0, rank);
-    recipe[j] = 1 / unit;
-    for (Index k = 0; k < rank; ++k) add_multiple(-basis.from_user(k, j) / unit, column_of(basis.to_user, k), recipe);
-    divide(column_of(basis.to_user, rank), spread, recipe);
+    double* const combination = &basis.to_user(0, rank);
+    combination[j] = 1 / unit;
+    for (Index k = 0; k < rank; ++k)
+      add_multiple(-basis.from_user(k, j) / unit, column_of(basis.to_user, k), combination);
+    divide(column_of(basis.to_user, rank), spread, combination);
     basis.from_user(rank++, j) = spread * unit;
     basis.source.push_back(j);
   }

@@ -2,7 +2,7 @@
 
 #include <concepts>
 
-#include "seam/core/runs.hpp"
+#include "seam/core/simd/runs.hpp"
 
 namespace seam::detail {
 

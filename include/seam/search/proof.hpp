@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-#include "seam/search/positions.hpp"
+#include "seam/core/positions.hpp"
 
 namespace seam::detail {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "seam/core/progress.hpp"
+#include "seam/core/context.hpp"
 #include "seam/search/candidates.hpp"
 
 namespace seam::detail {

@@ -6,12 +6,12 @@
 #include <optional>
 #include <vector>
 
-#include "seam/core/options.hpp"
-#include "seam/search/positions.hpp"
+#include "seam/core/positions.hpp"
+#include "seam/core/spec.hpp"
 
 namespace seam::detail {
 
-/// The problem that a search solves, with every default settled.
+/// The problem that a search solves, with every default filled in.
 struct Rules {
   Index rows = 0;
   Index min_segment = 1;
@@ -86,35 +86,26 @@ struct Rules {
   }
 };
 
-/// The table behind `Rules::cuts`.
-inline std::vector<bool> allowed_cuts(const Options& options, Index rows) {
-  std::vector<bool> allowed;
-  if (!options.cuts) return allowed;
-  allowed.resize(at(rows + 1));
-  for (const Index cut : *options.cuts) allowed[at(cut)] = true;
-  return allowed;
-}
-
-/// Settles the options for a model that has `parameters` coefficients in each segment.
-inline Rules make_rules(const Options& options, Index rows, double parameters, Index min_segment,
-                        const std::vector<bool>& cuts) {
+/// The rules of a search for a model that has `parameters` coefficients in each segment.
+inline Rules make_rules(const Spec& spec, Index rows, double parameters, Index min_segment,
+                        const std::vector<bool>& cuts, int threads) {
   Rules rules{.rows = rows,
-              .min_segment = options.min_segment.value_or((std::min)(min_segment, rows)),
-              .changes = options.changes,
+              .min_segment = spec.min_segment.value_or((std::min)(min_segment, rows)),
+              .changes = spec.changes,
               .cuts = cuts.empty() ? nullptr : &cuts,
-              .threads = options.threads};
-  if (const Criterion* criterion = std::get_if<Criterion>(&options.penalty)) {
+              .threads = threads};
+  if (const Criterion* criterion = std::get_if<Criterion>(&spec.penalty)) {
     const bool bic = *criterion == Criterion::bic;
     const double half = *criterion == Criterion::mdl ? std::numbers::log2e / 2 : 0.5;
     rules.penalty = half * (parameters + (bic ? 1 : 2)) * std::log(real(rows));
     rules.length_weight = bic ? 0 : half * parameters;
   } else {
-    rules.penalty = *std::get_if<double>(&options.penalty);
+    rules.penalty = *std::get_if<double>(&spec.penalty);
   }
   if (rules.changes) {
     const Index most = size_of(rules.densest());
     require(*rules.changes <= most, *rules.changes, " changes were asked for, but ", rows,
-            " rows with a minimum segment of ", rules.min_segment, options.cuts ? " and these cuts" : "",
+            " rows with a minimum segment of ", rules.min_segment, cuts.empty() ? "" : " and these cuts",
             " have room for ", most);
   }
   return rules;

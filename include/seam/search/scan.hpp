@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "seam/core/runs.hpp"
+#include "seam/core/simd/runs.hpp"
 #include "seam/fit/directed.hpp"
 #include "seam/search/rules.hpp"
 

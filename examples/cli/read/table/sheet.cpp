@@ -98,6 +98,12 @@ void Column::truncate(std::size_t rows) {
   levels_.resize(static_cast<std::size_t>(levels));
 }
 
+std::vector<double> Column::values(bool stay) {
+  std::vector<double> all(values_.begin(), values_.end());
+  if (!stay) values_ = std::deque<double>();
+  return all;
+}
+
 void Column::merge_level(std::size_t from, std::size_t to) {
   std::replace(values_.begin(), values_.end(), static_cast<double>(from), static_cast<double>(to));
 }

@@ -7,6 +7,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "read/table/survey.hpp"
@@ -18,10 +19,11 @@ class Column {
  public:
   Column(std::string name, std::size_t index, const ColumnSurvey& survey);
 
-  /// For keys and labels, whose digits a double may not hold.
-  void keep_text() { keeps_text_ = true; }
-  /// For a column of text that only dates or labels the rows.
-  void only_date_rows() { dates_rows_ = true; }
+  /// For keys and labels, whose digits a double may not hold. Text that `only_labels` the rows is not looked up.
+  void keep_text(bool only_labels) {
+    keeps_text_ = true;
+    dates_rows_ = only_labels;
+  }
   void add(std::string_view cell, std::size_t line);
   /// Forgets the rows from this one on.
   void truncate(std::size_t rows);
@@ -33,6 +35,8 @@ class Column {
   [[nodiscard]] bool numeric() const { return kind_ == Kind::number || kind_ == Kind::truth; }
   /// The cell's number, or the number of its level. NaN if it is missing or mistyped.
   [[nodiscard]] double value(std::size_t row) const { return values_[row]; }
+  /// All the values. Unless they are to `stay`, the column has none afterwards.
+  std::vector<double> values(bool stay);
   /// The distinct cells of a column that is not numeric, in the file's order.
   [[nodiscard]] const std::vector<std::string>& levels() const { return levels_; }
   /// A number in its shortest form, or as it was written if that would lose digits.
@@ -44,6 +48,7 @@ class Column {
   [[nodiscard]] std::size_t flags() const { return flags_; }
   /// What is wrong with the cell, if it is mistyped.
   [[nodiscard]] std::optional<std::string> fault(std::size_t row) const;
+  [[nodiscard]] const std::map<std::size_t, std::string>& mistyped() const { return mistyped_; }
 
  private:
   [[nodiscard]] std::string describe_fault(std::string_view cell) const;
@@ -79,6 +84,8 @@ class Sheet {
   [[nodiscard]] const std::optional<std::string>& note() const { return note_; }
   void truncate(std::size_t rows);
   Column& column(std::size_t index) { return columns_[index]; }
+  void add(Column column) { columns_.push_back(std::move(column)); }
+  [[nodiscard]] std::size_t columns() const { return columns_.size(); }
 
   [[nodiscard]] std::size_t rows() const { return rows_; }
   [[nodiscard]] const Column& column(std::size_t index) const { return columns_[index]; }

@@ -82,7 +82,8 @@ class Tally {
     const bool rising = std::is_sorted(first_numbers_.begin(), first_numbers_.end()) ||
                         std::is_sorted(first_numbers_.rbegin(), first_numbers_.rend());
     // Under a name such as `time`, numbers that go up and down are how long something took.
-    const bool named = names_a_time(name) && (rising || (whole_ && names_a_date_part(name)));
+    const bool named =
+        (names_a_time(name) || (name.empty() && whole_)) && (rising || (whole_ && names_a_date_part(name)));
     const bool clock = (kind() == Kind::number || measured()) && (named || is_evenly_spaced(first_numbers_));
     const bool empty = std::all_of(counts_.begin(), counts_.end(), [](std::size_t cells) { return cells == 0; });
     const std::set<double> numbers(first_numbers_.begin(), first_numbers_.end());
@@ -91,7 +92,7 @@ class Tally {
             .ambiguous = ambiguous_,
             .identifier = name.empty() || numbers_rows || names_rows,
             .clock = clock,
-            .surely_time = clock && (named || name.empty()),
+            .surely_time = clock && named,
             .measured = measured(),
             .empty = empty,
             .distinct = kind() == Kind::date ? dates_.size() : numbers.size(),

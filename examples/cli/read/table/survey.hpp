@@ -16,9 +16,9 @@ enum class Kind { number, truth, date, text };
 struct ColumnSurvey {
   Kind kind = Kind::number;
   /// Empty where the cells could be read either way.
-  std::optional<Decimal> decimal;
+  std::optional<Decimal> decimal{};
   /// Such a cell, if there is one.
-  std::string ambiguous;
+  std::string ambiguous{};
   /// It numbers or names the rows, and measures nothing.
   bool identifier = false;
   /// Its numbers look like times: evenly spaced, or under a name such as `week`.
@@ -31,7 +31,7 @@ struct ColumnSurvey {
   bool empty = false;
   /// How many different dates or numbers its first cells hold, and the very first cell.
   std::size_t distinct = 0;
-  std::string first;
+  std::string first{};
 };
 
 /// `date`, `timestamp`, `created_at` and the like.

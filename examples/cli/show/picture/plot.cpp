@@ -30,31 +30,33 @@ constexpr Index most_dots = 2000;
 /// Draws one series, a panel at a time down the page.
 class Figure {
  public:
-  Figure(std::ostream& svg, int& top, const Answer& answer)
-      : svg_(svg), top_(top), series_(answer.series), found_(answer.found), best_(answer.found.best) {}
+  Figure(std::ostream& svg, int& top, const seam::Finding& finding)
+      : svg_(svg), top_(top), found_(finding), best_(finding.segmentation) {}
 
   void response(std::size_t index, const std::string& title, int height) {
-    const Roles& roles = series_.input().roles;
-    Eigen::VectorXd y = series_.values(roles.responses[index]);
-    const Index first = static_cast<Index>(index) * y.size();
-    if (roles.trials) y = y.cwiseQuotient(series_.values(*roles.trials).cwiseMax(1e-300));
-    const Index bins = y.size() <= most_dots ? y.size() : Panel::width;
+    const Eigen::VectorXd fit = best_.fitted.segment(static_cast<Index>(index) * rows(), rows());
+    const Eigen::VectorXd y = fit + best_.residuals.segment(static_cast<Index>(index) * rows(), rows());
+    std::vector<Index> known;
+    for (Index row = 0; row < rows(); ++row) {
+      if (!std::isnan(y[row])) known.push_back(row);
+    }
+    const Index bins = std::ssize(known) <= most_dots ? std::ssize(known) : Panel::width;
     std::vector<Point> means;
     std::vector<Point> fitted;
     std::vector<Point> lows;
     std::vector<Point> highs;
-    Interval range{y.minCoeff(), y.maxCoeff()};
+    Interval range{y(known).minCoeff(), y(known).maxCoeff()};
     for (Index bin = 0; bin < bins; ++bin) {
-      const Index begin = y.size() * bin / bins;
-      const Index count = y.size() * (bin + 1) / bins - begin;
-      const double x = static_cast<double>(2 * begin + count) / 2;
-      means.push_back({x, y.segment(begin, count).mean()});
-      fitted.push_back({x, best_.fitted.segment(first + begin, count).mean()});
-      lows.push_back({x, y.segment(begin, count).minCoeff()});
-      highs.push_back({x, y.segment(begin, count).maxCoeff()});
+      const std::vector<Index> some(known.begin() + std::ssize(known) * bin / bins,
+                                    known.begin() + std::ssize(known) * (bin + 1) / bins);
+      const double x = static_cast<double>(some.front() + some.back() + 1) / 2;
+      means.push_back({x, y(some).mean()});
+      fitted.push_back({x, fit(some).mean()});
+      lows.push_back({x, y(some).minCoeff()});
+      highs.push_back({x, y(some).maxCoeff()});
     }
     Panel panel = along_rows(title, height, range);
-    if (bins < y.size()) panel.band(lows, highs, "range");
+    if (bins < std::ssize(known)) panel.band(lows, highs, "range");
     panel.dots(means, "data");
     std::vector<Point> outliers;
     for (std::size_t i = 0; i < best_.outliers.size(); i += 1 + best_.outliers.size() / most_dots)
@@ -65,11 +67,11 @@ class Figure {
   }
 
   void coefficients(std::size_t most) {
-    std::vector<Index> chosen(found_.names.size());
+    std::vector<Index> chosen(found_.coefficients.size());
     std::iota(chosen.begin(), chosen.end(), Index{0});
     // The heights at which a broken line's pieces would meet time 0 say nothing.
-    if (found_.model == "joinpoint") chosen = {1};
-    if (found_.model == "variance") chosen.clear();
+    if (found_.spec.model == seam::Spec::Model::joinpoint) chosen = {1};
+    if (found_.spec.model == seam::Spec::Model::variance) chosen.clear();
     if (chosen.size() > most) {
       std::vector<double> moves(chosen.size());
       std::transform(chosen.begin(), chosen.end(), moves.begin(), [&](Index j) { return largest_move(j); });
@@ -88,22 +90,20 @@ class Figure {
     Interval range{0, 0};
     Index drawn = 0;
     for (const seam::Segment& segment : best_.segments) {
-      if ((segment.end - drawn) * Panel::width < series_.size()) continue;
+      if ((segment.end - drawn) * Panel::width < rows()) continue;
       const double deviation = segment.covariance.size() > 0 ? std::sqrt(segment.covariance(j, j)) : segment.deviation;
       for (const Index x : {std::exchange(drawn, segment.end), segment.end})
         steps.push_back({static_cast<double>(x), deviation});
       range.cover(deviation);
     }
     if (range.high == 0) return;
-    Panel panel = along_rows(series_.response_name(index) + ": standard deviation of the noise", 80, range);
+    Panel panel = along_rows(found_.responses[index] + ": standard deviation of the noise", 80, range);
     panel.line(steps, "fit");
     mark_changes(panel);
   }
 
   void name_rows() {
-    const std::optional<std::size_t> labels = series_.input().roles.label();
-    Panel(svg_, top_ - Panel::margins, 0, {}, {})
-        .x_title(labels ? series_.input().sheet.column(*labels).name() : "row");
+    Panel(svg_, top_ - Panel::margins, 0, {}, {}).x_title(found_.time ? found_.time->name : "row");
     top_ += 24;
   }
 
@@ -122,20 +122,21 @@ class Figure {
   }
 
  private:
+  [[nodiscard]] Index rows() const { return std::ssize(found_.rows); }
+
   Panel next_panel(int height, Interval x, Interval y) {
     top_ += height + Panel::margins;
     return {svg_, top_ - height - Panel::margins, height, x, y.padded()};
   }
 
   Panel along_rows(const std::string& title, int height, Interval y) {
-    const Interval rows{0, static_cast<double>(series_.size())};
-    std::vector<Tick> ticks = round_ticks(rows, 6, 1);
+    const Interval all{0, static_cast<double>(rows())};
+    std::vector<Tick> ticks = round_ticks(all, 6, 1);
     for (Tick& tick : ticks) {
       const auto index = static_cast<Index>(tick.value);
-      tick.label = series_.input().roles.label() ? short_label(series_, std::min(index, series_.size() - 1))
-                                                 : std::to_string(series_.position(index));
+      tick.label = found_.time ? short_label(found_, std::min(index, rows() - 1)) : std::to_string(index);
     }
-    Panel panel = next_panel(height, rows, y);
+    Panel panel = next_panel(height, all, y);
     panel.axes(title, ticks);
     return panel;
   }
@@ -172,7 +173,7 @@ class Figure {
     std::optional<Interval> range;
     Index drawn = 0;
     for (const seam::Segment& segment : best_.segments) {
-      if ((segment.end - drawn) * Panel::width < series_.size()) continue;
+      if ((segment.end - drawn) * Panel::width < rows()) continue;
       const double value = segment.coefficients[j];
       const double error = 2 * segment.standard_errors[j];
       for (const Index x : {std::exchange(drawn, segment.end), segment.end}) {
@@ -186,7 +187,7 @@ class Figure {
       range->cover(value - error);
       range->cover(value + error);
     }
-    Panel panel = along_rows(found_.names[static_cast<std::size_t>(j)] + ": coefficient ± 2 standard errors", 80,
+    Panel panel = along_rows(found_.coefficients[static_cast<std::size_t>(j)] + ": coefficient ± 2 standard errors", 80,
                              range.value_or(Interval{}));
     panel.band(lows, highs, "error");
     panel.line(steps, "fit");
@@ -195,46 +196,45 @@ class Figure {
 
   std::ostream& svg_;
   int& top_;
-  const Series& series_;
-  const Findings& found_;
+  const seam::Finding& found_;
   const seam::Segmentation& best_;
 };
 
-std::string legend(const Findings& found, const Settings& settings) {
-  std::string fit = found.model == "rank" ? "median" : "mean";
-  if (found.model == "quantile") fit = number(settings.quantile.value_or(0.5)) + " quantile";
-  const std::size_t outliers = found.best.outliers.size();
+std::string legend(const seam::Finding& found, const Settings& settings) {
+  std::string fit = found.spec.model == seam::Spec::Model::rank ? "median" : "mean";
+  if (found.spec.quantile) fit = number(*found.spec.quantile) + " quantile";
+  const std::size_t outliers = found.segmentation.outliers.size();
   return ": data, fitted " + fit + ", " + (outliers > 0 ? counted(outliers, "outlier") + " in orange, and " : "and ") +
-         counted(found.best.changes.size(), "change") + " with " + number(100 * settings.level()) + "% intervals";
+         counted(found.segmentation.changes.size(), "change") + " with " + number(100 * *settings.request.confidence) +
+         "% intervals";
 }
 
 }  // namespace
 
-std::string as_svg(const Report& report, const Settings& settings) {
+std::string as_svg(const seam::Report& report, const Settings& settings) {
   std::ostringstream body;
   std::string response;
   int top = 8;
-  const std::size_t shown = std::min(report.outcomes.size(), most_groups);
+  const std::size_t shown = std::min(report.findings.size(), most_groups);
   for (std::size_t index = 0; index < shown; ++index) {
-    const Outcome& outcome = report.outcomes[index];
-    if (!outcome.answer) continue;
-    const std::string group = settings.group_by ? *settings.group_by + " " + outcome.group + ", " : "";
-    const Series& series = outcome.answer->series;
-    response = series.response_name(0);
-    const std::size_t responses = std::min(series.input().roles.responses.size(), most_responses);
-    Figure figure(body, top, *outcome.answer);
+    const seam::Finding& finding = report.findings[index];
+    if (!finding.error.empty()) continue;
+    const std::string group = settings.grouped() ? settings.request.group_by + " " + finding.group + ", " : "";
+    response = finding.responses[0];
+    const std::size_t responses = std::min(finding.responses.size(), most_responses);
+    Figure figure(body, top, finding);
     for (std::size_t j = 0; j < responses; ++j) {
-      figure.response(j, group + series.response_name(j) + (j == 0 ? legend(outcome.answer->found, settings) : ""),
+      figure.response(j, group + finding.responses[j] + (j == 0 ? legend(finding, settings) : ""),
                       shown * responses == 1 ? 240 : 140);
       figure.noise(j);
     }
     figure.coefficients(most_coefficients / shown);
     figure.name_rows();
-    if (settings.path) figure.path();
+    if (settings.request.path) figure.path();
   }
-  if (shown < report.outcomes.size()) {
+  if (shown < report.findings.size()) {
     Panel(body, top - Panel::margins, 0, {}, {})
-        .x_title("the first " + std::to_string(shown) + " of " + counted(report.outcomes.size(), "group"));
+        .x_title("the first " + std::to_string(shown) + " of " + counted(report.findings.size(), "group"));
     top += 24;
   }
   std::ostringstream svg;

@@ -1,12 +1,13 @@
 #pragma once
 
+#include <seam/analysis/report.hpp>
 #include <string>
 
-#include "outcome.hpp"
+#include "settings.hpp"
 
 namespace cli {
 
 /// A self-contained picture. Its size is bounded by its width, whatever the number of rows.
-std::string as_svg(const Report& report, const Settings& settings);
+std::string as_svg(const seam::Report& report, const Settings& settings);
 
 }  // namespace cli

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "seam/core/runs.hpp"
+#include "seam/core/simd/runs.hpp"
 
 namespace seam::detail {
 

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <vector>
 
-#include "seam/core/runs.hpp"
+#include "seam/core/simd/runs.hpp"
 #include "seam/fit/concepts.hpp"
 #include "seam/loss/concepts.hpp"
 

@@ -56,7 +56,7 @@ Partition search_chunks(const M& model, const Rules& rules, Progress progress) {
   found.push_back(rules.grid({0, rules.rows}, coarse));
   BlockCosts costs(Directed(quick_fitter(model), rules.window()), rules.min_segment,
                    tuning::proposal_tolerance * cheap.penalty + exact, tuning::long_block);
-  return partition(costs, joined(found), cheap, tuning::coarse_thinning, progress.part(share_of_chunks, 1));
+  return partition(costs, merged(found), cheap, tuning::coarse_thinning, progress.part(share_of_chunks, 1));
 }
 
 /// Proposals for the refinement, at a discount. For a given number of changes the penalty falls until

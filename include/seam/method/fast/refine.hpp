@@ -20,7 +20,7 @@ class Refinement {
   /// With `rough`, all the rows count as rough, untested.
   Positions run(const Partition& proposed, bool rough = false) {
     best_.margin = proposed.margin;
-    improve_with(joined({proposed.leaders, moves_in({0, rules_.rows}, proposed.changes)}));
+    improve_with(merged({proposed.leaders, moves_in({0, rules_.rows}, proposed.changes)}));
     rough_ = rough ? std::vector{Range{0, rules_.rows}} : rough_windows(quick_fitter(model_), best_.changes, priced());
     improve_with(closely(rough_, false));
     // The best answer for a number of changes may be the best at no penalty.
@@ -43,7 +43,7 @@ class Refinement {
         (std::min)(tuning::shortlist_tolerance * best_.margin, tuning::largest_shortlist_tolerance) + exact;
     BlockCosts costs(Directed(quick_fitter(model_), rules_.window()), rules_.min_segment, tolerance);
     Partition found =
-        partition(costs, joined({listed, best_.changes, {0, rules_.rows}}), rules_, thinning_, progress_.next_round());
+        partition(costs, merged({listed, best_.changes, {0, rules_.rows}}), rules_, thinning_, progress_.next_round());
     const double gain = best_.objective - found.objective;
     if (found.changes == best_.changes && best_.objective < never) return false;
     if (gain >= -tolerance) best_ = std::move(found);
@@ -98,7 +98,7 @@ class Refinement {
     for (const Range window : windows_around(moved, best_.changes, rules_.changes ? rules_.rows : 1, rules_.rows)) {
       moves.push_back(moves_in(window, best_.changes));
     }
-    return joined(moves);
+    return merged(moves);
   }
 
   /// The profile is at its roughest right after a change, so each change's neighbours are listed too.

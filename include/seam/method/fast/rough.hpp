@@ -54,7 +54,7 @@ bool is_rough(F fitter, Range rows, const Rules& rules) {
 /// every start that led is listed.
 template <Model M>
 Positions search_closely(const M& model, const Positions& changes, const Rules& rules, Progress progress) {
-  Positions grid = joined({changes, {0, rules.rows}});
+  Positions grid = merged({changes, {0, rules.rows}});
   for (Index index = 0; index <= size_of(changes); ++index) {
     const Range rows = segment_of(changes, index, rules.rows);
     rules.add_grid(rows, 1 + rows.size() / tuning::most_rough_starts, grid);

@@ -34,7 +34,7 @@ std::vector<Range> refine_each(const M& model, Partition& present, const std::ve
     while (window != windows.end() && window->end <= change) ++window;
     if (window == windows.end() || change <= window->begin) kept.push_back(change);
   }
-  present.changes = joined(found);
+  present.changes = merged(found);
   std::erase(even, Range{});
   return even;
 }
@@ -58,7 +58,7 @@ Positions refine_in_windows(const M& model, Partition proposed, const Rules& rul
   std::vector<Range> windows;
   for (Index index = 0; index <= size_of(joints); ++index) windows.push_back(segment_of(joints, index, rules.rows));
   const std::vector<Range> even = refine_each(model, proposed, windows, false, rules, thinning, progress.part(0, 0.7));
-  proposed.leaders = joined({proposed.leaders, proposed.changes});
+  proposed.leaders = merged({proposed.leaders, proposed.changes});
   proposed.margin = rules.penalty;
   // Where most windows are rough, the test has missed the others.
   const bool rough = 2 * even.size() < windows.size();

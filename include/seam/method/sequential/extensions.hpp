@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "seam/core/error.hpp"
-#include "seam/core/runs.hpp"
+#include "seam/core/simd/runs.hpp"
 
 // The paper's extensions of SeGD and SeN. Each is a part with one or two hooks, which the update
 // calls on whichever parts have them.

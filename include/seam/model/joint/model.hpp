@@ -19,8 +19,8 @@ namespace seam::detail {
 template <std::same_as<JointTable> Table>
 class JointModel {
  public:
-  JointModel(const Rows& rows, Joint kind, const AnyLoss& squares, const Options& options)
-      : kind_(kind), dispersion_(options.dispersion.value_or(1)) {
+  JointModel(const Rows& rows, Joint kind, const AnyLoss& squares, const ModelSettings& settings)
+      : kind_(kind), dispersion_(settings.dispersion.value_or(1)) {
     std::vector<Rows> responses;
     for (Index j = 0; j < rows.responses(); ++j) {
       Rows& one = responses.emplace_back(rows.response(j));
@@ -31,7 +31,7 @@ class JointModel {
     table_ = joint_table(responses, resolutions_, kind, squares);
     table_.scale = 1 / dispersion_;
     for (Index j = 0; j < rows.responses(); ++j) {
-      Options own{.threads = options.threads};
+      ModelSettings own{.threads = settings.threads};
       if (const double variance = kind.spread ? least_variance(j) : even_covariance(j, j); variance > 0)
         own.dispersion = variance;
       each_.push_back(std::make_unique<const LinearModel>(std::move(responses[at(j)]), squares, own));

@@ -16,11 +16,11 @@ namespace seam::detail {
 template <QuantileLoss L>
 class QuantileModel {
  public:
-  QuantileModel(Rows rows, const L& loss, const Options& options)
+  QuantileModel(Rows rows, const L& loss, const ModelSettings& settings)
       : level_(loss.level(Internal{})),
         own_dispersion_(robust_dispersion(rows, loss)),
         linear_(std::move(rows), AnyLoss::of(loss),
-                {.dispersion = options.dispersion.value_or(own_dispersion_), .threads = options.threads}),
+                {.dispersion = settings.dispersion.value_or(own_dispersion_), .threads = settings.threads}),
         is_level_(linear_.rows().is_level()) {}
 
   [[nodiscard]] const Rows& rows() const { return linear_.rows(); }
@@ -34,8 +34,8 @@ class QuantileModel {
     return static_cast<Index>(std::round((std::min)(wanted, real(rows().count))));
   }
 
-  /// The costs fall with the root of the dispersion, and the residuals' signs say nothing of its size.
-  [[nodiscard]] double inflated_dispersion(double inflation) const { return own_dispersion_ * inflation * inflation; }
+  /// What the dispersion would be if none were given. The residuals' signs say nothing of its size.
+  [[nodiscard]] double own_dispersion() const { return own_dispersion_; }
 
   [[nodiscard]] QuantileFitter fitter() const { return {linear_.terms(), level_, is_level_}; }
   [[nodiscard]] std::optional<Bounds> bounds() const {

@@ -12,14 +12,14 @@
 
 namespace seam::detail {
 
-/// Of the rows that have weight, around their median fit. The d that the fit passes through say nothing, and go.
+/// The residuals of a block's median fit, without the d rows that the fit passes through.
 inline std::vector<double> median_residuals(const Rows& rows, Simplex& simplex, Range block, Eigen::VectorXd& theta) {
   simplex.minimise(block, theta);
   std::vector<double> residuals;
   for (Index row = block.begin; row < block.end; ++row) {
     double residual = rows.y[row] - rows.shift(row);
     for (Index j = 0; j < theta.size(); ++j) residual -= rows.x(row, j) * theta[j];
-    if (rows.weight(row) > 0) residuals.push_back(residual);
+    residuals.push_back(residual);
   }
   for (Index j = 0; j < theta.size() && !residuals.empty(); ++j) {
     residuals.erase(std::min_element(residuals.begin(), residuals.end(),
@@ -63,6 +63,9 @@ inline Sorted block_residuals(const Rows& rows, double flat) {
 /// The dispersion that a loss reads from those residuals. Outliers, however large, do not move it.
 template <RobustLoss L>
 double robust_dispersion(Rows rows, const L& loss) {
+  const double mean_weight = rows.mean_weight();
+  const Positions weighted = rows.with_weight();
+  if (size_of(weighted) < rows.count) rows = rows.subset(weighted);
   whiten(rows);
   // The solver wants noise of about unit size.
   Rows bare = rows.response(0);
@@ -78,11 +81,11 @@ double robust_dispersion(Rows rows, const L& loss) {
   // Ties can close the gap between two quantiles.
   if (scale <= least) scale = (std::max)(mean_size(residuals.values), least);
   for (Index row = 0; row < rows.count; ++row) {
-    if (rows.weight(row) == 0 || std::abs(rows.y[row] - centre) * least_noise < scale / 10) continue;
-    reject(BadValue::In::y, row, 0, rows.y[row] * units.response,
+    if (std::abs(rows.y[row] - centre) * least_noise < scale / 10) continue;
+    reject(BadValue::In::y, weighted[at(row)], 0, rows.y[row] * units.response,
            "beside a row so far out, the others' costs are lost in rounding; set outliers aside");
   }
-  const double dispersion = std::pow(scale * units.response, 2) * rows.mean_weight();
+  const double dispersion = std::pow(scale * units.response, 2) * mean_weight;
   require(is_finite(dispersion) && dispersion > 0, "the noise is beyond double precision; rescale the data");
   return dispersion;
 }

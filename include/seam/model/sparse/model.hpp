@@ -6,7 +6,6 @@
 #include <optional>
 #include <utility>
 
-#include "seam/core/options.hpp"
 #include "seam/fit/bounds/plain.hpp"
 #include "seam/model/description.hpp"
 #include "seam/model/sparse/noise.hpp"
@@ -18,11 +17,11 @@ namespace seam::detail {
 template <Regulariser R>
 class SparseModel {
  public:
-  SparseModel(Rows rows, const Penalised<AnyLoss, R>& loss, const Options& options)
+  SparseModel(Rows rows, const Penalised<AnyLoss, R>& loss, const ModelSettings& settings)
       : rows_(loss.loss.checked(std::move(rows))),
         columns_(standardise(rows_)),
         by_row_(by_row(rows_)),
-        units_(measure(loss, options)),
+        units_(measure(loss, settings)),
         terms_(rows_, by_row_, loss.loss, units_.scale),
         sparsity_{.regulariser = loss.regulariser,
                   .intercept = columns_.intercept,
@@ -128,7 +127,7 @@ class SparseModel {
   }
 
   /// Settles the units, and σ in those units. The blocks are fitted only if something needs them.
-  Units measure(const Penalised<AnyLoss, R>& loss, const Options& options) {
+  Units measure(const Penalised<AnyLoss, R>& loss, const ModelSettings& settings) {
     if (loss.noise) require_positive("the noise level", *loss.noise);
     std::optional<SparseNoise> measured;
     const auto estimate = [&] {
@@ -137,9 +136,9 @@ class SparseModel {
                                   ? mean_block_noise(terms, columns_.intercept, columns_.penalised)
                                   : least_block_noise(terms, columns_.intercept, columns_.penalised));
     };
-    std::optional<double> dispersion = options.dispersion;
+    std::optional<double> dispersion = settings.dispersion;
     if (loss.loss.in_noise_units() && loss.noise && !dispersion) dispersion = *loss.noise * *loss.noise;
-    const Units units = settle_units(rows_, loss.loss, dispersion, [&] { return estimate().pearson; });
+    const Units units = choose_units(rows_, loss.loss, dispersion, [&] { return estimate().pearson; });
     if (loss.noise) {
       noise_ = *loss.noise / units.response;
     } else if (loss.loss.in_noise_units() && measured) {

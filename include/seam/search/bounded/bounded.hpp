@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
+#include "seam/core/context.hpp"
 #include "seam/core/parallel.hpp"
-#include "seam/core/progress.hpp"
 #include "seam/search/bounded/tighten.hpp"
 #include "seam/search/proof.hpp"
 

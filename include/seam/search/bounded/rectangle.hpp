@@ -4,8 +4,8 @@
 #include <array>
 #include <vector>
 
+#include "seam/core/positions.hpp"
 #include "seam/fit/bound.hpp"
-#include "seam/search/positions.hpp"
 
 namespace seam::detail {
 

@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "seam/core/progress.hpp"
+#include "seam/core/context.hpp"
 #include "seam/fit/concepts.hpp"
 #include "seam/search/levels/starts.hpp"
 #include "seam/search/proof.hpp"

@@ -1,0 +1,98 @@
+#include "load/load.hpp"
+
+#include <algorithm>
+#include <memory>
+#include <utility>
+
+#include "load/clock.hpp"
+#include "load/columns.hpp"
+#include "load/levels.hpp"
+#include "load/summary.hpp"
+#include "read/table/json.hpp"
+#include "read/table/layout.hpp"
+#include "read/text/text.hpp"
+
+namespace cli {
+namespace {
+
+void note_layout(const Header& header, const Sheet& sheet, std::vector<std::string>& notes) {
+  const std::string line = "line " + std::to_string(header.last_line);
+  if (header.line == 0) notes.emplace_back("the file has no header, so its columns are named by number");
+  if (header.line > 0 && header.last_line > header.line) notes.push_back(line + " is taken for units, and left out");
+  if (header.line > 0 && header.names().front() == "0" && !header.json)
+    notes.push_back(line + " is taken for the header that pandas gives to columns with no names");
+  if (sheet.note()) notes.push_back(*sheet.note());
+  const std::size_t passed = sheet.line(sheet.rows() - 1) - sheet.line(0) + 1 - sheet.rows();
+  if (header.names().size() == 1 && passed > 0) {
+    notes.push_back("empty lines, comments and rules are not counted as rows (there are " + std::to_string(passed) +
+                    "); write NA for a missing value");
+  }
+}
+
+void drop_summary_rows(std::size_t count, Sheet& sheet, std::vector<std::string>& notes) {
+  if (count == 0) return;
+  notes.push_back(sheet.place(sheet.rows() - count) +
+                  (count == 1
+                       ? " is a total or other summary of the rows above, and is left out"
+                       : " and those after it are totals or other summaries of the rows above, and are left out"));
+  sheet.truncate(sheet.rows() - count);
+}
+
+/// The sheet keeps a column only if its cells' text may be asked for, so that the numbers are not held twice.
+seam::Variable variable_of(const std::shared_ptr<Sheet>& sheet, std::size_t index, bool labels, bool groups) {
+  Column& column = sheet->column(index);
+  seam::Variable variable{.name = column.name(),
+                          .kind = column.numeric() ? seam::Variable::Kind::number : seam::Variable::Kind::category};
+  for (const auto& [row, cell] : column.mistyped())
+    variable.faults.emplace(static_cast<seam::Index>(row), *column.fault(row));
+  if (labels || groups) {
+    variable.label = [sheet, index, groups](seam::Index row) {
+      const Column& own = sheet->column(index);
+      return groups ? own.text(static_cast<std::size_t>(row)) : own.label(static_cast<std::size_t>(row));
+    };
+  }
+  variable.values = column.values(labels || groups);
+  return variable;
+}
+
+}  // namespace
+
+Table load(Source& file, const Settings& settings) {
+  std::optional<Source> json = settings.delimiter ? std::nullopt : table_from_json(file);
+  Source& source = json ? *json : file;
+  const Header header = json ? json_header(source) : header_naming(source, settings);
+  const std::vector<ColumnSurvey> surveys = survey_columns(source, header, settings.decimal);
+  Table table;
+  Picks picks = pick_columns(header, surveys, settings, table.notes);
+  const auto predicts = [&](std::size_t index) { return std::ranges::count(picks.predictors, index) > 0; };
+  for (const std::vector<std::size_t>* parts : {&picks.order, &picks.label}) {
+    for (const std::size_t index : *parts) picks.columns[index].keep_text(!predicts(index));
+  }
+  if (picks.group) picks.columns[*picks.group].keep_text(false);
+
+  const auto sheet = std::make_shared<Sheet>(source, header, std::move(picks.columns));
+  note_layout(header, *sheet, table.notes);
+  drop_summary_rows(count_summary_rows(*sheet, sheet->column(picks.response), header, surveys), *sheet, table.notes);
+  for (const std::size_t index : picks.predictors) join_stray_levels(sheet->column(index), sheet->rows(), table.notes);
+  const std::optional<std::size_t> order = join_date_parts(*sheet, picks.order);
+  const std::optional<std::size_t> label = picks.label == picks.order ? order : join_date_parts(*sheet, picks.label);
+
+  table.request = std::move(picks.request);
+  if (order) table.request.order_by = sheet->column(*order).name();
+  if (label) (table.request.time.empty() ? table.series.index : table.request.time) = sheet->column(*label).name();
+  for (std::size_t index = 0; index < sheet->columns(); ++index) {
+    const Column& column = sheet->column(index);
+    if (column.flags() > 0)
+      table.notes.push_back("flags after the numbers of column " + quote(column.name()) +
+                            " are ignored: " + std::to_string(column.flags()));
+    const bool tells_time = index == order || index == label;
+    seam::Variable variable = variable_of(sheet, index, tells_time, index == picks.group);
+    if (tells_time) read_clock({*sheet, column, surveys[column.index()], settings, index == order}, variable, table);
+    if (variable.kind == seam::Variable::Kind::category) variable.levels = column.levels();
+    table.series.add(std::move(variable));
+  }
+  table.series.place = [sheet](seam::Index row) { return sheet->place(static_cast<std::size_t>(row)); };
+  return table;
+}
+
+}  // namespace cli

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "seam/core/context.hpp"
+#include "seam/inference/fit.hpp"
+#include "seam/method/concepts.hpp"
+#include "seam/model/factory.hpp"
+#include "seam/search/proof.hpp"
+
+// Here the types of the loss and the method are forgotten, so that the steps of a run are compiled just once.
+namespace seam::detail {
+
+/// A model of some rows, with the method that searches it.
+class Segmenter {
+ public:
+  virtual ~Segmenter() = default;
+
+  /// In the model's own units.
+  [[nodiscard]] virtual const Rows& rows() const = 0;
+  [[nodiscard]] virtual const Rules& rules() const = 0;
+  /// Only `Exact` sets more than the changes.
+  [[nodiscard]] virtual Proof search(const Rules& rules, Progress progress) const = 0;
+  [[nodiscard]] virtual Fit fit(const Positions& changes, bool with_fitted) const = 0;
+  [[nodiscard]] virtual double cost(const Positions& changes) const = 0;
+  [[nodiscard]] virtual std::vector<Change> assess(const Segmentation& found, double level) const = 0;
+
+  [[nodiscard]] Fit search_and_fit(const Context& context) const {
+    return fit(search(rules(), context.progress).changes, context.fitted);
+  }
+};
+
+/// A loss and a method. It makes the segmenter for any rows, which it takes over.
+struct Engine : LossTraits {
+  std::function<std::unique_ptr<const Segmenter>(Rows, const Spec&, int threads)> segmenter;
+};
+
+/// Whether a method can search a kind of model. The paper's need a smooth loss that is a sum over the rows.
+template <class How, class M>
+concept Searches = requires(const M& model, const How& method) { search(model, Rules(), method, Progress()); };
+
+template <Reportable M, Method How>
+Proof search_or_prove(const M& model, const Rules& rules, const How& method, Progress progress) {
+  if constexpr (requires { prove(model, rules, method, progress); }) {
+    return prove(model, rules, method, progress);
+  } else {
+    return {rules.changes == 0 ? Positions() : search(model, rules, method, progress)};
+  }
+}
+
+template <Reportable M, Method How>
+class SegmenterOf final : public Segmenter {
+ public:
+  SegmenterOf(Rows rows, const ModelFactory<M>& factory, How method, const Spec& spec, int threads)
+      : cuts_(std::move(rows.cuts)),
+        model_(factory.make(std::move(rows), {spec.dispersion, threads, spec.trend})),
+        method_(std::move(method)),
+        rules_(make_rules(spec, model_->rows().count, model_->parameters(), model_->min_segment(), cuts_, threads)) {}
+
+  [[nodiscard]] const Rows& rows() const override { return model_->rows(); }
+  [[nodiscard]] const Rules& rules() const override { return rules_; }
+  [[nodiscard]] Proof search(const Rules& rules, Progress progress) const override {
+    return search_or_prove(*model_, rules, method_, progress);
+  }
+  [[nodiscard]] Fit fit(const Positions& changes, bool with_fitted) const override {
+    return fit_segments(*model_, rules_, changes, with_fitted);
+  }
+  [[nodiscard]] double cost(const Positions& changes) const override { return fitted_to(*model_, changes).cost(); }
+  [[nodiscard]] std::vector<Change> assess(const Segmentation& found, double level) const override {
+    return assess_changes(*model_, rules_, found, level);
+  }
+
+ private:
+  std::vector<bool> cuts_;
+  std::unique_ptr<const M> model_;
+  How method_;
+  Rules rules_;
+};
+
+template <Reportable M, Method How>
+Engine engine_of(const ModelFactory<M>& factory, const How& method) {
+  static_assert(Searches<How, M>, "SeN and SeGD step along one response's smooth loss; use Fast, Exact or Pelt");
+  return {factory, [factory, method](Rows rows, const Spec& spec, int threads) -> std::unique_ptr<const Segmenter> {
+            return std::make_unique<const SegmenterOf<M, How>>(std::move(rows), factory, method, spec, threads);
+          }};
+}
+
+}  // namespace seam::detail

@@ -1,0 +1,126 @@
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "seam/analysis/arguments.hpp"
+#include "seam/analysis/report.hpp"
+#include "seam/analysis/weightless.hpp"
+#include "seam/core/context.hpp"
+#include "seam/series/terms.hpp"
+
+// One group of a series, from its rows to its finding.
+namespace seam::detail {
+
+/// Searches some rows as a request asks, and sets a finding's spec, reason, segmentation and path. The positions in
+/// those count the rows that it was given.
+using Search = std::function<void(Rows, const Request&, Context, Finding&)>;
+
+/// What a group's search has to tell the user, besides its finding.
+struct Remarks {
+  Index filled_cells = 0;
+  Index ties = 0;
+  bool sorted = false;
+};
+
+/// Spreads the values of the kept rows over all the rows, one response after another.
+inline Eigen::VectorXd over_all_rows(const Eigen::VectorXd& values, const RowMap& map) {
+  const Index kept = size_of(map.kept);
+  Eigen::VectorXd all = filled(values.size() / kept * map.rows, missing);
+  for (Index i = 0; i < values.size(); ++i) all[i / kept * map.rows + map.kept[at(i % kept)]] = values[i];
+  return all;
+}
+
+inline void warn_of_sentinels(const Roles& roles, const Selection& selection, std::vector<Warning>& warnings) {
+  for (const Variables* some : {&roles.responses, &roles.predictors, &roles.shared}) {
+    for (const Variable* column : *some) {
+      if (column->kind != Variable::Kind::number) continue;
+      std::vector<double> values;
+      for (Index index = 0; index < size_of(selection.kept); ++index)
+        values.push_back(column->values[at(selection.row(index))]);
+      const std::optional<double> sentinel = sentinel_in(values);
+      if (!sentinel) continue;
+      const auto count = std::count(values.begin(), values.end(), *sentinel);
+      warnings.push_back({Warning::Kind::sentinel,
+                          message("column ", in_quotes(column->name), " holds ", *sentinel, " in ", count,
+                                  count == 1 ? " row" : " rows",
+                                  ", far from its other values; if that means missing, write NA in its place")});
+    }
+  }
+}
+
+/// Ends each warning with the option that would help.
+inline void add_advice(Finding& finding) {
+  for (Warning& warning : finding.segmentation.warnings) {
+    std::string_view advice = words_for(warning.kind).advice;
+    if (warning.kind == Warning::Kind::trend && finding.spec.model == Spec::Model::rank)
+      advice = "--model quantile --trend";
+    if (warning.kind == Warning::Kind::changing_noise && finding.spec.model == Spec::Model::joinpoint)
+      advice = "--weights";
+    if (!advice.empty()) warning.message += message(" (try ", advice, ")");
+  }
+}
+
+/// The request that names all that `Auto` chose, of the model and of the rows.
+inline Request spelled_out(Request request, const Finding& finding, const Selection& selection,
+                           const LabelledTerms& terms) {
+  request.spec = finding.spec;
+  request.responses = finding.responses;
+  const bool axis_matters =
+      selection.axis != nullptr && (selection.sorted || terms.uneven || terms.ties > 0 || selection.dropped > 0);
+  if (axis_matters && request.order_by.empty()) request.order_by = selection.axis->name;
+  if (request.order_by.empty() && finding.time && finding.spec.season > 0) request.time = finding.time->name;
+  request.fill_missing = request.fill_missing || terms.filled_cells > 0;
+  // The other groups must not fail under the same arguments.
+  request.drop_missing = request.drop_missing || selection.dropped > 0 || !request.group_by.empty();
+  return request;
+}
+
+/// Says where in the user's table a value that a loss refused stands.
+[[noreturn]] inline void restate(const BadValue& bad, const Roles& roles, const Selection& selection) {
+  const Variable* column = roles.responses.at(at(bad.in == BadValue::In::y ? bad.column : 0));
+  if (bad.in == BadValue::In::weights) column = roles.weights;
+  if (bad.in == BadValue::In::exposure) column = roles.exposure;
+  if (bad.in == BadValue::In::trials) column = roles.trials;
+  throw Error(roles.place(selection.row(bad.row), *column) + ": the value " + bad.problem);
+}
+
+inline Remarks analyse_group(const Roles& roles, Positions rows, const Request& request, const Context& context,
+                             const Search& search, Finding& finding) {
+  Selection selection(roles, std::move(rows), request.descending);
+  LabelledTerms terms(roles, selection, !request.no_intercept);
+  try {
+    Rows numbers = terms.rows(request.spec);
+    const auto start = std::chrono::steady_clock::now();
+    search(std::move(numbers), request, context, finding);
+    finding.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  } catch (const BadValue& bad) {
+    restate(bad, roles, selection);
+  } catch (const Overflow& error) {
+    if (roles.offset == nullptr) throw;
+    throw Error(message(error.what(), ", or give --exposure in place of --offset if its log was not taken"));
+  }
+  for (const Variable* response : roles.responses) finding.responses.push_back(response->name);
+  finding.time = roles.label;
+  finding.coefficients = terms.names(finding.spec);
+  finding.shared = terms.shared_names(finding.spec);
+  if (roles.automatic) finding.equivalent = Arguments(spelled_out(request, finding, selection, terms)).words;
+
+  Segmentation& found = finding.segmentation;
+  found.warnings.insert(found.warnings.end(), selection.warnings.begin(), selection.warnings.end());
+  warn_of_sentinels(roles, selection, found.warnings);
+  add_advice(finding);
+
+  const RowMap map{std::move(selection.kept), size_of(selection.order)};
+  map.restore(found);
+  for (PathStep& step : finding.path) map.restore(step.change_points);
+  for (Eigen::VectorXd* values : {&found.fitted, &found.residuals}) *values = over_all_rows(*values, map);
+  finding.rows = std::move(selection.order);
+  finding.dropped = selection.dropped;
+  return {terms.filled_cells, roles.order == nullptr ? terms.ties : 0, selection.sorted};
+}
+
+}  // namespace seam::detail

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "seam/analysis/nuisance.hpp"
+#include "seam/analysis/path.hpp"
+
+// One run of a `Spec`: terms, search, fit, diagnose, infer.
+namespace seam::detail {
+
+/// Takes apart the released `Options`: its cuts go to the rows, and `spec_of` takes its model.
+inline Context context_of(const Options& options, Rows& rows) {
+  const Context context{options.confidence, options.fitted, options.threads, Progress(options.progress)};
+  context.validate();
+  if (options.cuts) rows.allow_only(*options.cuts);
+  return context;
+}
+
+/// The segments have been fitted afresh. If those fits did worse than the search's, this answer is not the one proved.
+inline void add_proof(const Proof& proof, Segmentation& found) {
+  if (proof.gap >= never) return;
+  found.lower_bound = (std::min)(found.objective, proof.objective) - proof.gap;
+  found.optimal = proof.optimal && found.objective <= proof.objective + proof.gap;
+}
+
+/// Fits the changes that a search found, says how far to trust them, and adds what the search knows nothing of.
+inline Segmentation describe(const Segmenter& segmenter, const Proof& proof, const Regression& terms, const Spec& spec,
+                             const Context& context) {
+  Fit fit = segmenter.fit(proof.changes, context.fitted);
+  diagnose(fit, segmenter.rows(), spec);
+  Segmentation& found = fit.found;
+  if (context.confidence) found.changes = segmenter.assess(found, *context.confidence);
+  add_proof(proof, found);
+  found.outliers = terms.outliers;
+  if (terms.shared) terms.shared->complete(found);
+  if (terms.raw_exposure) {
+    found.warnings.push_back(
+        {Warning::Kind::raw_exposure,
+         "the offset looks like an exposure whose log was not taken, and if so the answer is wrong"});
+  }
+  context.progress.report(1);
+  return std::move(found);
+}
+
+inline Segmentation run(Rows rows, const Engine& engine, Spec spec, Context context) {
+  Regression terms = add_terms(std::move(rows), engine, spec);
+  estimate_nuisance(terms, engine, spec, context);
+  const auto segmenter = engine.segmenter(std::move(terms.rows), spec, context.threads);
+  spec.trend = spec.trend || engine.continuous;
+  return describe(*segmenter, segmenter->search(segmenter->rules(), context.progress), terms, spec, context);
+}
+
+/// Fills in what `spec` left to the run, and gives the run the shape that `spec` holds.
+inline void complete(Spec& spec, Segmentation& found) {
+  const Criterion* criterion = std::get_if<Criterion>(&spec.penalty);
+  if (criterion == nullptr || !spec.penalty.given()) spec.penalty = found.penalty;
+  spec.dispersion = found.dispersion;
+  spec.long_run = false;
+  spec.min_segment = found.min_segment;
+  found.shape = spec.shape.value_or(0);
+}
+
+/// The spec's penalty and number of changes play no part.
+inline std::vector<PathStep> run_path(Rows rows, const Engine& engine, Spec spec, const double& low, const double& high,
+                                      Context context) {
+  require_non_negative("the path's low penalty", low);
+  require(is_finite(high) && high >= low, "the path's high penalty is ", high,
+          "; it must be finite, and at least the low one, ", low);
+  spec.changes.reset();
+  spec.penalty = Criterion::bic;
+  Regression terms = add_terms(std::move(rows), engine, spec);
+  estimate_nuisance(terms, engine, spec, context);
+  const auto segmenter = engine.segmenter(std::move(terms.rows), spec, context.threads);
+  std::vector<PathStep> path = crops(low, high, [&](double penalty) {
+    Positions changes =
+        segmenter->search(segmenter->rules().with_penalty(penalty), context.progress.next_round()).changes;
+    return PathStep{.cost = segmenter->cost(changes), .change_points = changes};
+  });
+  context.progress.report(1);
+  return path;
+}
+
+}  // namespace seam::detail

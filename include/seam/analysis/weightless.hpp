@@ -1,0 +1,73 @@
+#pragma once
+
+#include <algorithm>
+#include <functional>
+#include <utility>
+#include <vector>
+
+#include "seam/core/result.hpp"
+#include "seam/core/rows.hpp"
+#include "seam/core/spec.hpp"
+
+// Rows that take no part in a search, and the way back from the positions among the others.
+namespace seam::detail {
+
+/// Where the rows that were searched lie among all the rows. A change falls just before the first kept row after it.
+struct RowMap {
+  Positions kept;
+  Index rows = 0;
+
+  [[nodiscard]] Index position(Index index) const {
+    if (index == size_of(kept)) return rows;
+    return index == 0 ? 0 : kept[at(index)];
+  }
+
+  void restore(Positions& changes) const {
+    for (Index& change : changes) change = position(change);
+  }
+
+  /// All but the fitted values and the residuals.
+  void restore(Segmentation& found) const {
+    restore(found.change_points);
+    for (Index& row : found.outliers) row = kept[at(row)];
+    for (Segment& segment : found.segments) {
+      segment.begin = position(segment.begin);
+      segment.end = position(segment.end);
+    }
+    for (Change& change : found.changes)
+      change = {position(change.position), change.evidence, position(change.low), position(change.high)};
+  }
+};
+
+inline bool has_weightless(const Rows& rows) { return rows.weights.size() > 0 && least_of(run_of(rows.weights)) == 0; }
+
+/// Makes a run of `spec` find just the changes of `found`.
+inline void pin_changes(const Segmentation& found, Rows& rows, Spec& spec) {
+  rows.allow_only(found.change_points);
+  spec.changes = size_of(found.change_points);
+  spec.min_segment = 1;
+  spec.dispersion = found.dispersion;
+  spec.long_run = false;
+}
+
+/// Runs on the rows that have weight, so that the others count for nothing: not in the penalty's n, a segment's length
+/// or the noise. `work` completes the spec. If fitted values are wanted, a second run gives them for all the rows.
+inline Segmentation without_weightless(Rows rows, Spec spec, const std::function<Segmentation(Rows, Spec&)>& work) {
+  if (!has_weightless(rows)) return work(std::move(rows), spec);
+  const RowMap map{rows.with_weight(), rows.count};
+  Segmentation found;
+  try {
+    found = work(rows.subset(map.kept), spec);
+  } catch (const BadValue& bad) {
+    throw bad_value(bad.in, map.kept[at(bad.row)], bad.column, bad.problem);
+  }
+  map.restore(found);
+  if (found.fitted.size() == 0) return found;
+  pin_changes(found, rows, spec);
+  Segmentation all = work(std::move(rows), spec);
+  found.fitted = std::move(all.fitted);
+  found.residuals = std::move(all.residuals);
+  return found;
+}
+
+}  // namespace seam::detail

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "seam/core/numbers.hpp"
+
+namespace seam::detail {
+
+/// Sorted positions between rows.
+using Positions = std::vector<Index>;
+
+inline void sort_unique(Positions& positions) {
+  std::sort(positions.begin(), positions.end());
+  positions.erase(std::unique(positions.begin(), positions.end()), positions.end());
+}
+
+inline Positions merged(const std::vector<Positions>& lists) {
+  Positions all;
+  for (const Positions& some : lists) all.insert(all.end(), some.begin(), some.end());
+  sort_unique(all);
+  return all;
+}
+
+/// The same places, counted from the last row.
+inline Positions mirror(const Positions& positions, Index rows) {
+  Positions mirrored(positions.rbegin(), positions.rend());
+  for (Index& position : mirrored) position = rows - position;
+  return mirrored;
+}
+
+/// Segment `index` of those that `changes` cut the rows into.
+inline Range segment_of(const Positions& changes, Index index, Index rows) {
+  return {index == 0 ? 0 : changes[at(index - 1)], index == size_of(changes) ? rows : changes[at(index)]};
+}
+
+/// The positions strictly inside `window`, counted from its start.
+inline Positions inside(const Positions& positions, Range window) {
+  Positions some(std::upper_bound(positions.begin(), positions.end(), window.begin),
+                 std::lower_bound(positions.begin(), positions.end(), window.end));
+  for (Index& position : some) position -= window.begin;
+  return some;
+}
+
+/// The segments that touch any of `places`, with `beside` more on each side, joined where they overlap.
+inline std::vector<Range> windows_around(const Positions& places, const Positions& changes, Index beside, Index rows) {
+  std::vector<Range> windows;
+  for (const Index place : places) {
+    const auto equal = std::equal_range(changes.begin(), changes.end(), place);
+    const auto first = static_cast<Index>(equal.first - changes.begin());
+    const auto last = static_cast<Index>(equal.second - changes.begin());
+    const Index begin = segment_of(changes, (std::max)(Index{0}, first - beside), rows).begin;
+    const Index end = segment_of(changes, (std::min)(size_of(changes), last + beside), rows).end;
+    if (windows.empty() || begin >= windows.back().end) windows.push_back({begin, end});
+    windows.back().end = end;
+  }
+  return windows;
+}
+
+}  // namespace seam::detail

@@ -1,0 +1,117 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+#include <vector>
+
+#include "seam/core/lanes.hpp"
+
+// Arithmetic on runs of numbers. Eigen would compile each of these anew for every kind of block that it is given, in
+// every program that includes seam.
+namespace seam::detail {
+
+using Run = std::span<const double>;
+
+inline Run run_of(const Eigen::VectorXd& values, Range part) { return {values.data() + part.begin, at(part.size())}; }
+inline Run run_of(const Eigen::VectorXd& values) { return run_of(values, {0, values.size()}); }
+inline Run column_of(const ByColumns& matrix, Index j) {
+  return {matrix.data() + j * matrix.rows(), at(matrix.rows())};
+}
+
+SEAM_DETAIL_KERNEL inline double dot(Run a, Run b) {
+  Pack sums = constant<Pack>(0);
+  std::size_t i = 0;
+  for (; i + lane_count <= a.size(); i += lane_count) sums = sums + load(&a[i]) * load(&b[i]);
+  double sum = i > 0 ? sums.sum() : 0;
+  for (; i < a.size(); ++i) sum += a[i] * b[i];
+  return sum;
+}
+
+inline double dot(const Eigen::VectorXd& a, const Eigen::VectorXd& b) { return dot(run_of(a), run_of(b)); }
+inline double norm_of(Run values) { return std::sqrt(dot(values, values)); }
+
+SEAM_DETAIL_KERNEL inline double sum_of(Run values) {
+  Pack sums = constant<Pack>(0);
+  std::size_t i = 0;
+  for (; i + lane_count <= values.size(); i += lane_count) sums = sums + load(&values[i]);
+  double sum = sums.sum();
+  for (; i < values.size(); ++i) sum += values[i];
+  return sum;
+}
+
+/// The largest |value|, or 0 if there is none.
+SEAM_DETAIL_KERNEL inline double largest_size(Run values) {
+  Pack sizes = constant<Pack>(0);
+  std::size_t i = 0;
+  for (; i + lane_count <= values.size(); i += lane_count) sizes = sizes.cwiseMax(abs(load(&values[i])));
+  double largest = sizes.maxCoeff();
+  for (; i < values.size(); ++i) largest = (std::max)(largest, std::abs(values[i]));
+  return largest;
+}
+
+inline double least_of(Run values) { return *std::min_element(values.begin(), values.end()); }
+inline double greatest_of(Run values) { return *std::max_element(values.begin(), values.end()); }
+
+inline double median(std::vector<double> values) {
+  if (values.empty()) return 0;
+  const auto middle = values.begin() + size_of(values) / 2;
+  std::nth_element(values.begin(), middle, values.end());
+  return values.size() % 2 == 1 ? *middle : (*middle + *std::max_element(values.begin(), middle)) / 2;
+}
+
+inline bool is_constant(Run values) {
+  return std::all_of(values.begin(), values.end(), [&](double value) { return value == values.front(); });
+}
+
+inline Index count_nonzero(Run values) {
+  Index count = 0;
+  for (const double value : values) count += value != 0 ? 1 : 0;
+  return count;
+}
+
+/// to += factor × from.
+SEAM_DETAIL_KERNEL inline void add_multiple(double factor, Run from, double* to) {
+  std::size_t i = 0;
+  for (; i + lane_count <= from.size(); i += lane_count) store(load(to + i) + factor * load(&from[i]), to[i]);
+  for (; i < from.size(); ++i) to[i] += factor * from[i];
+}
+
+/// to = from / divisor. The two may be the same.
+SEAM_DETAIL_KERNEL inline void divide(Run from, double divisor, double* to) {
+  std::size_t i = 0;
+  for (; i + lane_count <= from.size(); i += lane_count) store(load(&from[i]) / divisor, to[i]);
+  for (; i < from.size(); ++i) to[i] = from[i] / divisor;
+}
+
+inline Eigen::VectorXd filled(Index size, double value) {
+  Eigen::VectorXd values(size);
+  std::fill_n(values.data(), size, value);
+  return values;
+}
+
+inline Eigen::VectorXd unit_vector(Index size, Index j) {
+  Eigen::VectorXd values = filled(size, 0);
+  values[j] = 1;
+  return values;
+}
+
+inline Eigen::VectorXd vector_of(Run values) {
+  Eigen::VectorXd copy(size_of(values));
+  std::copy(values.begin(), values.end(), copy.data());
+  return copy;
+}
+
+/// The first rows of some columns, with zeros where the matrix has no such entry.
+inline ByColumns block_of(const ByColumns& matrix, Index rows, Range columns) {
+  ByColumns block(rows, columns.size());
+  std::fill_n(block.data(), block.size(), 0.0);
+  for (Index j = columns.begin; j < (std::min)(columns.end, matrix.cols()); ++j)
+    std::copy_n(column_of(matrix, j).data(), (std::min)(rows, matrix.rows()),
+                block.data() + (j - columns.begin) * rows);
+  return block;
+}
+
+inline ByColumns zeros(Index rows, Index columns) { return block_of({}, rows, {0, columns}); }
+
+}  // namespace seam::detail

@@ -1,0 +1,170 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "seam/core/spec.hpp"
+#include "seam/fit/smooth/shared_fit.hpp"
+#include "seam/model/factory.hpp"
+
+namespace seam::detail {
+
+/// The coefficients that are the same in every segment: the user's, and a season's. They are fitted for given changes,
+/// and their effect joins the offset, so that a search knows nothing of them.
+class SharedTerms {
+ public:
+  SharedTerms(Rows rows, LossTraits loss, const Spec& spec)
+      : rows_(std::move(rows)), loss_(std::move(loss)), period_(spec.season), trend_(spec.trend || loss_.continuous) {
+    columns_ = std::exchange(rows_.shared, {});
+    number_phases();
+  }
+
+  [[nodiscard]] Index size() const { return size_of(columns_) + size_of(present_) - 1; }
+
+  [[nodiscard]] bool only_a_season() const { return columns_.empty(); }
+
+  /// Fits them within short blocks, few of which hold a change. A slope in each keeps a trend out of a season.
+  Rows start() {
+    const Index length = (std::max)({Index{20}, 4 * (rows_.x.cols() + 1), 2 * period_ + 1});
+    Segmentation blocks;
+    for (Index block = 1, count = rows_.count / length; block < count; ++block)
+      blocks.change_points.push_back(share_of(rows_.count, block, count));
+    return fit(blocks, trend_ || only_a_season(), false);
+  }
+
+  /// Fits them for the changes of `found`, and returns the rows with their effect.
+  Rows refit(const Segmentation& found) { return fit(found, trend_, loss_.continuous); }
+
+  /// Reports them, and widens the segments' standard errors by what they leave unsure.
+  void complete(Segmentation& found) const {
+    found.shared = vector_of(values_);
+    found.shared_errors = vector_of(errors_);
+    found.optimal = false;
+    found.lower_bound = Segmentation().lower_bound;
+    for (std::size_t index = 0; index < added_errors_.size() && found.change_points == changes_; ++index) {
+      Eigen::VectorXd& errors = found.segments[index].standard_errors;
+      for (Index j = 0; j < errors.size(); ++j)
+        errors[j] = errors[j] > 0 ? std::hypot(errors[j], added_errors_[index][at(j)]) : 0;
+    }
+  }
+
+ private:
+  /// A phase that no row with weight has gets no effect. With no season, all the rows have one phase.
+  void number_phases() {
+    phases_ = period_ > 0 ? phases_of(rows_, period_) : Positions(at(rows_.count));
+    std::vector<Index> numbers(at(period_ + 1));
+    for (Index row = 0; row < rows_.count; ++row) numbers[at(phases_[at(row)])] += rows_.weight(row) > 0 ? 1 : 0;
+    for (Index phase = 0; phase <= period_; ++phase) {
+      if (numbers[at(phase)] == 0) continue;
+      numbers[at(phase)] = size_of(present_);
+      present_.push_back(phase);
+    }
+    for (Index& phase : phases_) phase = numbers[at(phase)];
+  }
+
+  /// In the user's units: a segment's own coefficients, the shared columns', and then each phase's effect.
+  [[nodiscard]] std::vector<double> to_user(const LinearModel& model, const SeasonalTerms& terms,
+                                            const Eigen::VectorXd& theta) const {
+    Eigen::VectorXd coefficients;
+    model.to_user(theta, coefficients);
+    std::vector<double> found(at(coefficients.size() + period_));
+    std::copy_n(coefficients.data(), coefficients.size(), found.begin());
+    const std::vector<double> effects = terms.effects(theta);
+    for (std::size_t i = 0; i < effects.size() && period_ > 0; ++i)
+      found[at(coefficients.size() + present_[i])] = model.unit() * effects[i];
+    return found;
+  }
+
+  /// Of one response in a segment, where the model is a joint one. Its dispersion says nothing of any one response.
+  static double variance_of(Index response, const Segment& segment, const Segmentation& found) {
+    const Eigen::MatrixXd& covariance = has_spread(segment) ? segment.covariance : found.covariance;
+    const double variance = covariance.size() > 0 ? covariance(response, response) : std::pow(segment.deviation, 2);
+    return variance > 0 ? variance : 1;
+  }
+
+  /// One response, with all its columns. A continuous line is one segment, with a column for each bend.
+  [[nodiscard]] Rows widened(Index response, const Segmentation& found, bool trend, bool bends) const {
+    Rows wide = rows_.response(response);
+    if (trend) add_trend(wide);
+    Index column = wide.add_columns((bends ? size_of(found.change_points) : 0) + size_of(columns_));
+    for (std::size_t index = 0; bends && index < found.change_points.size(); ++index, ++column) {
+      const Index bend = found.change_points[index];
+      for (Index row = bend; row < wide.count; ++row) wide.x(row, column) = wide.time(row) - wide.time(bend);
+    }
+    for (const Eigen::VectorXd& shared : columns_) std::copy_n(shared.data(), wide.count, &wide.x(0, column++));
+    if (!loss_.joint) return wide;
+    if (wide.weights.size() == 0) wide.weights = filled(wide.y.size(), 1);
+    for (const Segment& segment : found.segments)
+      divide(run_of(wide.weights, {segment.begin, segment.end}), variance_of(response, segment, found),
+             &wide.weights[segment.begin]);
+    return wide;
+  }
+
+  Rows fit(const Segmentation& found, bool trend, bool bends) {
+    changes_ = bends ? Positions() : found.change_points;
+    values_.clear();
+    errors_.clear();
+    added_errors_.assign(bends ? 0 : changes_.size() + 1, {});
+    ModelSettings settings;
+    if (!found.segments.empty()) settings.dispersion = found.dispersion;
+    Rows adjusted = rows_;
+    for (Index response = 0; response < rows_.responses(); ++response) {
+      Rows wide = widened(response, found, trend, bends);
+      const Index own = wide.x.cols() - size_of(columns_);
+      const LinearModel model(std::move(wide), *loss_.mean, settings);
+      SeasonalTerms terms(model.terms(), phases_, size_of(present_));
+      const SharedFit fit(terms, model.rank_of_first(own), changes_);
+      const std::vector<double> all = to_user(model, terms, fit.theta(0));
+      const Run shared = Run(all).subspan(at(own));
+      add_effect(shared, response == 0 ? adjusted.offset : adjusted.others[at(response - 1)].offset);
+      for (const double value : shared) values_.push_back(value);
+      if (!found.segments.empty()) add_errors(model, terms, fit, own);
+    }
+    return adjusted;
+  }
+
+  void add_effect(Run shared, Eigen::VectorXd& offset) const {
+    if (offset.size() == 0) offset = filled(rows_.y.size(), 0);
+    for (std::size_t j = 0; j < columns_.size(); ++j)
+      add_multiple(shared[j], run_of(columns_[j], rows_.all()), offset.data());
+    for (Index row = 0; row < rows_.count && period_ > 0; ++row)
+      offset[row] += shared[columns_.size() + at(present_[at(phases_[at(row)])])];
+  }
+
+  void add_errors(const LinearModel& model, const SeasonalTerms& terms, const SharedFit& fit, Index own) {
+    const auto add = [](Run more, std::vector<double>& errors) {
+      double* const last = &errors[errors.size() - more.size()];
+      for (std::size_t j = 0; j < more.size(); ++j) last[j] = std::hypot(last[j], more[j]);
+    };
+    errors_.resize(values_.size());
+    for (std::vector<double>& added : added_errors_) added.resize(added.size() + at(own));
+    for (const Eigen::VectorXd& error : fit.errors()) {
+      for (Index index = 0; index <= size_of(changes_); ++index) {
+        const std::vector<double> moved = to_user(model, terms, fit.following(index, error));
+        if (index == 0) add(Run(moved).subspan(at(own)), errors_);
+        if (!added_errors_.empty()) add(Run(moved).first(at(own)), added_errors_[at(index)]);
+      }
+    }
+  }
+
+  Rows rows_;
+  LossTraits loss_;
+  Index period_;
+  bool trend_;
+  std::vector<Eigen::VectorXd> columns_;
+  /// The phases that occur, and each row's place among them.
+  Positions present_;
+  Positions phases_;
+
+  // Of the last fit.
+  Positions changes_;
+  std::vector<double> values_;
+  std::vector<double> errors_;
+  std::vector<std::vector<double>> added_errors_;
+};
+
+}  // namespace seam::detail

@@ -1,0 +1,171 @@
+#pragma once
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+#include <vector>
+
+#include "seam/search/continuous/envelope.hpp"
+#include "seam/search/continuous/free_lines.hpp"
+#include "seam/search/proof.hpp"
+
+namespace seam::detail {
+
+/// The recursion for a continuous line (Fearnhead, Maidstone and Letchford, 2019). The best objective up to t depends
+/// on the line's height φ there:
+///
+///     F(t, φ) = min over τ and φ' of { F(τ, φ') + C(τ, φ', t, φ) + β }
+///
+/// Each history of bends gives a parabola in φ, and only those on the lower envelope can bend at t.
+template <std::same_as<Points> P>
+class ContinuousRecursion {
+ public:
+  /// `grid` holds the positions at which the line may bend, and both ends. Some answer on it has the objective `known`.
+  ContinuousRecursion(const P& points, const Rules& rules, Positions grid, double known)
+      : points_(points), rules_(rules), grid_(std::move(grid)), upper_(known + 10 * exact + 1e-9 * std::abs(known)) {}
+
+  Proof run(Progress progress) {
+    FreeLines free(points_);
+    rest_ = recurse(free, mirror(grid_, rules_.rows), rules_, {}, progress.part(0, 0.3));
+    layers_.resize(at(rules_.changes.value_or(0) + 1));
+    layers_.front().emplace_back();
+    for (Index node = 1; node < size_of(grid_); ++node) {
+      progress.part(0.3, 1).report(real(node) / real(size_of(grid_)));
+      extend({grid_[at(node - 1)], grid_[at(node)]});
+      for (Index layer = size_of(layers_) - 1; layer >= 0 && node + 1 < size_of(grid_); --layer) bend(layer, node);
+    }
+    return best();
+  }
+
+ private:
+  /// A start, and one history before it.
+  struct Candidate {
+    /// Through the segment's rows, and the history's parabola.
+    Line line{};
+    Index start = 0;
+    /// Its last entry in `bends_`, or -1.
+    Index history = -1;
+    Index expiry = (std::numeric_limits<Index>::max)();
+    /// At the present end.
+    Parabola parabola{};
+  };
+
+  struct Bend {
+    Index position;
+    Index earlier;
+  };
+
+  [[nodiscard]] bool usable(const Candidate& candidate, Index t) const {
+    return t - candidate.start >= rules_.min_segment;
+  }
+
+  void extend(Range rows) {
+    const Line block = points_.line(rows);
+    const double time = points_.time(rows.end);
+    for (std::vector<Candidate>& layer : layers_) {
+      std::erase_if(layer, [&](const Candidate& candidate) { return candidate.expiry <= rows.end; });
+      for (Candidate& candidate : layer) {
+        candidate.line += block;
+        candidate.parabola = candidate.line.at(time);
+        candidate.parabola.least += rules_.length_term(rows.end - candidate.start);
+      }
+    }
+  }
+
+  /// The most that the rows before a node may cost, if a segment of this layer follows. Lines that need not meet
+  /// bound what the others do.
+  [[nodiscard]] double limit(Index layer, Index node) const {
+    const Table& table = rest_[at(rules_.changes ? *rules_.changes + 1 - layer : 0)];
+    return upper_ - table.best[at(size_of(grid_) - 1 - node)];
+  }
+
+  /// Finds the histories that may bend into `layer` at a node. As in PELT, a candidate that is behind them at every
+  /// height stays behind, and lives on only until they can be used.
+  void bend(Index layer, Index node) {
+    const Index t = grid_[at(node)];
+    const double most = limit(layer, node);
+    const Index from = rules_.changes ? layer - 1 : layer;
+    find_envelope(from, t, most - rules_.penalty);
+    std::vector<Candidate>& own = layers_[at(layer)];
+    for (Candidate& candidate : own) {
+      if (candidate.expiry <= t + rules_.min_segment || !usable(candidate, t)) continue;
+      if (!envelope_.dips(candidate.parabola, rules_.penalty + Envelope::tie, most))
+        candidate.expiry = t + rules_.min_segment;
+    }
+    Positions owners;
+    for (const Envelope::Piece& piece : envelope_.pieces()) owners.push_back(piece.owner);
+    sort_unique(owners);
+    for (const Index owner : owners) {
+      if (owner < 0) continue;
+      Parabola known = layers_[at(from)][at(owner)].parabola;
+      known.least += rules_.penalty;
+      bends_.push_back({t, layers_[at(from)][at(owner)].history});
+      own.push_back({.line = Line::through(known, points_.time(t)), .start = t, .history = size_of(bends_) - 1});
+    }
+  }
+
+  void find_envelope(Index layer, Index t, double most) {
+    envelope_.reset(most);
+    for (Index slot = 0; layer >= 0 && slot < size_of(layers_[at(layer)]); ++slot) {
+      const Candidate& candidate = layers_[at(layer)][at(slot)];
+      if (usable(candidate, t) && envelope_.dips(candidate.parabola, -Envelope::tie, most))
+        envelope_.add(candidate.parabola, slot);
+    }
+  }
+
+  [[nodiscard]] Proof best() const {
+    Proof found{.changes = {}, .optimal = true};
+    Index history = -1;
+    for (const Candidate& candidate : layers_.back()) {
+      if (!usable(candidate, rules_.rows) || candidate.parabola.least >= found.objective - Envelope::tie) continue;
+      found.objective = candidate.parabola.least;
+      history = candidate.history;
+    }
+    for (; history >= 0; history = bends_[at(history)].earlier) found.changes.push_back(bends_[at(history)].position);
+    std::reverse(found.changes.begin(), found.changes.end());
+    found.gap = 10 * exact + 1e-9 * std::abs(found.objective);
+    return found;
+  }
+
+  const P& points_;
+  const Rules& rules_;
+  Positions grid_;
+  double upper_;
+  /// The free lines' objective for the rows after each node, from the last.
+  std::vector<Table> rest_;
+  /// One, or with a given number of changes, one for each number so far.
+  std::vector<std::vector<Candidate>> layers_;
+  std::vector<Bend> bends_;
+  Envelope envelope_;
+};
+
+/// The best continuous line. A good answer prunes most histories, so one is first found on coarse grids, each finer
+/// than the last around its bends.
+template <std::same_as<Points> P>
+Proof search_continuous(const P& points, const Rules& rules, Progress progress) {
+  constexpr Index first_nodes = 64;
+  constexpr Index finer = 4;
+  // Far above any objective, and far below where its square would overflow.
+  Proof known{.changes = {}, .objective = 1e100};
+  if (rules.changes == 0) return ContinuousRecursion(points, rules, {0, rules.rows}, known.objective).run(progress);
+  const auto improve = [&](const Positions& grid, Progress part) {
+    Proof found = ContinuousRecursion(points, rules, grid, known.objective).run(part);
+    if (found.objective < never) known = std::move(found);
+  };
+  for (Index stride = rules.rows / first_nodes; stride > 0; stride /= finer) {
+    const Index nodes = first_nodes + finer * rules.changes.value_or(size_of(known.changes));
+    Positions grid = rules.grid({0, rules.rows}, 1 + rules.rows / nodes);
+    const Index step = (std::max)(Index{1}, stride / finer);
+    for (const Index bend : known.changes) {
+      rules.add_grid({(std::max)(Index{0}, bend - 2 * stride), (std::min)(rules.rows, bend + 2 * stride)}, step, grid);
+      grid.push_back(bend);
+    }
+    sort_unique(grid);
+    improve(grid, progress.part(0, 0));
+  }
+  improve(rules.grid({0, rules.rows}, 1), progress);
+  require_in_range(known.objective < 1e100 ? known.objective : never);
+  return known;
+}
+
+}  // namespace seam::detail

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <array>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "seam/core/spec.hpp"
+
+namespace seam {
+
+/// What a user asks of a `Series`. Each member is the command's option of that name, and may be left out.
+struct Request {
+  enum class Method { fast, exact, pelt, sen, segd };
+
+  // The columns. The default response is the only column of numbers that nothing else names.
+  std::vector<std::string> responses{};
+  std::vector<std::string> predictors{};
+  std::vector<std::string> shared{};
+  std::string offset{};
+  std::string weights{};
+  std::string exposure{};
+  std::string trials{};
+  std::string order_by{};
+  std::string time{};
+  std::string group_by{};
+  bool descending = false;
+  bool no_intercept = false;
+  bool drop_missing = false;
+  bool fill_missing = false;
+
+  Spec spec{};
+  Method method = Method::fast;
+
+  // What the report holds besides the changes and the segments.
+  std::optional<std::array<double, 2>> path{};
+  std::optional<double> confidence{};
+  bool fitted = false;
+
+  int threads = 1;
+  /// Called on the caller's thread with the share done, from 0 to 1. Returning false throws `Cancelled`.
+  std::function<bool(double)> progress{};
+};
+
+namespace detail {
+
+/// In the order of `Request::Method`.
+inline constexpr std::array<std::string_view, 5> method_names{"fast", "exact", "pelt", "sen", "segd"};
+
+}  // namespace detail
+
+/// As `--method` spells it.
+inline std::string_view name_of(Request::Method method) {
+  return detail::method_names.at(static_cast<std::size_t>(method));
+}
+
+}  // namespace seam
