@@ -17,6 +17,9 @@ class Draw:
     # How far from its true place a change may be found.
     margin: int = 0
     predictors: list[Series] = field(default_factory=list)
+    dates: NDArray[np.datetime64] | None = None
+    # Further responses, which may change with y.
+    others: list[Series] = field(default_factory=list)
 
     def is_right(self, found: Sequence[int]) -> bool:
         return len(found) == len(self.changes) and all(abs(a - b) <= self.margin for a, b in zip(found, self.changes))

@@ -30,6 +30,7 @@ struct Words {
   std::optional<std::string> date_order;
   std::optional<std::string> penalty;
   std::string dispersion = "auto";
+  std::optional<std::string> season;
   std::string model = "auto";
   std::string method = "fast";
 };
@@ -60,9 +61,7 @@ void set_by_name(Enum& value, const std::string& name) {
 /// It writes the number out afresh, or a leading 0 would make it octal.
 CLI::Validator at_least(long least) {
   return {[least](std::string& word) -> std::string {
-            // Only a number such as 1,000 may have a comma. 24,168 is a list.
-            const bool list = word.find(',') != std::string::npos && !word.ends_with("000");
-            const std::optional<double> value = list ? std::nullopt : parse_number(word, Decimal::point);
+            const std::optional<double> value = parse_number(word, Decimal::point);
             if (!value || *value < static_cast<double>(least) || *value != std::floor(*value) || *value > 1e18)
               return quote(word) + " must be a whole number from " + std::to_string(least) + " up";
             word = std::to_string(static_cast<long long>(*value));
@@ -96,16 +95,19 @@ void add_columns(CLI::App& app, Settings& settings) {
 
 void add_search(CLI::App& app, Settings& settings, Words& words) {
   app.option_defaults()->group("Search");
-  add_choice(app, "--model", words.model, names_up_to(seam::Spec::Model::lasso), "Default: auto");
+  add_choice(app, "--model", words.model, names_up_to(seam::Spec::Model::walk), "Default: auto");
   app.add_option("--quantile", settings.request.spec.quantile, "Of --model quantile. Default: 0.5")->type_name("Q");
   app.add_option("--shape", settings.request.spec.shape, "Of --model negbin. Default: estimated")->type_name("K");
   app.add_flag("--trend", settings.request.spec.trend, "Give each segment a slope");
   app.add_option("--lags", settings.request.spec.lags, "Add past responses to the predictors")
       ->type_name("P")
       ->transform(at_least(0));
-  app.add_option("--season", settings.request.spec.season, "Fit one repeating pattern to all the rows")
-      ->type_name("PERIOD")
-      ->transform(at_least(2));
+  app.add_option("--season", words.season, "Repeating patterns: periods in rows, or day, week, year or none")
+      ->type_name("PERIOD[,PERIOD]");
+  app.add_flag("--log", settings.request.spec.log, "Search the logarithm, and report in the response's units");
+  app.add_flag("--clip", settings.request.spec.clip, "Pull each value in towards its neighbours");
+  app.add_flag("--check", settings.request.spec.check, "Drop the changes that the noise nearby can explain");
+  app.add_flag("--shrink", settings.request.spec.shrink, "Shrink the correlations of many responses");
   app.add_flag("--outliers", settings.request.spec.outliers, "Set isolated outliers aside");
   add_choice(app, "--method", words.method, names_up_to(seam::Request::Method::segd),
              "Default: fast. exact proves the optimum");
@@ -146,10 +148,35 @@ double number_from(const std::string& word, std::string_view option, std::string
   return *value;
 }
 
+/// One whole number is a season with an effect for each phase. Any other list is of smooth ones.
+void set_seasons(const std::string& list, seam::Spec& spec) {
+  using Unit = seam::Season::Unit;
+  std::vector<seam::Season>& seasons = spec.seasons.emplace();
+  for (const std::string& part : CLI::detail::split(lower_case(list), ',')) {
+    std::string word(trim(part));
+    if (word == "none" && list.find(',') == std::string::npos) return;
+    seam::Season& season = seasons.emplace_back();
+    for (const Unit unit : {Unit::day, Unit::week, Unit::year})
+      season.unit = word == name_of(seam::Season{unit}) ? unit : season.unit;
+    if (season.unit == Unit::rows) {
+      season.rows = number_from(word.ends_with("rows") ? word.substr(0, word.size() - 4) : word, "--season",
+                                "day, week, year, none");
+      if (season.rows < 2 || season.rows > 1e15)
+        throw Refusal("--season is ", quote(word), "; a period must be from 2 rows up");
+    }
+    if (std::ranges::count(seasons, season) > 1) throw Refusal("--season names ", quote(word), " twice");
+  }
+  const std::optional<double> alone = parse_number(list, Decimal::point);
+  if (seasons.size() != 1 || !alone || *alone != std::floor(*alone)) return;
+  spec.season = static_cast<seam::Index>(*alone);
+  spec.seasons.reset();
+}
+
 void convert(const Words& words, Settings& settings) {
   seam::Request& request = settings.request;
   set_by_name(request.spec.model, words.model);
   set_by_name(request.method, words.method);
+  if (words.season) set_seasons(*words.season, request.spec);
   settings.confidence = request.confidence.has_value();
   if (!settings.confidence && (settings.plot || !settings.json)) request.confidence = 0.95;
   request.fitted = settings.plot.has_value();

@@ -15,12 +15,17 @@ template <Loss L, Method M = Fast>
 [[nodiscard]] Segmentation detect(Data data, const L& loss, const Options& options = {}, const M& method = {}) {
   auto all = static_cast<detail::Rows>(std::move(data));
   detail::Context context = detail::context_of(options, all);
-  return detail::without_weightless(std::move(all), detail::spec_of(options), [&](detail::Rows rows, Spec& spec) {
+  const auto work = [&](detail::Rows rows, Spec& spec) {
     const detail::Engine engine = detail::engine_for(loss, method, rows, spec, context);
-    Segmentation found = detail::run(std::move(rows), engine, spec, context);
+    Segmentation found = options.chosen ? options.chosen->run(std::move(rows), engine, spec, context)
+                                        : detail::run(std::move(rows), engine, spec, context);
     detail::complete(spec, found);
     return found;
-  });
+  };
+  Spec spec = detail::spec_of(options);
+  // A minimum segment that the user gives counts every row.
+  if (options.min_segment > 1 && !options.chosen) return work(std::move(all), spec);
+  return detail::without_weightless(std::move(all), spec, work);
 }
 
 template <Matrix X, Column Y, Loss L, Method M = Fast>
@@ -88,7 +93,10 @@ template <Loss L, Method M = Fast>
   spec.changes.reset();
   spec.penalty = Criterion::bic;
   const detail::Engine engine = detail::engine_for(loss, method, rows, spec, context);
-  std::vector<PathStep> path = detail::run_path(std::move(rows), engine, spec, low, high, context);
+  detail::Regression terms = detail::add_terms(std::move(rows), engine, spec);
+  detail::estimate_nuisance(terms, engine, spec, context);
+  std::vector<PathStep> path =
+      detail::trace_path(*engine.segmenter(std::move(terms.rows), spec, context.threads), low, high, context.progress);
   for (PathStep& step : path) map.restore(step.change_points);
   return path;
 }

@@ -50,7 +50,9 @@ void add_particulars(const seam::Finding& finding, Json& json) {
   if (spec.quantile) json["quantile"] = *spec.quantile;
   if (spec.shape) json["shape"] = *spec.shape;
   if (spec.lags > 0) json["lags"] = spec.lags;
-  if (spec.season > 0) json["season"] = spec.season;
+  if (finding.season > 0) json["season"] = finding.season;
+  json["seasons"] = finding.periods;
+  json["scale"] = spec.log ? "log" : "plain";
   if (best.shared.size() > 0) {
     json["shared"] = {{"coefficients", by_name(finding.shared, best.shared)},
                       {"standard_errors", by_name(finding.shared, best.shared_errors)}};
@@ -72,7 +74,7 @@ void add_finding(const seam::Finding& finding, const Settings& settings, Json& j
     json["reason"] = finding.reason;
     json["equivalent"] = finding.equivalent;
   }
-  json["method"] = name_of(request.method);
+  json["method"] = name_of(finding.method);
   json["penalty"] = best.penalty;
   json["dispersion"] = best.dispersion;
   json["min_segment"] = best.min_segment;
@@ -89,7 +91,7 @@ void add_finding(const seam::Finding& finding, const Settings& settings, Json& j
         array_of(best.changes, [](const seam::Change& change) { return Json{change.low, change.high}; });
     json["evidence"] = array_of(best.changes, [](const seam::Change& change) { return change.evidence; });
   }
-  if (settings.automatic() || request.spec.outliers) json["outliers"] = best.outliers;
+  if (settings.automatic() || finding.spec.outliers || finding.spec.clip) json["outliers"] = best.outliers;
   add_particulars(finding, json);
   json["segments"] =
       array_of(best.segments, [&](const seam::Segment& segment) { return segment_json(finding, segment); });

@@ -133,7 +133,9 @@ std::string particulars(const seam::Spec& spec) {
   if (spec.lags > 0) add(counted(static_cast<std::size_t>(spec.lags), "lag"));
   if (spec.trend) add("a trend");
   if (spec.season > 0) add("a season of " + std::to_string(spec.season));
-  return text;
+  for (const seam::Season& season : spec.seasons.value_or(std::vector<seam::Season>()))
+    add("a season of " + (season.rows > 0 ? number(season.rows, 6) : "a " + name_of(season)));
+  return text + (spec.log ? ", on the log scale" : "");
 }
 
 void print_answer(std::ostream& out, const seam::Finding& finding, const Settings& settings) {
@@ -142,7 +144,7 @@ void print_answer(std::ostream& out, const seam::Finding& finding, const Setting
   if (settings.request.drop_missing || finding.dropped > 0)
     out << ", " << finding.dropped << " of them dropped for missing cells";
   out << "\nmodel " << name_of(finding.spec.model) << particulars(finding.spec) << ", method "
-      << name_of(settings.request.method) << ", penalty " << number(best.penalty, 5) << ", dispersion "
+      << name_of(finding.method) << ", penalty " << number(best.penalty, 5) << ", dispersion "
       << number(best.dispersion) << ", minimum segment " << best.min_segment << ", objective "
       << number(best.objective, 7) << '\n';
   if (best.optimal) {
@@ -151,8 +153,8 @@ void print_answer(std::ostream& out, const seam::Finding& finding, const Setting
                                  : "")
         << ".\n";
   }
-  if (best.shared.size() > 0)
-    out << "The shared coefficients and the changes are fitted in turn, which is not exact.\n";
+  if (best.shared.size() > 0 || !finding.periods.empty())
+    out << "The seasons or shared coefficients and the changes are fitted in turn, which is not exact.\n";
   else if (settings.request.method == seam::Request::Method::exact && !best.optimal)
     out << "This is not proved to be the optimum"
         << (has_bound(best) ? ", which is at least " + number(best.lower_bound, 7) : "") << ".\n";

@@ -53,7 +53,14 @@ class Arguments {
     flag("--trend", spec.trend);
     if (spec.lags > 0) add("--lags", message(spec.lags));
     if (spec.season > 0) add("--season", message(spec.season));
+    std::vector<std::string> seasons;
+    for (const Season& season : spec.seasons.value_or(std::vector<Season>())) seasons.push_back(name_of(season));
+    add("--season", listed(seasons));
+    flag("--log", spec.log);
     flag("--outliers", spec.outliers);
+    flag("--clip", spec.clip);
+    flag("--check", spec.check);
+    flag("--shrink", spec.shrink);
     if (spec.changes) add("--changes", message(*spec.changes));
     const Criterion* criterion = std::get_if<Criterion>(&spec.penalty);
     add("--penalty", criterion != nullptr ? criteria.at(static_cast<std::size_t>(*criterion))

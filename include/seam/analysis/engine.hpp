@@ -27,6 +27,8 @@ class Segmenter {
   [[nodiscard]] virtual Fit fit(const Positions& changes, bool with_fitted) const = 0;
   [[nodiscard]] virtual double cost(const Positions& changes) const = 0;
   [[nodiscard]] virtual std::vector<Change> assess(const Segmentation& found, double level) const = 0;
+  /// The cost of some rows as one segment. It writes their standardised residuals, with `stride` between responses.
+  virtual double refit(Range rows, double* standardised, Index stride) const = 0;
 
   [[nodiscard]] Fit search_and_fit(const Context& context) const {
     return fit(search(rules(), context.progress).changes, context.fitted);
@@ -56,7 +58,7 @@ class SegmenterOf final : public Segmenter {
  public:
   SegmenterOf(Rows rows, const ModelFactory<M>& factory, How method, const Spec& spec, int threads)
       : cuts_(std::move(rows.cuts)),
-        model_(factory.make(std::move(rows), {spec.dispersion, threads, spec.trend})),
+        model_(factory.make(std::move(rows), {spec.dispersion, threads, spec.trend, spec.shrink})),
         method_(std::move(method)),
         rules_(make_rules(spec, model_->rows().count, model_->parameters(), model_->min_segment(), cuts_, threads)) {}
 
@@ -71,6 +73,13 @@ class SegmenterOf final : public Segmenter {
   [[nodiscard]] double cost(const Positions& changes) const override { return fitted_to(*model_, changes).cost(); }
   [[nodiscard]] std::vector<Change> assess(const Segmentation& found, double level) const override {
     return assess_changes(*model_, rules_, found, level);
+  }
+  double refit(Range rows, double* standardised, Index stride) const override {
+    if constexpr (Model<M>) {
+      return model_->describe(rows, {.standardised = standardised, .stride = stride}).segment.cost;
+    } else {
+      throw Error("a broken line's segments depend on each other, so its changes cannot be checked one by one");
+    }
   }
 
  private:

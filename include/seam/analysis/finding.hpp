@@ -68,11 +68,12 @@ inline void add_advice(Finding& finding) {
 inline Request spelled_out(Request request, const Finding& finding, const Selection& selection,
                            const LabelledTerms& terms) {
   request.spec = finding.spec;
+  request.method = finding.method;
   request.responses = finding.responses;
   const bool axis_matters =
       selection.axis != nullptr && (selection.sorted || terms.uneven || terms.ties > 0 || selection.dropped > 0);
   if (axis_matters && request.order_by.empty()) request.order_by = selection.axis->name;
-  if (request.order_by.empty() && finding.time && finding.spec.season > 0) request.time = finding.time->name;
+  if (request.order_by.empty() && finding.time && !finding.periods.empty()) request.time = finding.time->name;
   request.fill_missing = request.fill_missing || terms.filled_cells > 0;
   // The other groups must not fail under the same arguments.
   request.drop_missing = request.drop_missing || selection.dropped > 0 || !request.group_by.empty();
@@ -106,7 +107,7 @@ inline Remarks analyse_group(const Roles& roles, Positions rows, const Request& 
   for (const Variable* response : roles.responses) finding.responses.push_back(response->name);
   finding.time = roles.label;
   finding.coefficients = terms.names(finding.spec);
-  finding.shared = terms.shared_names(finding.spec);
+  finding.shared = terms.shared_names(finding.season);
   if (roles.automatic) finding.equivalent = Arguments(spelled_out(request, finding, selection, terms)).words;
 
   Segmentation& found = finding.segmentation;

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "seam/core/result.hpp"
-#include "seam/core/spec.hpp"
+#include "seam/series/request.hpp"
 #include "seam/series/series.hpp"
 
 namespace seam {
@@ -19,6 +19,11 @@ struct Finding {
   std::string error{};
 
   Spec spec{};
+  /// It differs from the request's only where that cannot search the model that `Auto` chose.
+  Request::Method method{};
+  /// The periods in use, in rows, and the one whose phases have their effects in `Segmentation::shared`, or 0.
+  std::vector<double> periods{};
+  Index season = 0;
   /// Under `Auto`: one sentence on what it chose, and the command's arguments that give the same changes. Those from
   /// `--model` on are the `Spec`, printed.
   std::string reason{};
@@ -63,7 +68,7 @@ struct WarningWords {
 };
 
 inline WarningWords words_for(Warning::Kind kind) {
-  constexpr std::array<WarningWords, 13> words{{{"autocorrelated", "--dispersion long-run"},
+  constexpr std::array<WarningWords, 14> words{{{"autocorrelated", "--dispersion long-run"},
                                                 {"separated", ""},
                                                 {"rank_deficient", ""},
                                                 {"not_converged", ""},
@@ -75,7 +80,8 @@ inline WarningWords words_for(Warning::Kind kind) {
                                                 {"raw_exposure", "--exposure in place of --offset"},
                                                 {"date_order", ""},
                                                 {"row_order", "--order-by"},
-                                                {"sentinel", ""}}};
+                                                {"sentinel", ""},
+                                                {"late_change", ""}}};
   return words.at(static_cast<std::size_t>(kind));
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 #include <utility>
 #include <vector>
 
@@ -34,6 +35,7 @@ inline Segmentation describe(const Segmenter& segmenter, const Proof& proof, con
   if (context.confidence) found.changes = segmenter.assess(found, *context.confidence);
   add_proof(proof, found);
   found.outliers = terms.outliers;
+  warn_of_late_change(found);
   if (terms.shared) terms.shared->complete(found);
   if (terms.raw_exposure) {
     found.warnings.push_back(
@@ -62,23 +64,24 @@ inline void complete(Spec& spec, Segmentation& found) {
   found.shape = spec.shape.value_or(0);
 }
 
-/// The spec's penalty and number of changes play no part.
-inline std::vector<PathStep> run_path(Rows rows, const Engine& engine, Spec spec, const double& low, const double& high,
-                                      Context context) {
+/// What the options of a `Choice` carry in place of `run`: one with the further steps that `Auto` chose.
+struct ChosenSteps {
+  std::function<Segmentation(Rows, const Engine&, Spec, Context)> run;
+};
+
+/// The penalty and the number of changes of the segmenter's rules play no part.
+inline std::vector<PathStep> trace_path(const Segmenter& segmenter, const double& low, const double& high,
+                                        Progress progress) {
   require_non_negative("the path's low penalty", low);
   require(is_finite(high) && high >= low, "the path's high penalty is ", high,
           "; it must be finite, and at least the low one, ", low);
-  spec.changes.reset();
-  spec.penalty = Criterion::bic;
-  Regression terms = add_terms(std::move(rows), engine, spec);
-  estimate_nuisance(terms, engine, spec, context);
-  const auto segmenter = engine.segmenter(std::move(terms.rows), spec, context.threads);
+  Rules rules = segmenter.rules();
+  rules.length_weight = 0;
   std::vector<PathStep> path = crops(low, high, [&](double penalty) {
-    Positions changes =
-        segmenter->search(segmenter->rules().with_penalty(penalty), context.progress.next_round()).changes;
-    return PathStep{.cost = segmenter->cost(changes), .change_points = changes};
+    Positions changes = segmenter.search(rules.with_penalty(penalty), progress.next_round()).changes;
+    return PathStep{.cost = segmenter.cost(changes), .change_points = changes};
   });
-  context.progress.report(1);
+  progress.report(1);
   return path;
 }
 

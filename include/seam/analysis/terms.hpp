@@ -45,6 +45,8 @@ inline void require_meaning(const Rows& rows, const LossTraits& loss, const Spec
   require(loss.mean || !spec.long_run, "the long-run dispersion needs a loss of the linear predictor");
   require(loss.plain || !shares(rows, spec),
           "shared coefficients and seasons need a loss of the linear predictor, with no regulariser");
+  require(!spec.shrink || (loss.joint && !loss.joint->spread && !loss.joint->ranks),
+          "only the correlations of several responses' means can be shrunk");
   const bool level = spec.lags == 0 && rows.is_level() && rows.x(0, 0) != 0;
   require(!loss.continuous || level,
           "a broken line takes a constant, and no predictors or lags; give predictors as shared ones");

@@ -2,14 +2,18 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "seam/analysis/weightless.hpp"
+#include "seam/choose/losses.hpp"
+#include "seam/choose/reason.hpp"
 #include "seam/choose/response.hpp"
 #include "seam/choose/season.hpp"
-#include "seam/choose/trials.hpp"
+#include "seam/choose/trial.hpp"
 #include "seam/method/fast/fast.hpp"
 
 namespace seam {
@@ -19,167 +23,187 @@ struct Auto {};
 
 namespace detail {
 
-/// Odds of 12 to 1, as a difference of scores.
-inline constexpr double clear_lead = 2.5;
-
-/// Whether most of each step is taken in one row. The steps that trace a slow wander are not.
-inline bool is_abrupt(const Segmentation& found, const Rows& rows) {
-  double taken = 0;
-  double whole = 0;
-  for (Index first = 0; first < found.fitted.size(); first += rows.count) {
-    const double* fitted = &found.fitted[first];
-    const double* residuals = &found.residuals[first];
-    // Each response counts in units of its own noise.
-    double noise = 0;
-    for (Index row = 0; row < rows.count; ++row) noise += rows.weight(row) * residuals[row] * residuals[row];
-    const double unit = rows.responses() > 1 && noise > 0 ? std::sqrt(noise) : 1;
-    for (const Index change : found.change_points) {
-      Index before = change - 1;
-      Index after = change;
-      while (before > 0 && rows.weight(before) == 0) --before;
-      while (after + 1 < rows.count && rows.weight(after) == 0) ++after;
-      const double step = (fitted[after] - fitted[before]) / unit;
-      taken += step * (step + (residuals[after] - residuals[before]) / unit);
-      whole += step * step;
-    }
+/// Fills in the penalty and the minimum segment that suit a proposal. Returns false if the rows leave no room for it.
+inline bool fill_rules(const Rows& rows, Spec& spec) {
+  const bool spread = spec.model == Spec::Model::meanvar;
+  const Index each = rows.x.cols() + spec.lags * rows.responses() + (spec.trend ? 1 : 0) + (spread ? 1 : 0);
+  const bool level = rows.is_level() && spec.lags == 0;
+  const double log_n = log_rows(rows);
+  const double moved = real(each * rows.responses());
+  if (!spec.penalty.given() && spec.model != Spec::Model::walk && (level || rows.responses() > 1)) {
+    // BIC would hide any change among many responses. The second is a bound on what chance gains among them at any of
+    // the n places (Laurent and Massart, 2000).
+    spec.penalty = (std::min)((moved + 1) * log_n / 2 + (spec.trend ? 0 : choosing::step_surcharge),
+                              moved / 2 + std::sqrt(moved * 1.5 * log_n) + 1.5 * log_n);
   }
-  return taken > 0.75 * whole;
+  if (!spec.min_segment && level) {
+    const Index times = rows.cuts.empty() || rows.times.size() == 0
+                            ? rows.count
+                            : size_of(by_time(rows, rows.all(), [](Index) { return 0.0; }));
+    const Index shortest = spread ? choosing::spread_rows : spec.trend ? choosing::line_rows : choosing::level_rows;
+    spec.min_segment = (std::min)(rows.count, shortest * (rows.count / times));
+  }
+  const Rules rules{.rows = rows.count,
+                    .min_segment = spec.min_segment.value_or(default_min_segment(each)),
+                    .cuts = rows.cuts.empty() ? nullptr : &rows.cuts};
+  return rows.count >= (spread ? 2 * rules.min_segment : each + 4) &&
+         spec.changes.value_or(0) <= size_of(rules.densest());
 }
 
-/// Many steps look like correlation to a search that starts high. So a second starts from the noise between
-/// neighbours, and counts if it finds true steps.
-template <Method M>
-Trial from_low_noise(const Trials<M>& trials, const Trial& high, const Spec& plan, const Rows& rows) {
-  const double noise =
-      plan.model == Spec::Model::linear && rows.responses() == 1 ? Steps(plain_remainder(rows)).noise() : 1;
-  if (high.report.found.dispersion < 1.25 * noise * noise) return {};
-  const double least = least_dispersion(rows, rows.responses() == 1);
-  const Trial first = trials.at_dispersion(plan, noise * noise > least ? std::optional(noise * noise) : std::nullopt);
-  const double by_chance = (std::max)(strong_correlation, 2 / std::sqrt(real(rows.count)));
-  const auto is_white = [&](const Trial& trial) {
-    return trial.correlation() < by_chance || trial.estimates.long_run <= least;
-  };
-  if (!is_white(first)) return {};
-  Trial low = trials.settled(plan, first);
-  return is_white(low) && is_abrupt(low.report.found, rows) ? low : Trial{};
+inline bool may_be_logged(const Rows& rows) {
+  bool wide = false;
+  for (Index j = 0; j < rows.responses(); ++j) {
+    const Run y = run_of(rows.y_of(j));
+    if (least_of(y) <= 0) return false;
+    wide = wide || greatest_of(y) > choosing::least_ratio_for_log * least_of(y);
+  }
+  return wide && rows.offset.size() == 0;
 }
 
-/// Tries a level, a trend and changing noise, and returns the best.
+/// What a proposal must gain over a plain level.
+inline double lead_for(const Spec& spec, const Rows& rows) {
+  double parameters = spec.log ? choosing::lead_for_log : 0;
+  if (spec.model == Spec::Model::walk || spec.model == Spec::Model::meanvar)
+    parameters += choosing::lead_for_other_noise;
+  if (spec.trend && (spec.model == Spec::Model::poisson || spec.model == Spec::Model::logistic))
+    parameters += choosing::lead_for_trend_in_counts;
+  return parameters * log_rows(rows) / 2;
+}
+
+/// Tries the shapes that the rows may have, from the plainest. What one leaves in its residuals says which to try next.
 template <Method M>
-Trial best_trial(const Rows& rows, Spec::Model loss, const Spec& given, Context& context) {
-  const Trials<M> trials(rows, given, context);
-  const Spec plain = trials.plan(loss, given.trend);
-  const Trial whole = trials.without_changes(plain);
-  Trial best = trials.settled(plain, whole);
-  const auto offer = [&](Trial trial, double margin) {
-    trial.score += margin;
-    if (trial.score < best.score) best = std::move(trial);
+Trial best_shape(const Rows& rows, const Seasons& seasons, const Spec& plain, Context& context) {
+  Trial best;
+  const auto propose = [&](Spec::Model model, bool trend, bool from_below = false) {
+    Spec proposal = plain;
+    proposal.model = model;
+    proposal.trend = trend;
+    proposal.check = model != Spec::Model::walk;
+    if (!fill_rules(rows, proposal) && best.score < never) return Trial{};
+    Trial trial = try_proposal(rows, seasons, chosen_engine(M{}, rows, proposal), proposal, from_below, context);
+    trial.score += lead_for(proposal, rows);
+    // Rounding must not decide between two that are equal.
+    if (trial.score < best.score - 1e-6) best = trial;
+    return trial;
   };
-  if (rows.is_level() && !given.dispersion && !given.changes) {
-    offer(from_low_noise(trials, best, plain, rows), 0);
-    // A short correlated series often looks like a step or a slope, so no change at all has a start. That
-    // excuse ends where the correlation is higher than noise commonly has.
-    const bool doubtful = whole.correlation() < 0.7 && !given.penalty.given();
-    if (doubtful && !best.report.found.change_points.empty()) offer(whole, -clear_lead);
-    if (doubtful && best.report.found.change_points.empty()) best.score = whole.score - clear_lead;
-  }
+  const bool noise_is_open = !plain.dispersion && !plain.changes;
+  const bool measured = plain.model == Spec::Model::linear && rows.responses() == 1 && !plain.dispersion;
+  const bool may_walk = measured && noise_is_open && rows.is_level() && plain.lags == 0 && rows.shared.empty() &&
+                        rows.cuts.empty() && !plain.trend && !plain.penalty.given() &&
+                        rows.count >= choosing::least_rows_for_walk;
+  const bool lengthy = rows.count >= choosing::long_series;
+  const double log_n = log_rows(rows);
 
-  // On a long series the other searches take time, and what could win them would show in these residuals.
-  const bool brief = rows.count < 3000;
-  const Signs signs = best.signs;
-  const bool wanders = best.correlation() > strong_correlation;
-  const Spec sloped = trials.plan(loss, true);
-  // A count says so little that a step and a slope look alike, and it is steps that were asked for.
-  const bool measured = loss == Spec::Model::linear;
-  if (!given.trend && trials.has_room(sloped) && (brief || signs.slope_gain > trials.log_rows() / 2))
-    offer(trials.settled(sloped, trials.without_changes(sloped)), measured ? 0 : clear_lead);
+  // A walk is quick to try. Where its memory is a fair part of a very long series it would win, and the other
+  // searches are at their slowest.
+  const Trial walk = may_walk ? propose(Spec::Model::walk, false) : Trial{};
+  if (walk.inflation > (std::max)(real(rows.count) / 500, choosing::endless_memory)) return best;
+  best = {};
+  propose(plain.model, plain.trend);
+  // Many steps look like slow noise to a search that starts from the whole variance, so it gets a second start.
+  if (best.inflation > choosing::slow_noise && noise_is_open) propose(plain.model, plain.trend, true);
+  if (best.inflation > choosing::slow_noise && walk.score < best.score) best = walk;
+  if (!plain.trend && (!lengthy || best.signs.slope_gain > log_n / 2)) propose(plain.model, true);
+  // Chance alone gives two blocks a gain of about log n, so on a long series more is asked.
+  if (measured && best.inflation <= choosing::slow_noise && best.signs.noise_gain > (lengthy ? 1.5 : 0.5) * log_n)
+    propose(Spec::Model::meanvar, best.spec.trend);
+  return best;
+}
 
-  const Spec spread = trials.plan(Spec::Model::meanvar, given.trend);
-  const bool may_spread =
-      loss == Spec::Model::linear && rows.responses() == 1 && !given.dispersion && trials.has_room(spread);
-  if (may_spread && (brief || (signs.noise_gain > 1.5 * trials.log_rows() && !wanders))) {
-    Trial trial = trials.settled(spread, trials.at_dispersion(spread, 1));
-    if (trial.correlation() <= strong_correlation) offer(std::move(trial), trials.log_rows());
+/// The best proposal on the scale of `plain`, with its score in the user's units.
+template <Method M>
+Trial best_on_scale(Rows rows, Spec plain, Context& context) {
+  const Engine engine = chosen_engine(M{}, rows, plain);
+  require_steps_have_meaning(rows, engine, plain);
+  if (plain.log) take_logs(rows);
+  const Seasons seasons =
+      plain.seasons ? first_seasons(rows, engine, plain, *plain.seasons) : find_seasons(rows, engine, plain);
+  plain.seasons = seasons.listed();
+  Trial best = best_shape<M>(rows, seasons, plain, context);
+  require_in_range(std::abs(best.score));
+  // The Jacobian of the logarithm.
+  for (Index j = 0; j < rows.responses() && plain.log; ++j) best.score += sum_of(run_of(rows.y_of(j), rows.all()));
+  return best;
+}
+
+/// Proposes a few models, searches each, and keeps the one that explains the rows best. Whatever `given` sets is
+/// obeyed.
+template <Method M>
+Trial choose(const Rows& rows, const Spec& given, Context& context) {
+  Spec plain = given;
+  plain.model = given.log ? Spec::Model::linear : model_for(rows, AnyLoss::of(Poisson{}));
+  plain.long_run = false;
+  plain.clip = plain.model == Spec::Model::linear;
+  plain.outliers = given.outliers || !plain.clip;
+  plain.shrink = rows.responses() > 1;
+  validate(plain, rows.count);
+  require_few_enough(rows, chosen_engine(M{}, rows, plain), plain);
+  if (given.season > 0) plain.seasons = std::vector{Season{.rows = real(std::exchange(plain.season, 0))}};
+
+  Trial best = best_on_scale<M>(chosen_engine(M{}, rows, plain).mean->checked(rows), plain, context);
+  if (plain.model == Spec::Model::linear && !given.log && !given.dispersion && may_be_logged(rows)) {
+    plain.log = true;
+    if (Trial logged = best_on_scale<M>(rows, plain, context); logged.score < best.score) best = std::move(logged);
   }
   return best;
 }
 
-inline std::string reason_for(const Trial& trial, const Spec& given, const Rows& rows, Index outliers) {
-  const Spec& choice = trial.choice;
-  std::string text = "measurements";
-  if (choice.model == Spec::Model::poisson) text = rows.has_exposure ? "counts over an exposure" : "counts";
-  if (choice.model == Spec::Model::logistic) text = rows.has_trials ? "successes among trials" : "outcomes of 0 or 1";
-  if (choice.model == Spec::Model::meanvar) {
-    text += ", which changing noise fits better than even noise";
-  } else if (given.trend) {
-    text += ", with a trend as asked";
-  } else {
-    text += choice.trend ? ", which a trend fits better than steps alone" : ", which need no trend";
-  }
-  if (choice.season != given.season) text += message("; they have a season of ", choice.season);
-  if (!given.dispersion && trial.correlation() >= 0.1 && choice.dispersion != 1.0)
-    text += message("; the dispersion allows for a correlation of ", std::round(100 * trial.correlation()) / 100);
-  if (outliers > 0) text += message("; ", outliers, outliers == 1 ? " outlier is" : " outliers are", " set aside");
-  return text;
-}
-
-/// Fills in the model, and whatever else `spec` leaves open, and returns the reason.
-template <Method M>
-std::string choose(const Rows& given_rows, Spec& spec, Context& context) {
-  const Spec given = spec;
-  spec.outliers = true;
-  spec.long_run = false;
-  spec.model = model_for(given_rows, AnyLoss::of(Poisson{}));
-  const Engine engine = chosen_engine(M{}, given_rows, spec);
-  Rows rows = engine.mean->checked(given_rows);
-  if (spec.season == 0) spec.season = season_for(rows, *engine.mean);
-  const Regression terms = add_terms(std::move(rows), engine, spec);
-  spec.outliers = given.outliers || !terms.outliers.empty();
-  const Trial best = best_trial<M>(terms.rows, spec.model, spec, context);
-  spec = best.choice;
-  if (!given.changes) spec.changes = best.choice.changes;
-  return reason_for(best, given, terms.rows, size_of(terms.outliers));
-}
-
-/// The models that these warnings propose have been tried.
-inline void drop_answered_warnings(const Spec& given, Segmentation& found) {
+/// `Auto` has tried the models that these warnings propose, and has allowed for correlation unless it was told the
+/// dispersion. A warning of what it could not try still holds.
+inline void drop_answered_warnings(const Spec& given, const Spec& chosen, Segmentation& found) {
   std::erase_if(found.warnings, [&](const Warning& warning) {
-    return (warning.kind >= Warning::Kind::trend && warning.kind <= Warning::Kind::min_segment) ||
-           (warning.kind == Warning::Kind::autocorrelated && !given.dispersion);
+    const Warning::Kind kind = warning.kind;
+    if (kind == Warning::Kind::autocorrelated || kind == Warning::Kind::changing_noise) return !given.dispersion;
+    if (kind == Warning::Kind::min_segment) return !given.min_segment && !found.change_points.empty();
+    return kind == Warning::Kind::trend || (kind == Warning::Kind::outliers && !chosen.clip);
   });
 }
 
 /// What `Auto` chose, in the terms of `Options`.
-inline Choice choice_of(const Spec& spec, Options options, Index responses, std::string reason) {
-  Choice::Loss loss = responses > 1 ? Choice::Loss::multi_linear : Choice::Loss::linear;
+inline Choice choice_of(const Spec& spec, Options options, const Segmentation& found, std::string reason) {
+  Choice::Loss loss = spec.shrink ? Choice::Loss::multi_linear : Choice::Loss::linear;
   if (spec.model == Spec::Model::meanvar) loss = Choice::Loss::mean_var;
   if (spec.model == Spec::Model::poisson) loss = Choice::Loss::poisson;
   if (spec.model == Spec::Model::logistic) loss = Choice::Loss::logistic;
   options.penalty = spec.penalty;
   options.min_segment = spec.min_segment;
-  options.changes = spec.changes;
   options.dispersion = spec.dispersion;
   options.progress = nullptr;
   options.trend = spec.trend;
-  options.outliers = spec.outliers;
+  options.outliers = spec.outliers && (options.outliers || !found.outliers.empty());
   options.long_run = false;
-  options.season = spec.season;
+  options.season = 0;
+  const auto run = [spec](Rows rows, const Engine& engine, Spec named, const Context& context) {
+    named.model = spec.model;
+    named.log = spec.log;
+    named.seasons = spec.seasons;
+    named.clip = spec.clip;
+    named.check = spec.check;
+    named.shrink = spec.shrink;
+    Solution solution;
+    return run_steps(std::move(rows), spec.model == Spec::Model::walk ? walk_engine(engine) : engine, named, context,
+                     solution);
+  };
+  options.chosen = std::make_shared<const ChosenSteps>(ChosenSteps{run});
   return {loss, std::move(options), std::move(reason)};
 }
 
-/// `Fast` runs the trials, and `method` the model that wins.
+/// `Fast` runs the trials. `method` searches the model that wins if it can, and `Fast` does otherwise.
 template <Method M>
 Segmentation choose_and_detect(Rows all, const Options& options, const M& method) {
+  using Quick = DependsOn<Fast, M>;
   Context context = context_of(options, all);
   const Spec given = spec_of(options);
+  Trial best;
   return without_weightless(std::move(all), given, [&](Rows rows, Spec& spec) {
-    const Index responses = rows.responses();
-    std::string reason = spec.model == Spec::Model::automatic ? choose<DependsOn<Fast, M>>(rows, spec, context) : "";
-    const Engine engine = chosen_engine(method, rows, spec);
-    Segmentation found = run(std::move(rows), engine, spec, context);
-    drop_answered_warnings(given, found);
+    if (spec.model == Spec::Model::automatic) spec = (best = choose<Quick>(rows, spec, context)).spec;
+    const bool can = Searches<M, JointModel<JointTable>> || !is_joint(spec, rows);
+    const Engine engine = can ? chosen_engine(method, rows, spec) : chosen_engine(Quick{}, rows, spec);
+    Solution solution;
+    Segmentation found = run_steps(std::move(rows), engine, spec, context, solution);
+    drop_answered_warnings(given, spec, found);
     complete(spec, found);
-    found.choice = choice_of(spec, options, responses, std::move(reason));
+    found.choice = choice_of(spec, options, found, reason_for(best, given, solution));
     return found;
   });
 }

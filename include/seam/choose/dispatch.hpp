@@ -12,10 +12,10 @@
 namespace seam::detail {
 
 template <std::same_as<Request> R>
-Engine engine_asked_for(const R& request, const Rows& rows, Spec& spec, Context& context) {
+Engine engine_asked_for(const R& request, Request::Method named, const Rows& rows, Spec& spec, Context& context) {
   // Each call names `request`, so that it is compiled only with this template.
   const auto by = [&](const auto& method, const R& /*request*/) { return named_engine(method, rows, spec, context); };
-  switch (request.method) {
+  switch (named) {
     case R::Method::exact:
       return by(Exact{}, request);
     case R::Method::pelt:
@@ -29,22 +29,39 @@ Engine engine_asked_for(const R& request, const Rows& rows, Spec& spec, Context&
   }
 }
 
+/// One group's search: the choice, if the request leaves it open, the run, and any path.
+template <std::same_as<Request> R>
+void search_group(Rows rows, const R& request, Context context, Finding& finding) {
+  Spec& spec = finding.spec = request.spec;
+  finding.method = request.method;
+  // A path takes about ten searches.
+  Progress for_path = context.progress.part(0.1, 1);
+  if (request.path) context.progress = context.progress.part(0, 0.1);
+  std::optional<Trial> chosen;
+  if (spec.model == Spec::Model::automatic) {
+    spec = chosen.emplace(choose<DependsOn<Fast, R>>(rows, spec, context)).spec;
+    if (request.method >= R::Method::sen && is_joint(spec, rows)) finding.method = R::Method::fast;
+  }
+  const Engine engine = engine_asked_for(request, finding.method, rows, spec, context);
+  Solution solution;
+  Segmentation& found = finding.segmentation = run_steps(std::move(rows), engine, spec, context, solution);
+  finding.season = solution.spec.season;
+  finding.periods = solution.seasons.periods();
+  if (spec.season > 0) finding.periods.insert(finding.periods.begin(), real(spec.season));
+  if (request.path)
+    finding.path = trace_path(*solution.segmenter, request.path->front(), request.path->back(), for_path);
+  if (chosen) {
+    drop_answered_warnings(request.spec, spec, found);
+    finding.reason = reason_for(*chosen, request.spec, solution);
+    if (finding.method != request.method)
+      finding.reason += message("; --method ", name_of(request.method), " cannot search this model, so fast does");
+  }
+  complete(spec, found);
+}
+
 template <std::same_as<Request> R>
 Report analyse(const Series& series, const R& request) {
-  return analyse_groups(series, request, [](Rows rows, const R& asked, Context context, Finding& finding) {
-    Spec& spec = finding.spec = asked.spec;
-    const bool automatic = spec.model == Spec::Model::automatic;
-    // A path takes about ten searches.
-    Context for_path{.threads = context.threads, .progress = context.progress.part(0.1, 1)};
-    if (asked.path) context.progress = context.progress.part(0, 0.1);
-    if (automatic) finding.reason = choose<DependsOn<Fast, R>>(rows, spec, context);
-    const Engine engine = engine_asked_for(asked, rows, spec, context);
-    const Rows copy = asked.path ? rows : Rows();
-    Segmentation& found = finding.segmentation = run(std::move(rows), engine, spec, context);
-    if (automatic) drop_answered_warnings(asked.spec, found);
-    if (asked.path) finding.path = run_path(copy, engine, spec, asked.path->front(), asked.path->back(), for_path);
-    complete(spec, found);
-  });
+  return analyse_groups(series, request, search_group<R>);
 }
 
 }  // namespace seam::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "seam/analysis/shape.hpp"
+#include "seam/analysis/walk.hpp"
 #include "seam/loss/glm.hpp"
 #include "seam/loss/joinpoint.hpp"
 #include "seam/loss/joint.hpp"
@@ -25,6 +26,11 @@ Engine engine_if_searchable(const L& loss, const How& method, const Rows& rows, 
   }
 }
 
+/// Whether a model that `Auto` can choose is one that the paper's methods cannot search.
+inline bool is_joint(const Spec& spec, const Rows& rows) {
+  return spec.model == Spec::Model::meanvar || rows.responses() > 1;
+}
+
 /// The engine of a model that `Auto` can choose.
 template <Method How>
 Engine chosen_engine(const How& method, const Rows& rows, Spec spec) {
@@ -33,6 +39,7 @@ Engine chosen_engine(const How& method, const Rows& rows, Spec spec) {
   if (spec.model == Spec::Model::poisson) return of(Poisson{});
   if (spec.model == Spec::Model::logistic) return of(Logistic{});
   if (spec.model == Spec::Model::meanvar) return of(MeanVar{});
+  if (spec.model == Spec::Model::walk) return walk_engine(of(Linear{}));
   return rows.responses() > 1 ? of(MultiLinear{}) : of(Linear{});
 }
 

@@ -1,24 +1,41 @@
 #pragma once
 
-#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
+#include <numeric>
 
+#include "seam/core/constants.hpp"
 #include "seam/core/spec.hpp"
 #include "seam/model/dispersion.hpp"
 #include "seam/model/whiten.hpp"
 
+// Whether the response holds measurements, counts, or successes.
 namespace seam::detail {
 
 /// Whole numbers are often measurements, as a flow or a price is. They are counts if they scatter as counts do. They
-/// may scatter more if they reach 0, or if predictors act on them, since the log link then matters.
+/// may scatter more if they reach 0, since no logarithm then serves.
 inline bool scatters_as_counts(Rows rows, const AnyLoss& poisson) {
-  const bool may_scatter_more = !rows.is_level() || least_of(run_of(rows.y)) == 0;
+  const bool reaches_zero = least_of(run_of(rows.y)) == 0;
   whiten(rows);
   const Spread spread = block_spread(LinearTerms(rows, poisson));
   if (spread.freedom < 1) return false;
   const double limit = (std::min)(1.25 + 3 * std::sqrt(2 / spread.freedom), 2.0);
-  return spread.variance() > 1 / (2 * limit) && (spread.variance() < limit || may_scatter_more);
+  return spread.variance() > 1 / (2 * limit) && (spread.variance() < limit || reaches_zero);
+}
+
+/// Whether the offset acts on the logarithm of y, and not on y. The likelihoods of the steps between rows decide.
+inline bool offset_is_a_log(const Rows& rows) {
+  double plain = 0;
+  double logged = 0;
+  double jacobian = 0;
+  for (Index row = 1; row < rows.count; ++row) {
+    const double shift = rows.offset[row] - rows.offset[row - 1];
+    plain += std::pow(rows.y[row] - rows.y[row - 1] - shift, 2);
+    logged += std::pow(std::log((rows.y[row] + 0.5) / (rows.y[row - 1] + 0.5)) - shift, 2);
+    jacobian += std::log(rows.y[row] + 0.5) / real(rows.count - 1);
+  }
+  return logged * std::exp(2 * jacobian) <= plain;
 }
 
 /// The model that the values of y call for.
@@ -26,11 +43,16 @@ inline Spec::Model model_for(const Rows& rows, const AnyLoss& poisson) {
   if (rows.responses() > 1) return Spec::Model::linear;
   if (rows.has_exposure) return Spec::Model::poisson;
   if (rows.has_trials) return Spec::Model::logistic;
-  const Run y = run_of(rows.y);
-  if (std::any_of(y.begin(), y.end(), [](double value) { return value < 0 || value != std::floor(value); }))
-    return Spec::Model::linear;
-  if (greatest_of(y) == 1 && least_of(y) == 0) return Spec::Model::logistic;
-  return rows.offset.size() > 0 || scatters_as_counts(rows, poisson) ? Spec::Model::poisson : Spec::Model::linear;
+  std::int64_t divisor = 0;
+  for (const double value : run_of(rows.y)) {
+    if (value < 0 || value > choosing::largest_count || value != std::floor(value)) return Spec::Model::linear;
+    if (divisor != 1) divisor = std::gcd(divisor, static_cast<std::int64_t>(value));
+  }
+  // Multiples of a larger number are measurements in small units.
+  if (divisor > 1) return Spec::Model::linear;
+  if (greatest_of(run_of(rows.y)) == 1 && least_of(run_of(rows.y)) == 0) return Spec::Model::logistic;
+  const bool counts = rows.offset.size() > 0 ? offset_is_a_log(rows) : scatters_as_counts(rows, poisson);
+  return counts ? Spec::Model::poisson : Spec::Model::linear;
 }
 
 }  // namespace seam::detail

@@ -1,58 +1,91 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
+#include <optional>
 #include <utility>
 #include <vector>
 
-#include "seam/model/joint/table.hpp"
+#include "seam/analysis/steps.hpp"
+#include "seam/choose/spectrum.hpp"
+#include "seam/core/constants.hpp"
 
+// Which seasons a series has.
 namespace seam::detail {
 
-/// The value that a chi-squared variable exceeds once in a hundred, by Wilson and Hilferty's approximation.
-inline double rare_chi_squared(double freedom) {
-  const double variance = 2 / (9 * freedom);
-  return freedom * std::pow(1 - variance + 2.326 * std::sqrt(variance), 3);
+/// The periods of the calendar that the dates resolve, and hold often enough.
+inline std::vector<Season> calendar_seasons(const Rows& rows) {
+  std::vector<Season> found;
+  for (const Season::Unit unit : {Season::Unit::day, Season::Unit::week, Season::Unit::year}) {
+    if (rows.clock_step > 0 && rows_in({unit}, rows) >= 2) found.push_back({unit});
+  }
+  if (rows.clock_step == 0 && rows.cycle.period > 0) found.push_back({.rows = real(rows.cycle.period)});
+  std::erase_if(found, [&](const Season& season) {
+    return choosing::least_cycles * rows_in(season, rows) > Seasons::span_of(rows);
+  });
+  return found;
 }
 
-/// Whether the rows' departures from their cycle's mean depend on the phase, by Kruskal and Wallis's test. Steps and
-/// spikes cannot sway ranks. A needless season does little harm, since it leaves the penalty as it is.
-inline bool has_season(const Rows& one, const Cycle& cycle, const AnyLoss& loss) {
-  const Remainder left = remainder_of(one, loss);
-  const Index half = cycle.period / 2;
-  Rows departures{.count = left.size() - 2 * half};
-  if (departures.count < 2 * cycle.period) return false;
-  departures.y.setZero(departures.count);
-  for (Index i = 0; i < departures.count; ++i) {
-    const double* window = &left.values[at(i)];
-    for (Index k = 0; k <= 2 * half; ++k) departures.y[i] += window[half] - window[k];
-    // An even period's first and last rows are one phase.
-    if (cycle.period % 2 == 0) departures.y[i] -= window[half] - (window[0] + window[2 * half]) / 2;
+/// The differences of the first response's residuals, each at its place in time. A gap holds zeros, and the largest
+/// are pulled in, so that spikes and jumps do not drown a peak.
+inline std::vector<double> residual_steps(const Rows& rows, const Engine& engine, const Spec& spec) {
+  // A longer stretch would cost time, and show few periods that this does not.
+  constexpr double most_steps = 1 << 17;
+  const Fit fit = engine.segmenter(rows, {.shrink = spec.shrink}, 1)->fit({}, false);
+  std::vector<double> steps;
+  for (Index row = 1; row < rows.count && fit.noisy; ++row) {
+    const double place = std::round(std::abs(rows.time(row) - rows.time(0)));
+    if (place > (std::min)(most_steps, 4 * real(rows.count))) break;
+    steps.resize((std::max)(steps.size(), static_cast<std::size_t>(place) + 1));
+    steps[static_cast<std::size_t>(place)] += fit.standardised[row] - fit.standardised[row - 1];
   }
-  rank_response(departures);
-  std::vector<double> counts(at(cycle.period));
-  std::vector<double> sums(counts.size());
-  for (Index i = 0; i < departures.count; ++i) {
-    const std::size_t phase = at(cycle.phases[at(left.rows[at(i + half)])]);
-    counts[phase] += 1;
-    sums[phase] += departures.y[i] - real(departures.count + 1) / 2;
-  }
-  const double n = real(departures.count);
-  double statistic = 0;
-  double freedom = -1;
-  for (std::size_t phase = 0; phase < counts.size(); ++phase) {
-    if (counts[phase] == 0) continue;
-    statistic += 12 * sums[phase] * sums[phase] / (counts[phase] * n * (n + 1));
-    freedom += 1;
-  }
-  return freedom > 0 && statistic > rare_chi_squared(freedom);
+  if (steps.empty()) return steps;
+  pull_in_extremes(steps);
+  const double mean = sum_of(steps) / real(size_of(steps));
+  for (double& step : steps) step -= mean;
+  return steps;
 }
 
-/// The calendar's period if any response follows it, and otherwise 0.
-inline Index season_for(const Rows& rows, const AnyLoss& loss) {
-  for (Index j = 0; j < rows.responses() && rows.cycle.period > 0; ++j) {
-    if (has_season(rows.response(j), rows.cycle, loss)) return rows.cycle.period;
+/// A peak beside a known season may be a harmonic of a longer one that holds both, as 28 hours is of the week beside
+/// the day. This is that longer period, or else the peak's own.
+inline double with_common_period(double period, const std::vector<double>& known, double longest) {
+  constexpr int most_multiples = 7;
+  for (int multiple = 2; multiple <= most_multiples && !known.empty() && multiple * known.front() <= longest;
+       ++multiple) {
+    const double common = multiple * known.front();
+    // The two then drift apart by less than a tenth of a cycle over the series.
+    if (common >= period && std::abs(std::remainder(common / period, 1)) < 0.025 * common / longest) return common;
   }
-  return 0;
+  return period;
+}
+
+/// The seasons that are far beyond chance, fitted. Those of the calendar are tried first. Without any, the periodogram
+/// proposes one period after another.
+inline Seasons find_seasons(const Rows& rows, const Engine& engine, const Spec& spec) {
+  const auto those_that_hold = [&](std::vector<Season> listed) {
+    Seasons all = first_seasons(rows, engine, spec, std::move(listed));
+    return all.clear() == all.listed() ? all : first_seasons(rows, engine, spec, all.clear());
+  };
+  Seasons found = those_that_hold(calendar_seasons(rows));
+  if (!found.listed().empty()) return found;
+  constexpr std::size_t most_periods = 3;
+  constexpr Index fewest_rows = 40;
+  while (found.listed().size() < most_periods) {
+    Rows adjusted = rows;
+    found.add_to(adjusted);
+    std::vector<double> steps = residual_steps(adjusted, engine, spec);
+    if (size_of(steps) < fewest_rows) break;
+    const double longest = real(size_of(steps)) / choosing::least_undated_cycles;
+    const std::optional<double> period =
+        Spectrum(std::move(steps)).period(longest, found.periods().empty() ? 1 : found.periods().front());
+    if (!period || std::ranges::count(found.periods(), *period) > 0) break;
+    std::vector<Season> listed = found.listed();
+    listed.push_back({.rows = with_common_period(*period, found.periods(), longest)});
+    Seasons more = those_that_hold(listed);
+    if (more.listed().size() < listed.size()) break;
+    found = std::move(more);
+  }
+  return found;
 }
 
 }  // namespace seam::detail

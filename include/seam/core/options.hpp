@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <optional>
 #include <variant>
 #include <vector>
@@ -29,6 +30,10 @@ struct Penalty : std::variant<Criterion, double> {
  private:
   bool given_ = true;
 };
+
+namespace detail {
+struct ChosenSteps;
+}  // namespace detail
 
 /// Every member has a default that needs no tuning.
 struct Options {
@@ -59,6 +64,8 @@ struct Options {
   Index lags = 0;
   /// The period of a pattern that is the same in every segment, or 0 for none.
   Index season = 0;
+  /// The steps that `Auto` chose and that no member above can name, in the options of its `Choice`.
+  std::shared_ptr<const detail::ChosenSteps> chosen{};
 };
 
 }  // namespace seam

@@ -56,7 +56,8 @@ struct Warning {
     raw_exposure,
     date_order,
     row_order,
-    sentinel
+    sentinel,
+    late_change
   };
 
   Kind kind{};

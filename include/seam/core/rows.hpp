@@ -38,6 +38,9 @@ struct Rows {
   /// The columns whose coefficients never change. They are part of the offsets by the time of a search.
   std::vector<Eigen::VectorXd> shared{};
   Cycle cycle{};
+  /// What the local clock showed at each row, in days since 1970, and the usual step of that. Empty without dates.
+  std::vector<double> clock{};
+  double clock_step = 0;
   /// For each position, whether a change may fall there. Empty allows all.
   std::vector<bool> cuts{};
 
@@ -45,17 +48,30 @@ struct Rows {
   [[nodiscard]] double weight(Index row) const { return weights.size() > 0 ? weights[row] : 1; }
   [[nodiscard]] double shift(Index row) const { return offset.size() > 0 ? offset[row] : 0; }
   [[nodiscard]] double time(Index row) const { return times.size() > 0 ? times[row] : real(row); }
+  [[nodiscard]] double total_weight() const {
+    return weights.size() > 0 ? sum_of(run_of(weights, all())) : real(count);
+  }
+  /// Of the rows that have any.
   [[nodiscard]] double mean_weight() const {
-    return weights.size() > 0 ? sum_of(run_of(weights, all())) / real(count) : 1;
+    return weights.size() > 0 ? total_weight() / real(count_nonzero(run_of(weights, all()))) : 1;
   }
   [[nodiscard]] Index responses() const { return 1 + size_of(others); }
 
   /// Whether x is one constant column, so that a fit is a level.
   [[nodiscard]] bool is_level() const { return x.cols() == 1 && is_constant(column_of(x, 0).first(at(count))); }
 
+  [[nodiscard]] const Eigen::VectorXd& y_of(Index j) const { return j > 0 ? others[at(j - 1)].y : y; }
+  Eigen::VectorXd& y_of(Index j) { return j > 0 ? others[at(j - 1)].y : y; }
+  /// It is made of zeros if there was none.
+  Eigen::VectorXd& offset_of(Index j) {
+    Eigen::VectorXd& own = j > 0 ? others[at(j - 1)].offset : offset;
+    if (own.size() == 0) own = filled(y.size(), 0);
+    return own;
+  }
+
   /// The rows with one response alone.
   [[nodiscard]] Rows response(Index j) const {
-    return {count, x, j > 0 ? others[at(j - 1)].y : y, weights, j > 0 ? others[at(j - 1)].offset : offset, times};
+    return {count, x, y_of(j), weights, j > 0 ? others[at(j - 1)].offset : offset, times};
   }
 
   [[nodiscard]] Positions with_weight() const {
@@ -79,12 +95,14 @@ struct Rows {
     for (const Response& other : others) some.others.push_back({pick(other.y), pick(other.offset)});
     for (const Eigen::VectorXd& column : shared) some.shared.push_back(pick(column));
     some.cycle.period = cycle.period;
+    some.clock_step = clock_step;
     some.cuts.resize(cuts.empty() ? 0 : at(size + 1));
     for (Index i = 0, position = 0; i < size; ++i) {
       const Index row = kept[at(i)];
       for (Index j = 0; j < x.cols(); ++j) some.x(i, j) = x(row, j);
       some.times[i] = time(row);
       if (cycle.period > 0) some.cycle.phases.push_back(cycle.phases[at(row)]);
+      if (!clock.empty()) some.clock.push_back(clock[at(row)]);
       for (; position <= row && !cuts.empty(); ++position) some.cuts[at(i)] = some.cuts[at(i)] || cuts[at(position)];
     }
     return some;

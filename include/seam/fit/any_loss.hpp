@@ -186,4 +186,10 @@ class AnyLoss {
   Traits traits_;
 };
 
+/// The logistic loss, for the tests that tell two sets of rows apart. Only its users compile it.
+template <class Lazy = void>
+AnyLoss log_odds_loss() {
+  return AnyLoss::of(DependsOn<Logistic, Lazy*>{});
+}
+
 }  // namespace seam::detail

@@ -27,9 +27,14 @@ struct Moments {
 
   template <class Value>
   static Moments of(const Rows& rows, Value value) {
+    return of(rows, rows.all(), value);
+  }
+
+  template <class Value>
+  static Moments of(const Rows& rows, Range range, Value value) {
     Moments sums;
     double last = 0;
-    for (Index row = 0; row < rows.count; ++row) {
+    for (Index row = range.begin; row < range.end; ++row) {
       if (rows.weight(row) == 0) continue;
       const double z = value(row);
       sums.count += 1;

@@ -77,6 +77,19 @@ inline void warn_of_model(Segmentation& found, const Signs& signs, Dispersion ru
   }
 }
 
+/// The last rows of a series cannot be told from outliers until more follow them.
+inline void warn_of_late_change(Segmentation& found) {
+  const Index rows = found.segments.back().end;
+  Index count = 0;
+  while (count < size_of(found.outliers) && found.outliers[found.outliers.size() - 1 - at(count)] == rows - 1 - count)
+    ++count;
+  if (count == 0) return;
+  found.warnings.push_back(
+      {Warning::Kind::late_change,
+       message(count == 1 ? "the last row lies" : message("the last ", count, " rows lie"),
+               " far from those before, too few to make a segment, so a change may have begun there")});
+}
+
 /// Adds every reason to doubt a fit. `rows` are the model's own.
 inline void diagnose(Fit& fit, const Rows& rows, const Spec& spec) {
   Segmentation& found = fit.found;

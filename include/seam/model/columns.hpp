@@ -60,15 +60,4 @@ inline void add_lags(Rows& rows, Index lags, const std::optional<AnyLoss>& loss)
   for (const Index row : partial) rows.set_aside(row);
 }
 
-/// The calendar's if it has this period, and otherwise those of the rows, or of their times.
-inline std::vector<Index> phases_of(const Rows& rows, Index period) {
-  if (rows.cycle.period == period) return rows.cycle.phases;
-  std::vector<Index> phases(at(rows.count));
-  for (Index row = 0; row < rows.count; ++row) {
-    const double phase = std::fmod(std::round(rows.time(row)), real(period));
-    phases[at(row)] = static_cast<Index>(phase < 0 ? phase + real(period) : phase);
-  }
-  return phases;
-}
-
 }  // namespace seam::detail

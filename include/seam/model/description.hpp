@@ -18,6 +18,7 @@ struct ModelSettings {
   std::optional<double> dispersion{};
   int threads = 1;
   bool trend = false;
+  bool shrink = false;
 };
 
 /// The error in a reported cost.

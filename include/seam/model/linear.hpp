@@ -104,7 +104,7 @@ class LinearModel {
  private:
   /// A deviance is never negative, though the rounding of huge terms can make it seem so.
   [[nodiscard]] double without_rounding(double cost) const {
-    return cost < 0 && cost >= -terms_.cancellation() ? 0 : reported_cost(cost);
+    return cost < 0 && (terms_.loss().self_concordant() || cost >= -terms_.cancellation()) ? 0 : reported_cost(cost);
   }
 
   /// A series may have thousands of levels, and each needs no more than one pass.

@@ -10,6 +10,7 @@
 #include "seam/core/spec.hpp"
 #include "seam/fit/smooth/shared_fit.hpp"
 #include "seam/model/factory.hpp"
+#include "seam/series/periods.hpp"
 
 namespace seam::detail {
 
@@ -120,7 +121,7 @@ class SharedTerms {
       const SharedFit fit(terms, model.rank_of_first(own), changes_);
       const std::vector<double> all = to_user(model, terms, fit.theta(0));
       const Run shared = Run(all).subspan(at(own));
-      add_effect(shared, response == 0 ? adjusted.offset : adjusted.others[at(response - 1)].offset);
+      add_effect(shared, adjusted.offset_of(response));
       for (const double value : shared) values_.push_back(value);
       if (!found.segments.empty()) add_errors(model, terms, fit, own);
     }
@@ -128,7 +129,6 @@ class SharedTerms {
   }
 
   void add_effect(Run shared, Eigen::VectorXd& offset) const {
-    if (offset.size() == 0) offset = filled(rows_.y.size(), 0);
     for (std::size_t j = 0; j < columns_.size(); ++j)
       add_multiple(shared[j], run_of(columns_[j], rows_.all()), offset.data());
     for (Index row = 0; row < rows_.count && period_ > 0; ++row)

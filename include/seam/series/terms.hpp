@@ -49,8 +49,8 @@ class LabelledTerms {
     if (!shared_.empty()) data.set_shared(cells_of(shared_));
     if (const std::vector<double> own = times(spec); !own.empty()) data.set_times(own);
     const Variable* const dated = selection_.axis != nullptr ? selection_.axis : roles_.label.get();
-    if (dated != nullptr && (roles_.automatic || spec.season > 0)) add_calendar(*dated, spec.season, data);
     auto made = static_cast<Rows>(std::move(data));
+    if (dated != nullptr && (roles_.automatic || spec.season > 0 || spec.seasons)) add_calendar(*dated, spec, made);
     if (selection_.axis == nullptr) return made;
     const Positions steps = selection_.steps_of_axis();
     ties = made.count - 1 - size_of(steps);
@@ -74,10 +74,10 @@ class LabelledTerms {
     return for_each_response(std::move(each));
   }
 
-  [[nodiscard]] std::vector<std::string> shared_names(const Spec& spec) const {
+  [[nodiscard]] std::vector<std::string> shared_names(Index season) const {
     std::vector<std::string> each;
     for (const Term& term : shared_) each.push_back(term.name);
-    for (Index phase = 1; phase <= spec.season; ++phase) each.push_back(message("(season ", phase, ")"));
+    for (Index phase = 1; phase <= season; ++phase) each.push_back(message("(season ", phase, ")"));
     return for_each_response(std::move(each));
   }
 
@@ -173,23 +173,24 @@ class LabelledTerms {
     return found;
   }
 
-  void add_calendar(const Variable& dated, Index season, Data& data) const {
-    const std::vector<double> days = clock_at(dated, rows_);
+  /// Gives the rows their clock, and the phases of the whole period that `spec` names or that the dates suggest.
+  void add_calendar(const Variable& dated, const Spec& spec, Rows& made) const {
+    std::vector<double> days = clock_at(dated, rows_);
     if (days.empty()) return;
     const Spacing spacing(days, true);
-    const Index period = season > 0 ? season : calendar_period(spacing);
-    if (period < 2) return;
+    Index period = spec.season > 0 ? spec.season : calendar_period(spacing);
+    if (spec.seasons && !spec.seasons->empty() &&
+        spec.seasons->front().rows == std::floor(spec.seasons->front().rows) && spec.seasons->front().rows > 1)
+      period = static_cast<Index>((std::min)(spec.seasons->front().rows, 1e9));
     // Labels that repeat, as years do beside monthly rows, are too coarse to give a phase unless they order the rows.
     const bool coarse =
         selection_.axis == nullptr && period != calendar_period(spacing) && 3 * spacing.repeats > size_of(days);
-    const std::vector<double> phases = coarse ? std::vector<double>() : phases_by_clock(days, spacing, period);
-    data.set_cycle(period, phases.empty() ? by_position(period) : phases);
-  }
-
-  [[nodiscard]] std::vector<double> by_position(Index period) const {
-    std::vector<double> phases;
-    for (const Index position : selection_.kept) phases.push_back(real(position % period));
-    return phases;
+    std::vector<double> phases = coarse || period < 2 ? std::vector<double>() : phases_by_clock(days, spacing, period);
+    for (std::size_t i = phases.size(); i < days.size() && period >= 2; ++i)
+      phases.push_back(real(selection_.kept[i] % period));
+    if (period >= 2) made.cycle = {period, {phases.begin(), phases.end()}};
+    made.clock = std::move(days);
+    made.clock_step = spacing.step;
   }
 
   [[nodiscard]] std::vector<std::string> for_each_response(std::vector<std::string> names) const {

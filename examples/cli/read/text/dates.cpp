@@ -154,7 +154,9 @@ std::optional<Moment> parse_time(std::string_view text) {
 std::optional<Moment> parse_date(std::string_view cell, DateOrder order) {
   constexpr std::size_t longest = 64;
   if (cell.size() > longest) return std::nullopt;
-  const std::string lower = lower_case(cell);
+  std::string lower = lower_case(cell);
+  // ISO 8601 may stop at the hour, as in 2024-03-01T05.
+  if (lower.size() == 13 && lower[10] == 't' && lower[4] == '-') lower += ":00";
   std::string_view text = lower;
   std::optional<Moment> time = Moment{};
   if (std::size_t hour = text.find(':'); hour != std::string::npos) {

@@ -10,7 +10,7 @@
 #include "seam/fit/bounds/traced.hpp"
 #include "seam/fit/joint/fitter.hpp"
 #include "seam/model/joint/response_fit.hpp"
-#include "seam/model/joint/table.hpp"
+#include "seam/model/joint/shrunken.hpp"
 
 namespace seam::detail {
 
@@ -28,7 +28,7 @@ class JointModel {
       if (kind.ranks) rank_response(one);
       resolutions_.push_back(resolution_of(one, squares, kind.spread));
     }
-    table_ = joint_table(responses, resolutions_, kind, squares);
+    table_ = settings.shrink ? shrunken_table(responses, squares) : joint_table(responses, resolutions_, kind, squares);
     table_.scale = 1 / dispersion_;
     for (Index j = 0; j < rows.responses(); ++j) {
       ModelSettings own{.threads = settings.threads};

@@ -132,15 +132,22 @@ inline void scale_responses(JointTable& table, Rows work, const std::vector<Reso
   }
 }
 
+/// A table of these columns, which knows how many of the rows have weight.
+inline JointTable table_of(const Rows& rows, ByColumns columns) {
+  JointTable table{.columns = std::move(columns), .counted = {0}};
+  for (Index row = 0; row < rows.count + lane_count; ++row)
+    table.counted.push_back(table.counted.back() + (row < rows.count ? rows.weight(row) : 0));
+  return table;
+}
+
 /// A response that x and the earlier ones determine is left out.
 inline JointTable joint_table(const std::vector<Rows>& responses, const std::vector<Resolution>& resolutions,
                               Joint kind, const AnyLoss& squares) {
   const Index given = responses.front().x.cols();
   Rows both = side_by_side(responses);
   const Basis basis = whiten(both);
-  JointTable table{.columns = std::move(both.x), .spread = kind.spread, .counted = {0}};
-  for (Index row = 0; row < both.count + lane_count; ++row)
-    table.counted.push_back(table.counted.back() + (row < both.count ? both.weight(row) : 0));
+  JointTable table = table_of(both, std::move(both.x));
+  table.spread = kind.spread;
   std::vector<Resolution> kept;
   for (Index j = 0; j < table.size(); ++j) {
     const Index source = basis.source[at(j)];

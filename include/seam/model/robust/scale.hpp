@@ -63,7 +63,6 @@ inline Sorted block_residuals(const Rows& rows, double flat) {
 /// The dispersion that a loss reads from those residuals. Outliers, however large, do not move it.
 template <RobustLoss L>
 double robust_dispersion(Rows rows, const L& loss) {
-  const double mean_weight = rows.mean_weight();
   const Positions weighted = rows.with_weight();
   if (size_of(weighted) < rows.count) rows = rows.subset(weighted);
   whiten(rows);
@@ -85,7 +84,7 @@ double robust_dispersion(Rows rows, const L& loss) {
     reject(BadValue::In::y, weighted[at(row)], 0, rows.y[row] * units.response,
            "beside a row so far out, the others' costs are lost in rounding; set outliers aside");
   }
-  const double dispersion = std::pow(scale * units.response, 2) * mean_weight;
+  const double dispersion = std::pow(scale * units.response, 2) * rows.mean_weight();
   require(is_finite(dispersion) && dispersion > 0, "the noise is beyond double precision; rescale the data");
   return dispersion;
 }

@@ -39,7 +39,7 @@ inline Standardisation standardise(Rows& rows) {
   for (Index j = columns - 1; j >= 0; --j) {
     if (rows.x(0, j) != 0 && is_constant(column(j))) made.intercept = j;
   }
-  const double total = rows.mean_weight() * real(rows.count);
+  const double total = rows.total_weight();
   Eigen::VectorXd shares(rows.count);
   for (Index row = 0; row < rows.count; ++row) shares[row] = rows.weight(row) / total;
   Eigen::VectorXd squares(rows.count);

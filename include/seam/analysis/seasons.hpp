@@ -1,0 +1,133 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+#include <vector>
+
+#include "seam/analysis/engine.hpp"
+#include "seam/fit/harmonics.hpp"
+#include "seam/model/link.hpp"
+#include "seam/series/periods.hpp"
+
+namespace seam::detail {
+
+/// Several seasons of each response, on the scale of the linear predictor. Their sum joins the offset, so that a search
+/// knows nothing of them.
+class Seasons {
+ public:
+  Seasons() = default;
+
+  Seasons(const Rows& rows, std::vector<Season> listed) : listed_(std::move(listed)) {
+    const Index most = std::clamp<Index>(rows.count / steps::rows_for_a_harmonic, 1, steps::most_harmonics);
+    for (const Season& season : listed_) {
+      require(season.unit == Season::Unit::rows || rows.clock_step > 0, "a season of a ", name_of(season),
+              " needs a column of dates");
+      const double period = rows_in(season, rows);
+      require(is_finite(period) && period >= 2 && period <= span_of(rows), "the season ", name_of(season), " lasts ",
+              period, " rows; it must last at least 2, and no longer than the series");
+    }
+    std::sort(listed_.begin(), listed_.end(),
+              [&](const Season& a, const Season& b) { return rows_in(a, rows) < rows_in(b, rows); });
+    for (const Season& season : listed_) {
+      const double period = rows_in(season, rows);
+      std::vector<Index> numbers;
+      for (Index k = 1; k <= most && real(2 * k) <= period + 1e-9; ++k) {
+        // A week's seventh harmonic is the day's first.
+        const auto covers = [&](double shorter) {
+          return std::abs(std::remainder(real(k) * shorter / period, 1)) < 1e-9;
+        };
+        if (std::none_of(periods_.begin(), periods_.end(), covers)) numbers.push_back(k);
+      }
+      periods_.push_back(period);
+      Phases phases = Phases::of(season, rows);
+      patterns_.emplace_back(at(rows.responses()),
+                             Harmonics(std::move(phases.of_rows), phases.bins, std::move(numbers)));
+    }
+  }
+
+  /// From the first row to the last, in rows of the usual spacing.
+  static double span_of(const Rows& rows) {
+    if (rows.clock_step > 0) return (greatest_of(rows.clock) - least_of(rows.clock)) / rows.clock_step + 1;
+    return std::abs(rows.time(rows.count - 1) - rows.time(0)) + 1;
+  }
+
+  /// From the shortest, and their periods in rows.
+  [[nodiscard]] const std::vector<Season>& listed() const { return listed_; }
+  [[nodiscard]] const std::vector<double>& periods() const { return periods_; }
+
+  [[nodiscard]] double freedom() const {
+    double sum = 0;
+    for (const std::vector<Harmonics>& pattern : patterns_) {
+      for (const Harmonics& one : pattern) sum += one.freedom();
+    }
+    return sum;
+  }
+
+  /// Those that are far beyond chance in some response.
+  [[nodiscard]] std::vector<Season> clear() const {
+    std::vector<Season> found;
+    for (std::size_t i = 0; i < listed_.size(); ++i) {
+      if (std::any_of(patterns_[i].begin(), patterns_[i].end(), [](const Harmonics& one) { return one.is_clear(); }))
+        found.push_back(listed_[i]);
+    }
+    return found;
+  }
+
+  /// Adds `factor` times one season to the offsets, or times all of them.
+  void add_to(Rows& rows, std::size_t season, double factor) const {
+    for (Index j = 0; j < rows.responses(); ++j) {
+      Eigen::VectorXd& offset = rows.offset_of(j);
+      for (Index row = 0; row < rows.count; ++row) offset[row] += factor * patterns_[season][at(j)].effect(row);
+    }
+  }
+
+  void add_to(Rows& rows, double factor = 1) const {
+    for (std::size_t season = 0; season < listed_.size(); ++season) add_to(rows, season, factor);
+  }
+
+  /// Fits the seasons and the segments of `spec` in turn, with the changes held still. The rows' offset must hold the
+  /// seasons as they stand.
+  void fit(Rows rows, const Engine& engine, Spec spec, const Positions& changes) {
+    const bool linked = !engine.mean->in_noise_units();
+    spec.changes.reset();
+    for (int pass = 0; pass < (linked ? 2 : 1) * steps::season_passes && !listed_.empty(); ++pass) {
+      const Segmentation found = engine.segmenter(rows, spec, 1)->fit(changes, true).found;
+      spec.dispersion = found.dispersion;
+      add_to(rows, -1);
+      for (Index j = 0; j < rows.responses(); ++j) step(j, rows, found, linked ? 1 : never, *engine.mean);
+      add_to(rows);
+    }
+  }
+
+ private:
+  void step(Index response, const Rows& rows, const Segmentation& found, double longest, const AnyLoss& loss) {
+    std::vector<double> z(at(rows.count));
+    std::vector<double> roots(z.size());
+    const double unit = loss.in_noise_units() ? largest_size(run_of(rows.y_of(response))) + 1e-300 : 1;
+    for (Index row = 0, at_fit = response * rows.count; row < rows.count; ++row, ++at_fit) {
+      const Linearised local = linearised(loss, found.fitted[at_fit]);
+      const double root = std::sqrt(rows.weight(row) * local.information) / unit;
+      roots[at(row)] = root;
+      z[at(row)] = root * found.residuals[at_fit] / local.slope;
+    }
+    // A lone spike would bend every wave. A recurring one is taken in over several passes.
+    if (largest_size(z) < least_noise) return;
+    pull_in_extremes(z);
+
+    const Whitening whiten(z);
+    for (std::vector<Harmonics>& pattern : patterns_) {
+      Harmonics& own = pattern[at(response)];
+      const Index spent = own.size() + Whitening::order +
+                          found.segments.front().coefficients.size() / rows.responses() * size_of(found.segments);
+      own.step(z, roots, whiten, real((std::max)(rows.count - spent, Index{1})), longest);
+    }
+  }
+
+  std::vector<Season> listed_;
+  std::vector<double> periods_;
+  /// For each season, one for each response.
+  std::vector<std::vector<Harmonics>> patterns_;
+};
+
+}  // namespace seam::detail

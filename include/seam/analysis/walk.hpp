@@ -1,0 +1,128 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+#include <memory>
+#include <set>
+#include <utility>
+#include <vector>
+
+#include "seam/analysis/engine.hpp"
+
+namespace seam::detail {
+
+/// A random walk with a drift, whose changes are its jumps. A segment costs half the squares of the steps inside it,
+/// less the drift, so a change gains just the cost of one step. A row's fit is the row before, plus the drift.
+class WalkSegmenter final : public Segmenter {
+ public:
+  WalkSegmenter(Rows rows, const Spec& spec) : rows_(std::move(rows)), steps_(at(rows_.count)), spans_(steps_.size()) {
+    require(rows_.is_level() && rows_.responses() == 1 && !spec.trend,
+            "a walk takes one response, and no predictors, lags or trend");
+    std::vector<double> rates;
+    for (Index row = 0, last = -1; row < rows_.count; ++row) {
+      if (rows_.weight(row) == 0) continue;
+      if (last >= 0) {
+        // A walk goes on through a gap, and its variance grows with the time.
+        spans_[at(row)] = (std::max)(std::abs(rows_.time(row) - rows_.time(last)), 1.0);
+        steps_[at(row)] = value(row) - value(last);
+        rates.push_back(steps_[at(row)] / spans_[at(row)]);
+      }
+      last = row;
+    }
+    const double count = (std::max)(real(size_of(rates)), 1.0);
+    const double drift = median(std::move(rates));
+    for (std::size_t row = 0; row < steps_.size(); ++row)
+      steps_[row] = spans_[row] > 0 ? (steps_[row] - drift * spans_[row]) / std::sqrt(spans_[row]) : 0;
+    dispersion_ =
+        spec.dispersion.value_or((std::max)({dot(steps_, steps_) / count, least_dispersion(rows_, true), 1e-300}));
+    require_in_range(dispersion_);
+    // A jump has a size and a place, and steps have heavier tails than BIC allows for, so it pays for one more.
+    rules_ = make_rules(spec, rows_.count, 2, 3, rows_.cuts, 1);
+  }
+
+  [[nodiscard]] const Rows& rows() const override { return rows_; }
+  [[nodiscard]] const Rules& rules() const override { return rules_; }
+
+  /// Takes the largest steps first. Of two within a minimum segment, the larger stays.
+  [[nodiscard]] Proof search(const Rules& rules, Progress /*progress*/) const override {
+    Positions places;
+    for (Index row = 1; row < rows_.count; ++row) {
+      if (rules.allows(row) && (rules.changes || gain(row) > rules.penalty)) places.push_back(row);
+    }
+    std::stable_sort(places.begin(), places.end(), [&](Index a, Index b) { return gain(a) > gain(b); });
+    std::set<Index> taken;
+    for (const Index place : places) {
+      const auto next = taken.upper_bound(place - rules.min_segment);
+      if (rules.changes != size_of(taken) && (next == taken.end() || *next >= place + rules.min_segment))
+        taken.insert(place);
+    }
+    require(rules.changes.value_or(0) <= size_of(taken), "the walk has room for only ", size_of(taken), " jumps");
+    return {{taken.begin(), taken.end()}};
+  }
+
+  [[nodiscard]] Fit fit(const Positions& changes, bool with_fitted) const override {
+    Fit made{.found = {.change_points = changes,
+                       .penalty = rules_.penalty,
+                       .dispersion = dispersion_,
+                       .min_segment = rules_.min_segment},
+             .standardised = filled(rows_.count, 0),
+             .parameters = 1,
+             .rule = Dispersion::noise};
+    std::vector<Description> descriptions;
+    for (Index index = 0; index <= size_of(changes); ++index) {
+      const Range rows = segment_of(changes, index, rows_.count);
+      double mean = 0;
+      for (Index row = rows.begin; row < rows.end; ++row) mean += value(row) / real(rows.size());
+      const double cost = refit(rows, &made.standardised[rows.begin], 0);
+      descriptions.push_back({.segment = {rows.begin, rows.end, cost, filled(1, mean), filled(1, 0)}});
+    }
+    add_segments(std::move(descriptions), rules_, made.found);
+    if (!with_fitted) return made;
+    made.found.fitted = made.found.residuals = made.standardised;
+    for (Index row = 0; row < rows_.count; ++row) {
+      made.found.residuals[row] *= std::sqrt(dispersion_ * spans_[at(row)]);
+      made.found.fitted[row] = rows_.y[row] - made.found.residuals[row];
+    }
+    return made;
+  }
+
+  [[nodiscard]] double cost(const Positions& changes) const override {
+    double sum = dot(steps_, steps_) / (2 * dispersion_);
+    for (const Index change : changes) sum -= gain(change);
+    return sum;
+  }
+
+  [[nodiscard]] std::vector<Change> assess(const Segmentation& found, double /*level*/) const override {
+    std::vector<Change> changes;
+    for (const Index change : found.change_points) changes.push_back({change, gain(change), change, change});
+    return changes;
+  }
+
+  double refit(Range rows, double* standardised, Index /*stride*/) const override {
+    divide(Run(steps_).subspan(at(rows.begin), at(rows.size())), std::sqrt(dispersion_), standardised);
+    standardised[0] = 0;
+    return std::pow(norm_of({standardised, at(rows.size())}), 2) / 2;
+  }
+
+ private:
+  [[nodiscard]] double value(Index row) const { return rows_.y[row] - rows_.shift(row); }
+  [[nodiscard]] double gain(Index row) const { return steps_[at(row)] * steps_[at(row)] / (2 * dispersion_); }
+
+  Rows rows_;
+  /// The step into each row, less the drift and at a span of 1, and the time since the last row with weight.
+  std::vector<double> steps_;
+  std::vector<double> spans_;
+  double dispersion_ = 1;
+  Rules rules_;
+};
+
+/// `levels` is the engine of least squares. It serves the fits that a run makes of other specs, as for its seasons.
+inline Engine walk_engine(const Engine& levels) {
+  return {levels, [levels](Rows rows, const Spec& spec, int threads) -> std::unique_ptr<const Segmenter> {
+            if (spec.model != Spec::Model::walk) return levels.segmenter(std::move(rows), spec, threads);
+            return std::make_unique<const WalkSegmenter>(std::move(rows), spec);
+          }};
+}
+
+}  // namespace seam::detail

@@ -1,0 +1,131 @@
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <complex>
+#include <numbers>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "seam/core/simd/runs.hpp"
+
+// The period of a season that no dates give away, from the periodogram.
+namespace seam::detail {
+
+/// The discrete Fourier transform of a power of two of values, in place.
+inline void fourier_transform(std::vector<std::complex<double>>& values) {
+  const std::size_t size = values.size();
+  for (std::size_t i = 1, j = 0; i < size; ++i) {
+    std::size_t bit = size >> 1U;
+    for (; (j & bit) != 0; bit >>= 1U) j ^= bit;
+    if (i < (j ^= bit)) std::swap(values[i], values[j]);
+  }
+  std::vector<std::complex<double>> turns;
+  for (std::size_t half = 1; half < size; half *= 2) {
+    turns.resize(half);
+    for (std::size_t k = 0; k < half; ++k)
+      turns[k] = std::polar(1.0, -std::numbers::pi * static_cast<double>(k) / static_cast<double>(half));
+    for (std::size_t first = 0; first < size; first += 2 * half) {
+      for (std::size_t k = 0; k < half; ++k) {
+        const std::complex<double> a = turns[k];
+        const std::complex<double> b = values[first + half + k];
+        // The operator would check for infinities, which takes most of the time.
+        const std::complex<double> turned(a.real() * b.real() - a.imag() * b.imag(),
+                                          a.real() * b.imag() + a.imag() * b.real());
+        values[first + half + k] = values[first + k] - turned;
+        values[first + k] += turned;
+      }
+    }
+  }
+}
+
+/// A periodogram over its own local median, so that slow noise has no peaks. Under noise each ratio is exponential.
+class Spectrum {
+ public:
+  /// `steps` are the differences of a series, which a change in its level hardly disturbs.
+  explicit Spectrum(std::vector<double> steps) : steps_(std::move(steps)), count_(real(size_of(steps_))) {
+    // Padding shows the peaks that fall between two of the series' own frequencies.
+    std::vector<std::complex<double>> waves(std::bit_ceil(2 * steps_.size()));
+    std::copy(steps_.begin(), steps_.end(), waves.begin());
+    fourier_transform(waves);
+    size_ = real(size_of(waves));
+    for (std::size_t k = 0; k <= waves.size() / 2; ++k) power_.push_back(std::norm(waves[k]));
+    constexpr double independent = 20;
+    reach_ = static_cast<Index>(independent * size_ / count_);
+    for (Index centre = 0; centre < size_of(power_) + reach_ / 2; centre += reach_ / 2) {
+      const auto from = power_.begin() + (std::max)(centre - reach_, Index{0});
+      floors_.push_back(
+          median({from, power_.begin() + (std::min)(centre + reach_, size_of(power_))}) / std::numbers::ln2 + 1e-300);
+    }
+  }
+
+  /// The period of the highest peak, if that is beyond chance, or of a lower peak whose harmonic it is. It is a whole
+  /// number, or a multiple of `base`, if the series cannot tell it from one.
+  [[nodiscard]] std::optional<double> period(double longest, double base) const {
+    const auto lowest = static_cast<Index>(std::ceil(size_ / longest));
+    Index peak = lowest;
+    for (Index k = lowest; k < size_of(power_); ++k) peak = ratio(k) > ratio(peak) ? k : peak;
+    // The largest of n exponentials is near log n, and the floor has an error of its own.
+    if (peak >= size_of(power_) || ratio(peak) < 2 * std::log(count_) + 8) return std::nullopt;
+    // Differences weaken a fundamental beside its harmonics. Here only a few places are tried, so less will do.
+    constexpr double clear = 12;
+    constexpr Index most_harmonics = 12;
+    double frequency = real(peak) / size_;
+    for (Index harmonic = 2; harmonic <= most_harmonics && peak / harmonic >= lowest; ++harmonic) {
+      if (ratio(std::lround(real(peak) / real(harmonic))) > clear) frequency = real(peak) / size_ / real(harmonic);
+    }
+    const double order = std::round(real(peak) / size_ / frequency);
+    frequency = sharpened(frequency, 1 / (size_ * order));
+    for (const double unit : {base, 1.0}) {
+      const double whole = unit * std::round(1 / frequency / unit);
+      // A likelihood ratio of this size comes by chance about once in a thousand.
+      constexpr double tolerated = 5;
+      if (whole >= 2 && harmonic_power(1 / whole) > (1 - 1e-3) * harmonic_power(frequency) - tolerated) return whole;
+    }
+    return std::round(1e6 / frequency) / 1e6;
+  }
+
+ private:
+  [[nodiscard]] double floor_at(Index k) const { return floors_[at((k + reach_ / 4) / (reach_ / 2))]; }
+  [[nodiscard]] double ratio(Index k) const { return k < size_of(power_) ? power_[at(k)] / floor_at(k) : 0; }
+
+  /// The log likelihood that the first harmonics of a frequency gain, by Goertzel's recursion, one in each lane.
+  [[nodiscard]] double harmonic_power(double frequency) const {
+    const Pack twice_cosine = each_lane(Pack(lane_numbers() + 1.0),
+                                        [&](double k) { return 2 * std::cos(2 * std::numbers::pi * k * frequency); });
+    Pack last = constant<Pack>(0);
+    Pack before = last;
+    for (const double step : steps_) before = std::exchange(last, step + twice_cosine * last - before);
+    const Pack power = last * last + before * before - twice_cosine * last * before;
+    double sum = 0;
+    for (Index lane = 0; lane < lane_count && (lane == 0 || real(lane + 1) * frequency < 0.49); ++lane)
+      sum += power[lane] /
+             floor_at((std::min)(static_cast<Index>(real(lane + 1) * frequency * size_), size_of(power_) - 1));
+    return sum;
+  }
+
+  /// The best frequency within `width` of this one, on ever finer grids.
+  [[nodiscard]] double sharpened(double frequency, double width) const {
+    for (int round = 0; round < 4; ++round, width /= 4) {
+      std::pair best{0.0, frequency};
+      for (int step = -4; step <= 4; ++step) {
+        const double tried = (std::min)(frequency + step * width / 4, 0.5);
+        best = (std::max)(best, std::pair(harmonic_power(tried), tried));
+      }
+      frequency = best.second;
+    }
+    return frequency;
+  }
+
+  std::vector<double> steps_;
+  double count_;
+  double size_ = 0;
+  std::vector<double> power_;
+  /// The noise's power, at every half of `reach_` frequencies.
+  Index reach_ = 0;
+  std::vector<double> floors_;
+};
+
+}  // namespace seam::detail

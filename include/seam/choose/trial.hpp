@@ -1,0 +1,149 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "seam/analysis/steps.hpp"
+#include "seam/core/constants.hpp"
+
+// One proposal of `Auto`: its search, and its score.
+namespace seam::detail {
+
+inline double log_rows(const Rows& rows) { return std::log(real((std::max)(rows.count, choosing::least_rows))); }
+
+/// A proposal with all that it left open filled in, and how well it explains the rows. The lowest score is the best.
+struct Trial {
+  Spec spec;
+  double score = never;
+  /// How many times the noise's memory multiplies the variance of a long mean.
+  double inflation = 1;
+  /// What the residuals say of the models that have not been tried.
+  Signs signs{};
+};
+
+/// The variance between neighbouring rows, in the units of the dispersion. No change raises it.
+inline double local_dispersion(const Fit& fit, const Noise& noise, Range all) {
+  double sum = 0;
+  for (Index j = 0; j < noise.responses(); ++j) {
+    const std::vector<double> z = noise.residuals(j, all);
+    std::vector<double> steps;
+    for (std::size_t i = 1; i < z.size(); ++i) steps.push_back(std::abs(z[i] - z[i - 1]));
+    sum += std::pow(median(std::move(steps)) / median_step, 2);
+  }
+  return fit.found.dispersion * sum / real(noise.responses());
+}
+
+/// Searches at the dispersion that the residuals call for, until that recurs. It starts from the variance about the
+/// fit with no change or, `from_below`, from that between neighbours.
+inline void search_at_its_noise(const Engine& engine, bool from_below, Context& context, Solution& solution) {
+  const Rows& rows = solution.terms.rows;
+  const auto search_at = [&](std::optional<double> dispersion) {
+    solution.spec.dispersion = dispersion;
+    solution.segmenter = engine.segmenter(rows, solution.spec, context.threads);
+    solution.proof = solution.segmenter->search(solution.segmenter->rules(), context.progress.next_round());
+    const Fit fit = solution.segmenter->fit(solution.proof.changes, false);
+    solution.spec.dispersion = fit.found.dispersion;
+    return Noise(fit, solution.segmenter->rows(), solution.has_predictors())
+        .dispersion(rows.all(), size_of(fit.found.segments));
+  };
+  if (solution.spec.dispersion || solution.spec.model == Spec::Model::walk)
+    return static_cast<void>(search_at(solution.spec.dispersion));
+  double first = 1;
+  if (solution.spec.model != Spec::Model::meanvar) {
+    const auto whole = engine.segmenter(rows, solution.spec, context.threads);
+    const Fit fit = whole->fit({}, false);
+    const Noise noise(fit, whole->rows(), false);
+    first = DispersionEstimates::of(fit, whole->rows()).short_run;
+    if (noise.responses() > 1)
+      first = fit.found.dispersion * dot(fit.standardised, fit.standardised) / real(fit.standardised.size());
+    if (from_below)
+      first = (std::max)(local_dispersion(fit, noise, rows.all()), engine.mean->in_noise_units() ? 0.0 : 1.0);
+  }
+  iterate_dispersion(first, least_dispersion(rows, engine.measured()), search_at);
+}
+
+/// The mean of the segments' own kurtoses, each weighted by its rows. Noise that is uneven does not raise it.
+inline double kurtosis_within(const Fit& fit, const Rows& rows) {
+  double sum = 0;
+  double count = 1e-300;
+  for (const Segment& segment : fit.found.segments) {
+    if (segment.cost == 0) continue;
+    const Moments moments =
+        Moments::of(rows, {segment.begin, segment.end}, [&](Index row) { return fit.standardised[row]; });
+    sum += moments.count * moments.kurtosis();
+    count += moments.count;
+  }
+  return sum / count;
+}
+
+/// Minus the log likelihood of a fit, with its residuals' variance fitted and their memory left out.
+inline double misfit_of(const Fit& fit, const Rows& rows, const Engine& engine) {
+  const Segmentation& found = fit.found;
+  double cost = 0;
+  double log_deviations = 0;
+  for (const Segment& segment : found.segments) {
+    cost += segment.cost * found.dispersion;
+    if (segment.deviation > 0) log_deviations += real(segment.end - segment.begin) * std::log(segment.deviation);
+  }
+  if (has_spread(found.segments.front())) return log_deviations;
+  const double responses = real(fit.standardised.size() / rows.count);
+  const double weighted = real(size_of(rows.with_weight()));
+  const double variance =
+      (std::max)(2 * cost / (weighted * responses), least_dispersion(rows, engine.measured()) + 1e-300);
+  // Counts are never less noisy than chance makes them.
+  const double each = engine.mean->in_noise_units() || variance > 1 ? std::log(variance) : variance - 1;
+  return real(rows.count) * (responses * each / 2 + fit.cost_of_units * found.dispersion / weighted);
+}
+
+/// Whether a fit is what its model claims to be. Each of these models can gain much likelihood without being so.
+inline bool is_credible(const Trial& trial, const Fit& fit, const Rows& rows, bool from_below) {
+  const Moments& moments = trial.signs.moments;
+  if (trial.spec.model == Spec::Model::walk)
+    return std::abs(moments.lagged_products) <= choosing::walk_correlation * moments.squares;
+  if (trial.spec.model == Spec::Model::meanvar)
+    return !fit.found.change_points.empty() && trial.inflation <= choosing::slow_noise;
+  // From a low start, the steps may only trace a wander or the bursts of a heavy tail.
+  return !from_below || (trial.inflation <= choosing::slow_noise && kurtosis_within(fit, rows) <= steps::heavy_tails);
+}
+
+/// Searches a proposal, and scores it by one penalised likelihood: that of its residuals as white noise plus AR(1),
+/// plus BIC's price for each coefficient, the penalty for each change, and the seasons' degrees of freedom.
+inline Trial try_proposal(const Rows& rows, const Seasons& seasons, const Engine& engine, const Spec& proposal,
+                          bool from_below, Context& context) {
+  Solution solution{proposal, seasons};
+  solve_with_seasons(
+      rows, engine, [&](Solution& one) { search_at_its_noise(engine, from_below, context, one); }, solution);
+  check_changes(engine, solution);
+  const Rows& own = solution.segmenter->rows();
+  const Fit fit = solution.segmenter->fit(solution.proof.changes, false);
+  const Noise noise(fit, own, solution.has_predictors());
+  const bool walk = proposal.model == Spec::Model::walk;
+
+  Trial trial{.spec = solution.spec,
+              .score = misfit_of(fit, solution.terms.rows, engine) + solution.seasons.freedom(),
+              .signs = Signs::of(own, noisiest(own, fit.standardised), fit.found.segments)};
+  for (Index j = 0; j < noise.responses(); ++j) {
+    std::vector<double> z = noise.residuals(j, rows.all());
+    const double variance = dot(z, z) / real(size_of(z));
+    if (variance == 0 || fit.found.objective == 0) continue;
+    // A walk's residuals are its steps, and their sums are what the other models leave.
+    if (walk) std::partial_sum(z.begin(), z.end(), z.begin());
+    trial.score += real(size_of(z)) / 2 * std::log(std::clamp(innovation_variance(z) / variance, 1e-12, 1.0));
+    trial.inflation += (worst_variance(z, 0) * real(size_of(z)) / dot(z, z) - 1) / real(noise.responses());
+  }
+  if (!is_credible(trial, fit, own, from_below)) return {};
+  if (proposal.model == Spec::Model::linear && proposal.trend && !solution.has_predictors())
+    trial.spec.check = trial.signs.moments.correlation() <= choosing::curve_correlation;
+
+  // The likelihood of a changing noise is not divided by the dispersion, so its penalty is multiplied.
+  const double penalty = fit.found.penalty * (proposal.model == Spec::Model::meanvar ? fit.found.dispersion : 1);
+  trial.score += fit.parameters * real(noise.responses()) * log_rows(rows) / 2 +
+                 real(size_of(fit.found.change_points)) * (walk ? log_rows(rows) : penalty);
+  return trial;
+}
+
+}  // namespace seam::detail

@@ -1,0 +1,92 @@
+#pragma once
+
+#include "seam/core/numbers.hpp"
+
+// The constants of `Auto`, each with its reason.
+
+/// Those of the steps that a `Spec` names. A printed `Spec` must keep giving its changes, so these can never change.
+namespace seam::detail::steps {
+
+/// Clipping moves a value to within this many deviations of its running median. It leaves a normal sample all but
+/// untouched. A value twice as far out is set aside.
+inline constexpr double clip_deviations = 3;
+/// A second mode, or a tail that holds more than this share of the rows, is the shape of the noise and is not clipped.
+inline constexpr double most_clipped = 0.06;
+/// The steps on each side of a row that show the noise there. A series of fewer rows is not clipped.
+inline constexpr Index nearby_steps = 15;
+
+/// A season has at most this many harmonics, which resolve one day of a year, and one for every so many rows.
+inline constexpr Index most_harmonics = 180;
+inline constexpr Index rows_for_a_harmonic = 8;
+/// An octave of harmonics is kept if chance would give it once in a hundred, which is this normal deviate.
+inline constexpr double octave_deviate = 2.33;
+/// The passes of a season's fit. Under a link each moves η by at most 1, so there are twice as many.
+inline constexpr int season_passes = 4;
+/// The seasons are fitted again for the changes at most this often. The changes nearly always recur sooner.
+inline constexpr int season_refits = 3;
+/// A whole period of up to this many rows is reported phase by phase. A longer one has too few rows for each.
+inline constexpr Index most_phases = 60;
+
+/// An Allan variance needs this many blocks. With fewer, a change that was missed would pass for noise.
+inline constexpr Index allan_blocks = 10;
+/// Above this kurtosis, halfway from normal noise's 3 to Laplace's 6, a mean is a poor guide and ranks take its place.
+inline constexpr double heavy_tails = 4.5;
+/// A step of s deviations pays the penalty times 1 + 1 / s², but s² counts as at least this. Without a floor no length
+/// of series could show a small step.
+inline constexpr double least_squared_size = 0.3;
+
+}  // namespace seam::detail::steps
+
+/// Those of the choice itself, which a later release may improve.
+namespace seam::detail::choosing {
+
+/// Larger whole numbers are measurements, since nothing counts that high.
+inline constexpr double largest_count = 1e12;
+
+/// A shorter series pays the penalty of this many rows, and a step pays a little more than BIC. With BIC alone, about
+/// one short series in ten shows a false change.
+inline constexpr Index least_rows = 50;
+inline constexpr double step_surcharge = 1;
+
+/// The fewest rows in a segment that has a level, a line, or a noise of its own.
+inline constexpr Index level_rows = 3;
+inline constexpr Index line_rows = 5;
+inline constexpr Index spread_rows = 10;
+
+/// A season is looked for only if the series holds it this many times, or with no dates that many. With fewer cycles,
+/// a step can mimic it.
+inline constexpr double least_cycles = 2.5;
+inline constexpr double least_undated_cycles = 4;
+/// A season is chosen if chance would give one of its octaves once in 100,000, which is this normal deviate.
+inline constexpr double season_deviate = 4.27;
+
+/// Below this ratio of the largest value to the smallest, the logarithm is all but a straight line.
+inline constexpr double least_ratio_for_log = 1.5;
+
+/// Noise counts as slow if its memory multiplies the variance of a long mean by more than this, as a correlation of 0.5
+/// does.
+inline constexpr double slow_noise = 3;
+
+/// On fewer rows a few changes cannot be told from a random walk, and it is changes that were asked for.
+inline constexpr Index least_rows_for_walk = 200;
+/// A walk's steps are uncorrelated. Noise about a level gives -0.5, and a smooth curve nearly 1.
+inline constexpr double walk_correlation = 0.15;
+
+/// Only an Allan variance, and so only a long series, can show more memory than this. Lag 1 gives at most 199.
+inline constexpr double endless_memory = 200;
+
+/// Where the residuals of a trend are more correlated than this, the lines trace a curve. Its bends are what a reader
+/// would mark, and the local check would drop them all.
+inline constexpr double curve_correlation = 0.3;
+
+/// What a model must gain over a plain level, in parameters of BIC, before a reader would want it in its place. The
+/// logarithm's is large, since it hides the turns of a curve that a reader sees on the plain scale. A count says so
+/// little that a step and a slope look alike.
+inline constexpr double lead_for_log = 16;
+inline constexpr double lead_for_other_noise = 2;
+inline constexpr double lead_for_trend_in_counts = 1;
+
+/// From this many rows a search takes time, and whatever could win it shows in the residuals of a plainer model.
+inline constexpr Index long_series = 3000;
+
+}  // namespace seam::detail::choosing

@@ -1,0 +1,210 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <complex>
+#include <memory>
+#include <numbers>
+#include <utility>
+#include <vector>
+
+#include "seam/core/constants.hpp"
+#include "seam/core/simd/runs.hpp"
+
+// One season's pattern, as a sum of harmonics. All sums go by phase, so the time is linear in the rows.
+namespace seam::detail {
+
+/// An AR(3) filter that makes residuals white, so that slow noise is not taken for a slow season.
+struct Whitening {
+  static constexpr Index order = 3;
+  std::array<double, order + 1> taps{1};
+
+  /// By Levinson's recursion.
+  explicit Whitening(Run z) {
+    std::array<double, order + 1> products{};
+    for (Index lag = 0; lag <= order && lag < size_of(z); ++lag) products[at(lag)] = dot(z.subspan(at(lag)), z);
+    double variance = products[0] * (1 + 1e-9) + 1e-300;
+    for (std::size_t k = 1; k <= order; ++k) {
+      double reflection = 0;
+      for (std::size_t j = 0; j < k; ++j) reflection -= taps[j] * products[k - j] / variance;
+      const auto old = taps;
+      for (std::size_t j = 1; j <= k; ++j) taps[j] += reflection * old[k - j];
+      variance *= 1 - reflection * reflection;
+    }
+  }
+
+  /// The first rows have no past, and give 0.
+  [[nodiscard]] std::vector<double> operator()(Run z) const {
+    std::vector<double> white(z.size());
+    for (std::size_t lag = 0; lag <= order && z.size() > order; ++lag)
+      add_multiple(taps[lag], z.subspan(order - lag, z.size() - order), &white[order]);
+    return white;
+  }
+
+  /// The filter's transpose.
+  [[nodiscard]] std::vector<double> back(Run white) const {
+    std::vector<double> z(white.size());
+    for (std::size_t lag = 0; lag <= order && z.size() > order; ++lag)
+      add_multiple(taps[lag], white.subspan(order), &z[order - lag]);
+    return z;
+  }
+};
+
+/// The value that a chi-squared variable exceeds as seldom as a normal one exceeds `z`, by Wilson and Hilferty.
+inline double chi_squared_at(double z, double freedom) {
+  const double variance = 2 / (9 * freedom);
+  return freedom * std::pow(1 - variance + z * std::sqrt(variance), 3);
+}
+
+class Harmonics {
+ public:
+  /// Each row's `phases` is one of `bins` equal parts of the period. `numbers` lists the harmonics, from the lowest.
+  Harmonics(std::vector<Index> phases, Index bins, std::vector<Index> numbers)
+      : plan_(std::make_shared<const Plan>(std::move(phases), bins, std::move(numbers))),
+        waves_(plan_->numbers.size()),
+        effects_(at(bins)) {}
+
+  [[nodiscard]] double effect(Index row) const { return effects_[at(plan_->phases[at(row)])]; }
+  /// The degrees of freedom that the last step used.
+  [[nodiscard]] double freedom() const { return freedom_; }
+  /// Whether some octave was far beyond chance in the last step.
+  [[nodiscard]] bool is_clear() const { return clear_; }
+
+  /// One step of generalised least squares on the standardised residuals `z`, which it brings up to date. `roots` is
+  /// what a unit of effect moves each by. The noise has `freedom` degrees of freedom, if all the waves are fitted.
+  void step(std::vector<double>& z, Run roots, const Whitening& whiten, double freedom, double longest) {
+    const std::vector<double> white = whiten(z);
+    const std::vector<double> pulls = whiten.back(white);
+    std::vector<double> by_phase(effects_.size());
+    for (std::size_t row = 0; row < z.size(); ++row) by_phase[at(plan_->phases[row])] += roots[row] * pulls[row];
+    const Waves scores = plan_->analyse(by_phase, plan_->used);
+    const std::vector<double> precisions = plan_->precisions(whiten, dot(roots, roots));
+
+    // The harmonics are orthogonal only on whole cycles with no gap, so the step gets an exact line search.
+    Waves direction(scores.size());
+    for (std::size_t k = 0; k < scores.size(); ++k) direction[k] = scores[k] / precisions[k];
+    std::vector<double> moves = plan_->synthesise(direction);
+    std::vector<double> moved(z.size());
+    for (std::size_t row = 0; row < z.size(); ++row) moved[row] = roots[row] * moves[at(plan_->phases[row])];
+    moved = whiten(moved);
+    const double length = dot(moved, white) / (dot(moved, moved) + 1e-300);
+    const double variance = (std::max)(dot(white, white) - length * dot(moved, white), 1e-300) / freedom;
+    const double taken = (std::min)(length, longest / (largest_size(moves) + 1e-300));
+
+    Waves target = waves_;
+    for (std::size_t k = 0; k < target.size(); ++k) {
+      target[k] += length * direction[k];
+      waves_[k] += taken * direction[k];
+    }
+    shrink(target, precisions, variance);
+    const std::vector<double> old = std::exchange(effects_, plan_->synthesise(waves_));
+    for (std::size_t row = 0; row < z.size(); ++row)
+      z[row] -= roots[row] * (effects_[at(plan_->phases[row])] - old[at(plan_->phases[row])]);
+  }
+
+  [[nodiscard]] Index size() const { return 2 * size_of(waves_); }
+
+ private:
+  /// The real part of each multiplies a cosine, and the imaginary part a sine.
+  using Waves = std::vector<std::complex<double>>;
+
+  /// All that depends on the rows' times alone.
+  struct Plan {
+    std::vector<Index> phases;
+    Index bins;
+    std::vector<Index> numbers;
+    /// The bins that hold a row.
+    std::vector<Index> used;
+    Waves circle;
+    /// For each lag of the filter, each harmonic's mean cosine of the phase between rows that far apart.
+    std::array<Waves, Whitening::order + 1> lagged;
+
+    Plan(std::vector<Index> given, Index count, std::vector<Index> listed)
+        : phases(std::move(given)), bins(count), numbers(std::move(listed)) {
+      for (Index bin = 0; bin < bins; ++bin)
+        circle.push_back(std::polar(1.0, 2 * std::numbers::pi * real(bin) / real(bins)));
+      for (std::size_t lag = 0; lag <= Whitening::order; ++lag) {
+        std::vector<double> shares(at(bins));
+        for (std::size_t row = lag; row < phases.size(); ++row) {
+          const Index apart = phases[row] - phases[row - lag];
+          shares[at(apart < 0 ? apart + bins : apart)] += 1 / real(size_of(phases) - static_cast<Index>(lag));
+        }
+        lagged[lag] = analyse(shares, nonzero(shares));
+      }
+      std::vector<double> counts(at(bins));
+      for (const Index phase : phases) counts[at(phase)] = 1;
+      used = nonzero(counts);
+    }
+
+    static std::vector<Index> nonzero(const std::vector<double>& values) {
+      std::vector<Index> places;
+      for (Index i = 0; i < size_of(values); ++i) {
+        if (values[at(i)] != 0) places.push_back(i);
+      }
+      return places;
+    }
+
+    [[nodiscard]] Waves analyse(const std::vector<double>& by_phase, const std::vector<Index>& some) const {
+      Waves sums(numbers.size());
+      for (std::size_t k = 0; k < sums.size(); ++k) {
+        for (const Index bin : some) sums[k] += by_phase[at(bin)] * circle[at(bin * numbers[k] % bins)];
+      }
+      return sums;
+    }
+
+    [[nodiscard]] std::vector<double> synthesise(const Waves& waves) const {
+      std::vector<double> by_phase(at(bins));
+      for (std::size_t k = 0; k < waves.size(); ++k) {
+        for (std::size_t i = 0; i < used.size() && waves[k] != 0.0; ++i) {
+          const std::complex<double>& point = circle[at(used[i] * numbers[k] % bins)];
+          by_phase[at(used[i])] += waves[k].real() * point.real() + waves[k].imag() * point.imag();
+        }
+      }
+      return by_phase;
+    }
+
+    /// A wave that turns over at every row has no sine.
+    [[nodiscard]] double parts(std::size_t k) const { return lagged[1][k].real() < -1 + 1e-9 ? 1 : 2; }
+
+    /// The squared length of each harmonic's whitened column.
+    [[nodiscard]] std::vector<double> precisions(const Whitening& whiten, double mass) const {
+      std::vector<double> found(numbers.size(), 1e-12 * mass + 1e-300);
+      for (std::size_t k = 0; k < found.size(); ++k) {
+        double gain = 0;
+        for (Index i = 0; i <= Whitening::order; ++i) {
+          for (Index j = 0; j <= Whitening::order; ++j)
+            gain += whiten.taps[at(i)] * whiten.taps[at(j)] * lagged[at(std::abs(i - j))][k].real();
+        }
+        found[k] += std::abs(gain) * mass / parts(k);
+      }
+      return found;
+    }
+  };
+
+  /// James and Stein's rule, an octave at a time. It gives a smooth year, a sharp week and recurring holidays alike.
+  void shrink(const Waves& target, const std::vector<double>& precisions, double variance) {
+    freedom_ = 0;
+    clear_ = false;
+    for (std::size_t first = 0, end = 0; first < waves_.size(); first = end) {
+      double statistic = 0;
+      double parts = 0;
+      for (; end < waves_.size() && plan_->numbers[end] <= 2 * plan_->numbers[first]; ++end) {
+        statistic += std::norm(target[end]) * precisions[end] / variance;
+        parts += plan_->parts(end);
+      }
+      const double kept = statistic > chi_squared_at(steps::octave_deviate, parts) ? 1 - parts / statistic : 0;
+      for (std::size_t k = first; k < end; ++k) waves_[k] *= kept;
+      freedom_ += kept * parts;
+      clear_ = clear_ || statistic > chi_squared_at(choosing::season_deviate, parts);
+    }
+  }
+
+  std::shared_ptr<const Plan> plan_;
+  Waves waves_;
+  std::vector<double> effects_;
+  double freedom_ = 0;
+  bool clear_ = false;
+};
+
+}  // namespace seam::detail

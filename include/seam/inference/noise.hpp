@@ -1,0 +1,143 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+#include <vector>
+
+#include "seam/core/constants.hpp"
+#include "seam/inference/dispersion.hpp"
+
+// Noise as real series have it: with memory at many scales.
+namespace seam::detail {
+
+/// `value(row)` for the rows that have weight. Those that share a time make one, their sum over the root of their
+/// number, since they often share an error too.
+template <class Value>
+std::vector<double> by_time(const Rows& rows, Range range, Value value) {
+  std::vector<double> series;
+  series.reserve(at(range.size()));
+  double sum = 0;
+  double count = 0;
+  for (Index row = range.begin; row < range.end; ++row) {
+    if (rows.weight(row) > 0) {
+      sum += value(row);
+      count += 1;
+    }
+    if (count == 0 || (row + 1 < range.end && rows.time(row + 1) == rows.time(row))) continue;
+    series.push_back(count == 1 ? sum : sum / std::sqrt(count));
+    sum = count = 0;
+  }
+  return series;
+}
+
+/// n times the variance of a mean of n residuals, at the scale where that is worst. It is the largest of the formula
+/// for the correlation at lag 1 and of the Allan variances, each of those less about its own sampling error.
+inline double worst_variance(const std::vector<double>& z, double parameters) {
+  const Index n = size_of(z);
+  const double squares = dot(z, z);
+  if (n < 2 || squares == 0) return 0;
+  const double correlation = std::clamp(dot(Run(z).subspan(1), z) / squares, 0.0, 0.99);
+  double worst = squares / (std::max)(real(n) - parameters, 1.0) * inflation_by(correlation);
+  std::vector<double> sums(z.size() + 1);
+  std::partial_sum(z.begin(), z.end(), sums.begin() + 1);
+  for (Index m = 2; steps::allan_blocks * m <= n; m *= 2) {
+    double sum = 0;
+    double count = 0;
+    for (Index i = 0; i + 2 * m <= n; i += 1 + m / 8, count += 1) {
+      const double step = sums[at(i + 2 * m)] - 2 * sums[at(i + m)] + sums[at(i)];
+      sum += step * step;
+    }
+    worst = (std::max)(worst, sum / count / real(2 * m) / (1 + std::sqrt(real(2 * m) / real(n))));
+  }
+  return worst;
+}
+
+/// The variance of the residuals' innovations, under white noise plus AR(1) with any correlation up to 1. That is
+/// ARMA(1, 1): e(t) = z(t) - φ z(t - 1) + θ e(t - 1). Each lane takes one θ, and its best φ is a regression's.
+inline double innovation_variance(const std::vector<double>& z) {
+  static constexpr std::array<double, lane_count> grid{0, 0.2, 0.4, 0.6, 0.75, 0.87, 0.94, 0.98};
+  if (z.size() < 2) return dot(z, z);
+  const Pack theta = load(grid.data());
+  Pack own = constant<Pack>(0);
+  // The first innovation is the first value less the level that those after it show.
+  for (std::size_t i = (std::min)(z.size() - 1, std::size_t{200}); i > 0; --i) own = theta * (own + (z[i - 1] - z[i]));
+  Pack past = constant<Pack>(0);
+  std::array<Pack, 3> sums{past, past, past};
+  for (std::size_t i = 1; i < z.size(); ++i) {
+    own = z[i] + theta * own;
+    past = z[i - 1] + theta * past;
+    sums = {sums[0] + own * own, sums[1] + own * past, sums[2] + past * past};
+  }
+  const Pack phi = Pack(sums[1] / (sums[2] + 1e-300)).cwiseMax(theta).cwiseMin(1.0);
+  return (std::max)((sums[0] - phi * (2.0 * sums[1] - phi * sums[2])).minCoeff(), 0.0) / real(size_of(z) - 1);
+}
+
+/// The noise that a fit leaves in any run of its segments.
+class Noise {
+ public:
+  /// `rows` are the model's own. They and `fit` must outlive this. Without `predictors`, x is a level or a line.
+  Noise(const Fit& fit, const Rows& rows, bool predictors) : fit_(fit), rows_(rows), predictors_(predictors) {}
+
+  [[nodiscard]] Index responses() const { return fit_.standardised.size() / rows_.count; }
+
+  [[nodiscard]] std::vector<double> residuals(Index response, Range range) const {
+    return by_time(rows_, range, [&](Index row) { return fit_.standardised[response * rows_.count + row]; });
+  }
+
+  /// The dispersion at which a change in these rows, which hold so many segments, is seldom found by chance.
+  [[nodiscard]] double dispersion(Range range, Index segments) const {
+    const double parameters = fit_.parameters * real(segments);
+    const double used = fit_.found.dispersion;
+    double worst = 0;
+    double variance = 0;
+    double count = 0;
+    for (Index j = 0; j < responses(); ++j) {
+      const std::vector<double> z = residuals(j, range);
+      count = real(size_of(z));
+      variance += dot(z, z) / (std::max)(count - parameters, 1.0) / real(responses());
+      worst += (predictors_ ? of_scores(j, range, parameters) : worst_variance(z, parameters)) / real(responses());
+    }
+    if (variance == 0) return fit_.rule == Dispersion::noise || fit_.rule == Dispersion::pearson ? 0 : 1;
+    if (fit_.rooted_dispersion > 0) return fit_.rooted_dispersion * std::pow(worst / variance, 2);
+    if (has_spread(fit_.found.segments.front())) return (std::max)({1.0, worst / variance, of_squares(range)});
+    if (fit_.rule == Dispersion::noise || fit_.rule == Dispersion::pearson) return used * worst;
+    // The estimate has about three times the sampling variance of Pearson's statistic.
+    const double ratio = fit_.rule == Dispersion::one ? worst / variance : used * worst;
+    return dispersion_from(Dispersion::one_unless_clear, {ratio * count / 3, count / 3});
+  }
+
+ private:
+  /// Each coefficient has the noise of its own scores, x times z, and the position of a change has the largest.
+  [[nodiscard]] double of_scores(Index response, Range range, double parameters) const {
+    double sum = 0;
+    double largest = 0;
+    double count = 0;
+    for (Index j = 0; j < rows_.x.cols(); ++j) {
+      const Run x = column_of(rows_.x, j).subspan(at(range.begin), at(range.size()));
+      const double size = norm_of(x) / std::sqrt(real(range.size()));
+      if (size == 0) continue;
+      const auto score = [&](Index row) {
+        return rows_.x(row, j) / size * fit_.standardised[response * rows_.count + row];
+      };
+      const double own = worst_variance(by_time(rows_, range, score), parameters);
+      sum += own;
+      count += 1;
+      largest = (std::max)(largest, own);
+    }
+    return (sum + largest) / (count + 1);
+  }
+
+  /// The score of a variance is z² - 1, whose own variance is 2 for normal noise. Heavy tails and bursts raise it.
+  [[nodiscard]] double of_squares(Range range) const {
+    const auto score = [&](Index row) { return fit_.found.dispersion * std::pow(fit_.standardised[row], 2) - 1; };
+    return worst_variance(by_time(rows_, range, score), 0) / 2;
+  }
+
+  const Fit& fit_;
+  const Rows& rows_;
+  bool predictors_;
+};
+
+}  // namespace seam::detail

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <utility>
+#include <vector>
+
+#include "seam/model/joint/table.hpp"
+
+// Working responses for a table that may have more columns than rows.
+namespace seam::detail {
+
+/// The steps between neighbouring rows of each response, scaled to a mean square of 1. They are held within four
+/// deviations, so that a change hardly counts. `noise` receives each response's standard deviation.
+inline ByColumns standardised_steps(const std::vector<Rows>& responses, const AnyLoss& squares,
+                                    std::vector<double>& noise) {
+  constexpr double reach = 4;
+  ByColumns steps;
+  for (Index j = 0; j < size_of(responses); ++j) {
+    const Remainder left = remainder_of(responses[at(j)], squares);
+    if (j == 0) steps = zeros((std::max)(left.size() - 1, Index{1}), size_of(responses));
+    const double limit = reach * Steps(left).typical / median_step * std::numbers::sqrt2;
+    for (Index i = 0; i + 1 < left.size(); ++i)
+      steps(i, j) = std::copysign((std::min)(left.step(i), limit), left.values[at(i + 1)] - left.values[at(i)]);
+    const double size = norm_of(column_of(steps, j)) / std::sqrt(real(steps.rows()));
+    require_in_range(size);
+    if (size > 0) divide(column_of(steps, j), size, &steps(0, j));
+    noise.push_back((std::max)({size / std::numbers::sqrt2, 100 * least_deviation(responses[at(j)]), 1e-300}));
+  }
+  return steps;
+}
+
+/// The columns' correlations, shrunk towards 0 by the share of their squares that chance accounts for (Schäfer and
+/// Strimmer, 2005). Neighbouring steps share a row, which raises a correlation's variance by a half.
+inline ByColumns shrunken_correlations(const ByColumns& steps) {
+  ByColumns correlations = zeros(steps.cols(), steps.cols());
+  double squares = 0;
+  double by_chance = 0;
+  for (Index j = 0; j < steps.cols(); ++j) {
+    for (Index i = j + 1; i < steps.cols(); ++i) {
+      const double r = correlations(i, j) = dot(column_of(steps, i), column_of(steps, j)) / real(steps.rows());
+      squares += r * r;
+      by_chance += 1.5 * (1 + r * r) / real(steps.rows());
+    }
+  }
+  const double kept = squares > by_chance ? 1 - by_chance / squares : 0;
+  for (Index i = 0; i < correlations.size(); ++i) correlations.data()[i] *= kept;
+  for (Index j = 0; j < steps.cols(); ++j) correlations(j, j) = 1;
+  return correlations;
+}
+
+/// The table of a search for changes in the means. Every response stays in it.
+inline JointTable shrunken_table(const std::vector<Rows>& responses, const AnyLoss& squares) {
+  const Index count = size_of(responses);
+  Rows both = side_by_side(responses);
+  Rows predictors{.count = both.count, .x = block_of(both.x, both.x.rows(), {0, both.x.cols() - count})};
+  whiten(predictors);
+  const Index d = predictors.x.cols();
+  JointTable table = table_of(both, block_of(predictors.x, both.x.rows(), {0, d + count}));
+  table.predictors = d;
+  table.loadings = zeros(count, count);
+
+  std::vector<double> noise;
+  Cholesky factor;
+  factor.factor(shrunken_correlations(standardised_steps(responses, squares, noise)));
+  for (Index j = 0; j < count; ++j) {
+    const Run column = column_of(table.columns, d + j);
+    double* const own = &table.columns(0, d + j);
+    divide(column_of(both.x, both.x.cols() - count + j), noise[at(j)], own);
+    // Taking out the fit of all the rows changes no cost, and keeps the sums of products from cancelling.
+    for (Index k = 0; k < d; ++k)
+      add_multiple(-dot(column_of(table.columns, k), column) / real(both.count), column_of(table.columns, k), own);
+    for (Index k = 0; k <= j; ++k) {
+      const double loading = (k < j ? factor.lower(j, k) : 1) * std::sqrt(factor.pivot(k));
+      table.loadings(j, k) = noise[at(j)] * loading;
+      k < j ? add_multiple(-loading, column_of(table.columns, d + k), own) : divide(column, loading, own);
+    }
+    table.log_units += std::log(table.loadings(j, j));
+  }
+  return table;
+}
+
+}  // namespace seam::detail
