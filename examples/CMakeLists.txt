@@ -10,7 +10,7 @@ target_include_directories(seam_reader PUBLIC cli)
 target_link_libraries(seam_reader PUBLIC ZLIB::ZLIB PRIVATE nlohmann_json::nlohmann_json)
 
 # seam_add_command(NAME LIBRARY): the command, on one build of seam::compiled.
-file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS cli/load/*.cpp cli/show/*.cpp)
+file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS cli/load/*.cpp cli/show/*.cpp cli/write/*.cpp)
 function(seam_add_command name library)
   add_executable(${name} cli/main.cpp cli/processor.cpp ${command_sources})
   target_link_libraries(${name} PRIVATE ${library} seam_reader seam_settings nlohmann_json::nlohmann_json)

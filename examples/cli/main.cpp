@@ -8,11 +8,12 @@
 #include "load/load.hpp"
 #include "processor.hpp"
 #include "read/text/text.hpp"
+#include "show/fitted.hpp"
 #include "show/json.hpp"
 #include "show/picture/plot.hpp"
-#include "show/progress_bar.hpp"
-#include "show/replace_file.hpp"
 #include "show/table.hpp"
+#include "write/progress_bar.hpp"
+#include "write/replace_file.hpp"
 
 namespace {
 
@@ -38,11 +39,17 @@ seam::Report search(const cli::Table& table, const cli::Settings& settings) {
   return report;
 }
 
-int run(const cli::Settings& settings) {
+void refuse_to_overwrite(const std::string& kept, const char* option, const std::optional<std::string>& output,
+                         const char* what) {
   std::error_code absent;
-  if (settings.plot && std::filesystem::equivalent(*settings.plot, settings.file, absent)) {
-    throw cli::Refusal("--plot names the input file, which it would overwrite");
-  }
+  if (output && (std::filesystem::equivalent(*output, kept, absent) || (*output == kept && kept != "-")))
+    throw cli::Refusal(option, " names ", what, ", which it would overwrite");
+}
+
+int run(const cli::Settings& settings) {
+  refuse_to_overwrite(settings.file, "--plot", settings.plot, "the input file");
+  refuse_to_overwrite(settings.file, "--fitted", settings.fitted, "the input file");
+  if (settings.plot) refuse_to_overwrite(*settings.plot, "--fitted", settings.fitted, "the file of --plot");
   cli::Source source = cli::Source::open(settings.file);
   const cli::Table table = cli::load(source, settings);
   const seam::Report report = search(table, settings);
@@ -56,9 +63,12 @@ int run(const cli::Settings& settings) {
   std::cout << (settings.json ? cli::as_json(report, settings) : cli::as_table(report, settings)) << std::flush;
   if (!std::cout) throw cli::Refusal("cannot write the output");
   if (settings.plot) cli::replace_file(*settings.plot, cli::as_svg(report, settings));
+  if (settings.fitted) cli::replace_file(*settings.fitted, cli::as_csv(report, settings));
   for (const seam::Finding& finding : report.findings) {
     if (failed(finding)) complain(failure(finding));
   }
+  const auto changed = [](const seam::Finding& finding) { return !finding.reported.empty(); };
+  if (settings.fail_on_change && std::ranges::any_of(report.findings, changed)) return 3;
   return std::ranges::any_of(report.findings, failed) ? 1 : 0;
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 #include <seam/core/version.hpp>
+#include <utility>
 
 #include "read/lines/records.hpp"
 #include "read/text/text.hpp"
@@ -14,6 +15,8 @@ namespace {
 constexpr const char* examples = R"(Examples:
   seam coal.csv
   seam faults.csv --response faults --exposure hours --plot faults.svg
+  seam visits.csv --at 2024-03-01
+  seam timings.csv --each --direction up --min-size 5% --since 4f2a9c1 --fail-on-change
   seam rates.csv --model joinpoint --response deaths --order-by year
   seam sensors.csv --response left,right --lags 1 --season 24
   seam trial.csv --model logistic --response cured --predictors age,arm --order-by dose
@@ -21,7 +24,7 @@ constexpr const char* examples = R"(Examples:
   seam genes.csv --model lasso --response level --changes 2 --plot changes.svg
 
 A change point is the number of rows before the change. The exit status is 2 for bad usage or
-input, and 1 if some groups failed.)";
+input, 3 if --fail-on-change finds one, and otherwise 1 if some groups failed.)";
 
 /// The options that arrive as words, and are converted once all are parsed.
 struct Words {
@@ -31,6 +34,10 @@ struct Words {
   std::optional<std::string> penalty;
   std::string dispersion = "auto";
   std::optional<std::string> season;
+  std::optional<std::string> each;
+  std::optional<std::string> at;
+  std::optional<std::string> min_size;
+  std::optional<std::string> direction;
   std::string model = "auto";
   std::string method = "fast";
 };
@@ -127,6 +134,15 @@ void add_search(CLI::App& app, Settings& settings, Words& words) {
   app.add_option("--threads", settings.request.threads, "Default: 1")->type_name("N")->transform(at_least(1));
 }
 
+void add_questions(CLI::App& app, Settings& settings, Words& words) {
+  app.option_defaults()->group("Known changes, and gates");
+  app.add_option("--at", words.at, "No search: size and test the changes that start here")->type_name("WHEN[,WHEN]");
+  app.add_option("--min-size", words.min_size, "Report only changes this large")->type_name("5%|NUMBER");
+  add_choice(app, "--direction", words.direction, {"up", "down"}, "Report only rises, or only falls");
+  app.add_option("--since", settings.request.since, "Report only changes from here on")->type_name("WHEN");
+  app.add_flag("--fail-on-change", settings.fail_on_change, "Exit with status 3 if a change is reported");
+}
+
 void add_input_and_output(CLI::App& app, Settings& settings, Words& words) {
   app.option_defaults()->group("Reading");
   app.add_flag("--drop-missing", settings.request.drop_missing, "Leave out the rows that have a missing cell");
@@ -139,6 +155,7 @@ void add_input_and_output(CLI::App& app, Settings& settings, Words& words) {
   app.option_defaults()->group("Output");
   app.add_flag("--json", settings.json, "Print one JSON object in place of the table");
   app.add_option("--plot", settings.plot, "Draw the result")->type_name("FILE.svg");
+  app.add_option("--fitted", settings.fitted, "Write each row's value, fit and segment")->type_name("FILE.csv");
   app.add_flag("--stats", settings.stats, "Add the time that the search took");
 }
 
@@ -172,6 +189,19 @@ void set_seasons(const std::string& list, seam::Spec& spec) {
   spec.seasons.reset();
 }
 
+void convert_questions(const Words& words, seam::Request& request) {
+  if (words.at) {
+    for (const std::string& when : CLI::detail::split(*words.at, ',')) request.at.emplace_back(trim(when));
+  }
+  if (words.direction)
+    request.direction = *words.direction == "up" ? seam::Request::Direction::up : seam::Request::Direction::down;
+  if (!words.min_size) return;
+  const std::optional<Amount> size = parse_amount(trim(*words.min_size), Decimal::point);
+  if (!size || size->value < 0)
+    throw Refusal("--min-size is ", quote(*words.min_size), "; it must be a number from 0 up, or a share such as 5%");
+  (size->unit == "%" ? request.min_share : request.min_size) = size->value;
+}
+
 void convert(const Words& words, Settings& settings) {
   seam::Request& request = settings.request;
   set_by_name(request.spec.model, words.model);
@@ -179,7 +209,8 @@ void convert(const Words& words, Settings& settings) {
   if (words.season) set_seasons(*words.season, request.spec);
   settings.confidence = request.confidence.has_value();
   if (!settings.confidence && (settings.plot || !settings.json)) request.confidence = 0.95;
-  request.fitted = settings.plot.has_value();
+  request.fitted = settings.plot || settings.fitted;
+  convert_questions(words, request);
   if (words.delimiter) settings.delimiter = words.delimiter->front();
   if (words.delimiter == "tab") settings.delimiter = '\t';
   if (words.delimiter == "space") settings.delimiter = any_space;
@@ -239,11 +270,14 @@ std::optional<Settings> parse_settings(int count, const char* const* arguments) 
   app.get_formatter()->column_width(50);
   app.set_version_flag("--version", "seam " + std::to_string(SEAM_VERSION_MAJOR) + '.' +
                                         std::to_string(SEAM_VERSION_MINOR) + '.' + std::to_string(SEAM_VERSION_PATCH));
-  app.add_option("FILE", settings.file, "A table as text, plain or gzip, or - for standard input")
-      ->required()
-      ->type_name("");
+  app.add_option("FILE", settings.file, "A table as text, plain or gzip, or - for standard input")->type_name("");
   add_columns(app, settings);
+  CLI::Option* const each = app.add_option("--each", words.each, "One search for each column. Default: each of numbers")
+                                ->type_name("[A,B,C]")
+                                ->expected(0, 1)
+                                ->excludes("--response");
   add_search(app, settings, words);
+  add_questions(app, settings, words);
   add_input_and_output(app, settings, words);
   try {
     app.parse(for_the_parser(count, arguments));
@@ -253,6 +287,11 @@ std::optional<Settings> parse_settings(int count, const char* const* arguments) 
   } catch (const CLI::ParseError& error) {
     throw Refusal(error.what(), " (see --help)");
   }
+  settings.request.each = each->count() > 0;
+  // In `seam --each FILE`, what looks like the columns is the file.
+  if (settings.file.empty() && words.each) settings.file = *std::exchange(words.each, std::nullopt);
+  if (settings.file.empty()) throw Refusal("FILE is required (see --help)");
+  if (words.each && !words.each->empty()) settings.response = words.each;
   convert(words, settings);
   return settings;
 }

@@ -25,18 +25,20 @@ struct Settings {
 
   bool json = false;
   std::optional<std::string> plot;
+  std::optional<std::string> fitted;
   bool stats = false;
+  bool fail_on_change = false;
   /// Whether --confidence was given. The table and the picture show intervals without it.
   bool confidence = false;
 
   [[nodiscard]] bool automatic() const {
     return request.spec.model == seam::Spec::Model::automatic && !request.spec.quantile && !request.spec.shape;
   }
-  [[nodiscard]] bool grouped() const { return !request.group_by.empty(); }
+  [[nodiscard]] bool grouped() const { return !request.group_by.empty() || request.each; }
   /// Whether the columns that no option names are predictors.
   [[nodiscard]] bool takes_the_rest() const {
-    return !automatic() && request.spec.model != seam::Spec::Model::rank &&
-           request.spec.model != seam::Spec::Model::joinpoint;
+    return !automatic() && !request.each && request.spec.model != seam::Spec::Model::walk &&
+           request.spec.model != seam::Spec::Model::rank && request.spec.model != seam::Spec::Model::joinpoint;
   }
 };
 

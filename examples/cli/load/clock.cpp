@@ -274,7 +274,7 @@ std::optional<std::size_t> join_date_parts(Sheet& sheet, const std::vector<std::
       const std::string cell = sheet.column(parts[i]).label(row);
       date = cell.empty() ? "" : date + part_of_date(keys[i], cell);
     }
-    whole.add(date, sheet.line(row));
+    whole.add(date);
   }
   sheet.add(std::move(whole));
   return sheet.columns() - 1;

@@ -57,9 +57,7 @@ class Picker {
 
   /// The only column of numbers that is left, once those that number or date the rows are set aside.
   std::size_t pick_response(std::vector<std::string>& notes) {
-    std::vector<std::size_t> left = unpicked([](const ColumnSurvey& survey) {
-      return (survey.kind == Kind::number || survey.kind == Kind::truth || survey.measured) && !survey.surely_time;
-    });
+    std::vector<std::size_t> left = unpicked(may_be_searched);
     const auto numbers_rows = [&](std::size_t index) {
       return surveys_[index].identifier && !surveys_[index].measured;
     };
@@ -93,6 +91,32 @@ class Picker {
     if (!even.empty()) notes.push_back(searched + listed(even) + ", whose numbers move by even steps");
     expect_numbers(left.front());
     return pick_index(left.front(), name_of(left.front()));
+  }
+
+  /// Every column of numbers that is left, but for those that number or date the rows.
+  std::vector<std::size_t> pick_each(std::vector<std::string>& notes) {
+    std::vector<std::size_t> picks;
+    std::vector<std::size_t> passed_over;
+    for (const std::size_t index : unpicked(may_be_searched)) {
+      if (surveys_[index].clock || (surveys_[index].identifier && !surveys_[index].measured)) {
+        passed_over.push_back(index);
+      } else {
+        expect_numbers(index);
+        picks.push_back(pick_index(index, name_of(index)));
+      }
+    }
+    if (picks.empty()) throw Refusal("no column of numbers is left to search; name some after --each");
+    if (!passed_over.empty())
+      notes.push_back("columns that only number the rows are not searched: " + listed(passed_over));
+    return picks;
+  }
+
+  /// The columns of text that name each row, as a commit's hash does.
+  std::vector<std::size_t> pick_row_names() {
+    std::vector<std::size_t> picks = unpicked(
+        [](const ColumnSurvey& survey) { return survey.kind == Kind::text && survey.identifier && !survey.measured; });
+    for (std::size_t& index : picks) index = pick_index(index, name_of(index));
+    return picks;
   }
 
   /// The columns that say when each row is: the finest dates, or else the parts of a date, or else numbers that look
@@ -165,6 +189,10 @@ class Picker {
   std::vector<Column> release() { return std::move(columns_); }
 
  private:
+  static bool may_be_searched(const ColumnSurvey& survey) {
+    return (survey.kind == Kind::number || survey.kind == Kind::truth || survey.measured) && !survey.surely_time;
+  }
+
   void expect_numbers(std::size_t index) {
     if (surveys_[index].kind != Kind::truth) surveys_[index].kind = Kind::number;
   }
@@ -266,9 +294,13 @@ Picks pick_columns(const Header& header, std::vector<ColumnSurvey> surveys, cons
   picks.group = picker.pick_if(request.group_by, "--group-by");
   const std::vector<std::size_t> shared = picker.pick_list(names_in(settings.shared.value_or(""), header), "--shared");
   picks.predictors = picker.pick_list(names_in(settings.predictors.value_or(""), header), "--predictors");
-  if (named.empty()) responses = {picker.pick_response(notes)};
+  if (named.empty()) responses = request.each ? picker.pick_each(notes) : std::vector{picker.pick_response(notes)};
   if (!settings.predictors && settings.takes_the_rest()) picks.predictors = picker.pick_rest(notes);
   if (picks.order.empty() && picks.label.empty()) picks.label = picker.pick_calendar(settings.automatic(), notes);
+  if (request.each || !request.at.empty() || !request.since.empty()) {
+    const std::vector<std::size_t> row_names = picker.pick_row_names();
+    if (picks.order.empty() && picks.label.empty() && !row_names.empty()) picks.label = {row_names.front()};
+  }
 
   request.responses = picker.names_of(responses);
   request.predictors = picker.names_of(picks.predictors);

@@ -3,12 +3,12 @@
 #include <cmath>
 #include <cstddef>
 #include <iomanip>
-#include <seam/analysis/report.hpp>
+#include <seam/analysis/report/report.hpp>
 #include <sstream>
 #include <string>
 #include <string_view>
 
-#include "read/text/cells.hpp"
+#include "settings.hpp"
 
 namespace cli {
 
@@ -30,6 +30,10 @@ inline std::string short_label(const seam::Finding& finding, seam::Index positio
   const bool long_fraction = text.find('.') < 7 && text.size() > 10;
   const std::optional<double> value = long_fraction ? parse_number(text, Decimal::point) : std::nullopt;
   return value ? number(*value, 7) : text;
+}
+
+inline std::string group_title(const seam::Finding& finding, const Settings& settings) {
+  return (settings.request.group_by.empty() ? "" : settings.request.group_by + ' ') + finding.group;
 }
 
 inline bool has_bound(const seam::Segmentation& found) { return found.lower_bound > seam::Segmentation().lower_bound; }

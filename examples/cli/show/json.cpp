@@ -38,8 +38,39 @@ Json segment_json(const seam::Finding& finding, const seam::Segment& segment) {
             {"separated", segment.separated},
             {"rank_deficient", segment.rank_deficient},
             {"converged", segment.converged}};
+  if (finding.time) {
+    json["from"] = finding.label(segment.begin);
+    json["to"] = finding.label(segment.end - 1);
+  }
   if (segment.deviation > 0) json["deviation"] = segment.deviation;
   add_covariance(segment.covariance, json);
+  return json;
+}
+
+Json estimate_json(const char* name, const seam::Estimate& estimate) {
+  return {{name, estimate.value}, {"low", estimate.low}, {"high", estimate.high}};
+}
+
+Json size_json(const seam::Finding& finding, const seam::Size& size) {
+  Json json{{"before", size.level.before}, {"after", size.level.after}};
+  json.update(estimate_json("difference", size.difference));
+  json["ratio"] = nullptr;
+  for (const auto& [name, ratio] : {std::pair{"ratio", size.ratio}, {"odds_ratio", size.odds_ratio}}) {
+    if (ratio)
+      json.update(
+          {{name, ratio->value}, {name + std::string("_low"), ratio->low}, {name + std::string("_high"), ratio->high}});
+  }
+  for (const auto& [name, sides] :
+       {std::pair{"slope", size.slope}, {"yearly_percent", size.yearly_percent}, {"deviation", size.deviation}}) {
+    if (sides)
+      json.update({{name + std::string("_before"), sides->before}, {name + std::string("_after"), sides->after}});
+  }
+  if (finding.responses.size() > 1) json["response"] = finding.responses[static_cast<std::size_t>(size.response)];
+  Json::object_t coefficients;
+  for (std::size_t j = 0; j < size.coefficients.size(); ++j)
+    coefficients.emplace_back(finding.coefficients[j], estimate_json("difference", size.coefficients[j]));
+  if (!coefficients.empty()) json["coefficients"] = std::move(coefficients);
+  if (size.total_effect) json["effect"] = estimate_json("total", *size.total_effect);
   return json;
 }
 
@@ -86,6 +117,10 @@ void add_finding(const seam::Finding& finding, const Settings& settings, Json& j
   json["change_points"] = best.change_points;
   if (finding.time)
     json["labels"] = array_of(best.change_points, [&](seam::Index change) { return finding.label(change); });
+  json["sizes"] = array_of(finding.sizes, [&](const seam::Size& size) { return size_json(finding, size); });
+  json["p_values"] = finding.p_values;
+  if (request.filters() || settings.fail_on_change)
+    json["reported"] = array_of(finding.reported, [&](std::size_t change) { return best.change_points[change]; });
   if (settings.confidence) {
     json["intervals"] =
         array_of(best.changes, [](const seam::Change& change) { return Json{change.low, change.high}; });

@@ -5,6 +5,7 @@
 
 #include "read/text/text.hpp"
 #include "show/format.hpp"
+#include "show/words.hpp"
 
 namespace cli {
 namespace {
@@ -49,22 +50,45 @@ void print_changes(std::ostream& out, const seam::Finding& finding, const Settin
   const std::vector<Eigen::VectorXd>& shares = finding.segmentation.contributions;
   std::vector<Row> rows{{"after row", interval, labels != nullptr ? "new from " + labels->name : "",
                          labels != nullptr ? interval : "", "evidence", shares.empty() ? "" : "carried by"}};
-  for (const seam::Change& change : finding.segmentation.changes) {
+  for (const std::size_t index : finding.reported) {
+    const seam::Change& change = finding.segmentation.changes[index];
     rows.push_back({std::to_string(change.position), span(std::to_string(change.low), std::to_string(change.high)),
                     short_label(finding, change.position),
                     labels != nullptr ? span(short_label(finding, change.low), short_label(finding, change.high)) : "",
-                    number(change.evidence), shares.empty() ? "" : carried_by(finding, shares[rows.size() - 1])});
+                    number(change.evidence), shares.empty() ? "" : carried_by(finding, shares[index])});
   }
   out << "\nChanges\n";
   print_rows(out, rows, "rlllrl");
 }
 
-void print_coefficients(std::ostream& out, const std::vector<std::string>& names, const Eigen::VectorXd& values,
-                        const Eigen::VectorXd& errors, bool sparse) {
+/// Under a trend an intercept is the line's height at time 0, which says nothing of its segment.
+bool misleads(const seam::Finding& finding, const std::string& name) {
+  return (finding.spec.trend || finding.spec.model == seam::Spec::Model::joinpoint) && name.ends_with("(intercept)");
+}
+
+/// The coefficients that clearly moved at each change.
+void print_differences(std::ostream& out, const seam::Finding& finding) {
+  std::vector<Row> rows;
+  for (const std::size_t change : finding.reported) {
+    const std::vector<seam::Estimate>& moves = finding.sizes[change].coefficients;
+    for (std::size_t j = 0; j < moves.size(); ++j) {
+      if ((moves[j].low > 0 || moves[j].high < 0) && !misleads(finding, finding.coefficients[j]))
+        rows.push_back({when_changed(finding, change), finding.coefficients[j], number(moves[j].value),
+                        span(number(moves[j].low), number(moves[j].high))});
+    }
+  }
+  if (rows.empty()) return;
+  rows.insert(rows.begin(), {"from", "", "difference", "interval"});
+  out << "\nCoefficients that clearly moved\n";
+  print_rows(out, rows, "llrl");
+}
+
+void print_coefficients(std::ostream& out, const seam::Finding& finding, const std::vector<std::string>& names,
+                        const Eigen::VectorXd& values, const Eigen::VectorXd& errors, bool sparse) {
   std::vector<Row> rows{{"", "coefficient", "std. error"}};
   for (Eigen::Index j = 0; j < values.size(); ++j) {
     const bool estimated = values[j] != 0 || errors[j] != 0;
-    if (!estimated && sparse) continue;
+    if ((!estimated && sparse) || misleads(finding, names[static_cast<std::size_t>(j)])) continue;
     rows.push_back({names[static_cast<std::size_t>(j)], number(values[j]), estimated ? number(errors[j], 3) : "-"});
   }
   print_rows(out, rows, "lrr");
@@ -81,14 +105,19 @@ void print_covariance(std::ostream& out, const seam::Finding& finding, const Eig
   print_rows(out, rows, 'l' + std::string(rows.size() - 1, 'r'));
 }
 
-void print_segment(std::ostream& out, const seam::Finding& finding, const seam::Segment& segment) {
+void print_segment(std::ostream& out, const seam::Finding& finding, std::size_t index) {
+  const seam::Segment& segment = finding.segmentation.segments[index];
+  const seam::Sides& level = finding.levels[index];
   out << ": rows " << segment.begin + 1 << " to " << segment.end;
   if (finding.time)
     out << " (" << printable(span(short_label(finding, segment.begin), short_label(finding, segment.end - 1))) << ')';
+  if (finding.responses.size() == 1)
+    out << ", level "
+        << (level.before == level.after ? number(level.before) : span(number(level.before), number(level.after)));
   out << ", cost " << number(segment.cost) << (segment.deviation > 0 ? ", noise " + number(segment.deviation) : "")
       << (segment.separated ? ", separated" : "") << (segment.rank_deficient ? ", rank-deficient" : "")
       << (segment.converged ? "" : ", not converged") << '\n';
-  print_coefficients(out, finding.coefficients, segment.coefficients, segment.standard_errors,
+  print_coefficients(out, finding, finding.coefficients, segment.coefficients, segment.standard_errors,
                      finding.spec.model == seam::Spec::Model::lasso);
   if (segment.covariance.size() > 0) print_covariance(out, finding, segment.covariance);
 }
@@ -143,6 +172,9 @@ void print_answer(std::ostream& out, const seam::Finding& finding, const Setting
   out << counted(best.change_points.size(), "change") << " in " << counted(finding.rows.size(), "row");
   if (settings.request.drop_missing || finding.dropped > 0)
     out << ", " << finding.dropped << " of them dropped for missing cells";
+  out << '\n';
+  for (const std::size_t change : finding.reported)
+    out << "  From " << printable(when_changed(finding, change) + ": " + sentence(finding, change)) << '\n';
   out << "\nmodel " << name_of(finding.spec.model) << particulars(finding.spec) << ", method "
       << name_of(finding.method) << ", penalty " << number(best.penalty, 5) << ", dispersion "
       << number(best.dispersion) << ", minimum segment " << best.min_segment << ", objective "
@@ -160,28 +192,51 @@ void print_answer(std::ostream& out, const seam::Finding& finding, const Setting
         << (has_bound(best) ? ", which is at least " + number(best.lower_bound, 7) : "") << ".\n";
   if (settings.automatic()) print_choice(out, finding);
   if (settings.stats) out << "search time " << number(finding.seconds, 3) << " s\n";
-  if (!best.changes.empty()) print_changes(out, finding, settings);
+  if (!finding.reported.empty() && settings.request.at.empty()) print_changes(out, finding, settings);
+  print_differences(out, finding);
   if (!best.outliers.empty()) print_outliers(out, finding);
   for (std::size_t index = 0; index < best.segments.size(); ++index) {
     out << "\nSegment " << index + 1;
-    print_segment(out, finding, best.segments[index]);
+    print_segment(out, finding, index);
   }
   if (best.shared.size() > 0) {
     out << "\nShared by all segments\n";
-    print_coefficients(out, finding.shared, best.shared, best.shared_errors, false);
+    print_coefficients(out, finding, finding.shared, best.shared, best.shared_errors, false);
   }
   if (settings.request.path) print_path(out, finding);
   if (!best.warnings.empty()) out << '\n';
   for (const seam::Warning& warning : best.warnings) out << "Warning: " << printable(warning.message) << ".\n";
 }
 
+/// Each change that is reported in any group, the largest first, and then the groups that failed.
+void print_summary(std::ostream& out, const seam::Report& report) {
+  std::vector<std::pair<double, Row>> ranked;
+  std::size_t changed = 0;
+  for (const seam::Finding& finding : report.findings) {
+    changed += finding.reported.empty() ? 0 : 1;
+    if (!finding.error.empty()) ranked.emplace_back(-1, Row{finding.group, "", "failed: " + finding.error});
+    for (const std::size_t change : finding.reported)
+      ranked.emplace_back(share_moved(finding.sizes[change]),
+                          Row{finding.group, "from " + when_changed(finding, change), sentence(finding, change)});
+  }
+  std::stable_sort(ranked.begin(), ranked.end(), [](const auto& a, const auto& b) { return a.first > b.first; });
+  out << changed << " of " << report.findings.size() << " series " << (changed == 1 ? "has" : "have")
+      << " a change to report\n";
+  std::vector<Row> rows;
+  for (auto& [share, row] : ranked) rows.push_back(std::move(row));
+  print_rows(out, std::move(rows), "lll");
+}
+
 }  // namespace
 
 std::string as_table(const seam::Report& report, const Settings& settings) {
   std::ostringstream out;
+  if (settings.grouped()) print_summary(out, report);
   for (const seam::Finding& finding : report.findings) {
-    if (&finding != &report.findings.front()) out << '\n';
-    if (settings.grouped()) out << "== " << printable(settings.request.group_by + " " + finding.group) << " ==\n";
+    // Among many columns, or behind a filter, the detail is of those that have something to say.
+    const bool quiet = finding.reported.empty() && finding.segmentation.warnings.empty();
+    if (quiet && settings.grouped() && (settings.request.each || settings.request.filters())) continue;
+    if (settings.grouped()) out << "\n== " << printable(group_title(finding, settings)) << " ==\n";
     if (finding.error.empty()) {
       print_answer(out, finding, settings);
     } else {

@@ -26,7 +26,7 @@ class Segmenter {
   [[nodiscard]] virtual Proof search(const Rules& rules, Progress progress) const = 0;
   [[nodiscard]] virtual Fit fit(const Positions& changes, bool with_fitted) const = 0;
   [[nodiscard]] virtual double cost(const Positions& changes) const = 0;
-  [[nodiscard]] virtual std::vector<Change> assess(const Segmentation& found, double level) const = 0;
+  [[nodiscard]] virtual std::vector<Change> assess(const Segmentation& found, double level, Run inflations) const = 0;
   /// The cost of some rows as one segment. It writes their standardised residuals, with `stride` between responses.
   virtual double refit(Range rows, double* standardised, Index stride) const = 0;
 
@@ -71,8 +71,8 @@ class SegmenterOf final : public Segmenter {
     return fit_segments(*model_, rules_, changes, with_fitted);
   }
   [[nodiscard]] double cost(const Positions& changes) const override { return fitted_to(*model_, changes).cost(); }
-  [[nodiscard]] std::vector<Change> assess(const Segmentation& found, double level) const override {
-    return assess_changes(*model_, rules_, found, level);
+  [[nodiscard]] std::vector<Change> assess(const Segmentation& found, double level, Run inflations) const override {
+    return assess_changes(*model_, rules_, found, level, inflations);
   }
   double refit(Range rows, double* standardised, Index stride) const override {
     if constexpr (Model<M>) {

@@ -26,13 +26,11 @@ inline void add_proof(const Proof& proof, Segmentation& found) {
   found.optimal = proof.optimal && found.objective <= proof.objective + proof.gap;
 }
 
-/// Fits the changes that a search found, says how far to trust them, and adds what the search knows nothing of.
-inline Segmentation describe(const Segmenter& segmenter, const Proof& proof, const Regression& terms, const Spec& spec,
-                             const Context& context) {
-  Fit fit = segmenter.fit(proof.changes, context.fitted);
+/// Says how far to trust the fit of the changes that a search found, and adds what the search knows nothing of.
+inline void describe(Fit& fit, const Segmenter& segmenter, const Proof& proof, const Regression& terms,
+                     const Spec& spec) {
   diagnose(fit, segmenter.rows(), spec);
   Segmentation& found = fit.found;
-  if (context.confidence) found.changes = segmenter.assess(found, *context.confidence);
   add_proof(proof, found);
   found.outliers = terms.outliers;
   warn_of_late_change(found);
@@ -42,8 +40,6 @@ inline Segmentation describe(const Segmenter& segmenter, const Proof& proof, con
         {Warning::Kind::raw_exposure,
          "the offset looks like an exposure whose log was not taken, and if so the answer is wrong"});
   }
-  context.progress.report(1);
-  return std::move(found);
 }
 
 inline Segmentation run(Rows rows, const Engine& engine, Spec spec, Context context) {
@@ -51,7 +47,12 @@ inline Segmentation run(Rows rows, const Engine& engine, Spec spec, Context cont
   estimate_nuisance(terms, engine, spec, context);
   const auto segmenter = engine.segmenter(std::move(terms.rows), spec, context.threads);
   spec.trend = spec.trend || engine.continuous;
-  return describe(*segmenter, segmenter->search(segmenter->rules(), context.progress), terms, spec, context);
+  const Proof proof = segmenter->search(segmenter->rules(), context.progress);
+  Fit fit = segmenter->fit(proof.changes, context.fitted);
+  describe(fit, *segmenter, proof, terms, spec);
+  if (context.confidence) fit.found.changes = segmenter->assess(fit.found, *context.confidence, {});
+  context.progress.report(1);
+  return std::move(fit.found);
 }
 
 /// Fills in what `spec` left to the run, and gives the run the shape that `spec` holds.

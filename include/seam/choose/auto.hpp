@@ -126,6 +126,10 @@ Trial best_on_scale(Rows rows, Spec plain, Context& context) {
   return best;
 }
 
+inline bool places_are_known(const Rows& rows, const Spec& spec) {
+  return spec.changes > 0 && spec.changes == std::count(rows.cuts.begin(), rows.cuts.end(), true);
+}
+
 /// Proposes a few models, searches each, and keeps the one that explains the rows best. Whatever `given` sets is
 /// obeyed.
 template <Method M>
@@ -133,7 +137,8 @@ Trial choose(const Rows& rows, const Spec& given, Context& context) {
   Spec plain = given;
   plain.model = given.log ? Spec::Model::linear : model_for(rows, AnyLoss::of(Poisson{}));
   plain.long_run = false;
-  plain.clip = plain.model == Spec::Model::linear;
+  // Changes at known places are sized on the values as they are, but for isolated outliers.
+  plain.clip = given.clip || (plain.model == Spec::Model::linear && !places_are_known(rows, given));
   plain.outliers = given.outliers || !plain.clip;
   plain.shrink = rows.responses() > 1;
   validate(plain, rows.count);
@@ -180,9 +185,8 @@ inline Choice choice_of(const Spec& spec, Options options, const Segmentation& f
     named.clip = spec.clip;
     named.check = spec.check;
     named.shrink = spec.shrink;
-    Solution solution;
-    return run_steps(std::move(rows), spec.model == Spec::Model::walk ? walk_engine(engine) : engine, named, context,
-                     solution);
+    return run_steps(std::move(rows), spec.model == Spec::Model::walk ? walk_engine(engine) : engine, named, context)
+        .fit.found;
   };
   options.chosen = std::make_shared<const ChosenSteps>(ChosenSteps{run});
   return {loss, std::move(options), std::move(reason)};
@@ -199,8 +203,8 @@ Segmentation choose_and_detect(Rows all, const Options& options, const M& method
     if (spec.model == Spec::Model::automatic) spec = (best = choose<Quick>(rows, spec, context)).spec;
     const bool can = Searches<M, JointModel<JointTable>> || !is_joint(spec, rows);
     const Engine engine = can ? chosen_engine(method, rows, spec) : chosen_engine(Quick{}, rows, spec);
-    Solution solution;
-    Segmentation found = run_steps(std::move(rows), engine, spec, context, solution);
+    Solution solution = run_steps(std::move(rows), engine, spec, context, (std::max)(given.season, steps::most_phases));
+    Segmentation found = std::move(solution.fit.found);
     drop_answered_warnings(given, spec, found);
     complete(spec, found);
     found.choice = choice_of(spec, options, found, reason_for(best, given, solution));

@@ -1,8 +1,13 @@
 #pragma once
 
+#include <algorithm>
+#include <chrono>
+#include <optional>
 #include <utility>
 
-#include "seam/analysis/groups.hpp"
+#include "seam/analysis/report/groups.hpp"
+#include "seam/analysis/report/infer.hpp"
+#include "seam/analysis/report/patterns.hpp"
 #include "seam/choose/auto.hpp"
 #include "seam/method/exact/exact.hpp"
 #include "seam/method/pelt.hpp"
@@ -32,7 +37,8 @@ Engine engine_asked_for(const R& request, Request::Method named, const Rows& row
 /// One group's search: the choice, if the request leaves it open, the run, and any path.
 template <std::same_as<Request> R>
 void search_group(Rows rows, const R& request, Context context, Finding& finding) {
-  Spec& spec = finding.spec = request.spec;
+  const auto start = std::chrono::steady_clock::now();
+  Spec& spec = finding.spec;
   finding.method = request.method;
   // A path takes about ten searches.
   Progress for_path = context.progress.part(0.1, 1);
@@ -43,13 +49,18 @@ void search_group(Rows rows, const R& request, Context context, Finding& finding
     if (request.method >= R::Method::sen && is_joint(spec, rows)) finding.method = R::Method::fast;
   }
   const Engine engine = engine_asked_for(request, finding.method, rows, spec, context);
-  Solution solution;
-  Segmentation& found = finding.segmentation = run_steps(std::move(rows), engine, spec, context, solution);
+  const Typical typical(rows);
+  Solution solution =
+      run_steps(std::move(rows), engine, spec, context, (std::max)(request.spec.season, steps::most_phases));
   finding.season = solution.spec.season;
   finding.periods = solution.seasons.periods();
   if (spec.season > 0) finding.periods.insert(finding.periods.begin(), real(spec.season));
   if (request.path)
     finding.path = trace_path(*solution.segmenter, request.path->front(), request.path->back(), for_path);
+  finding.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  infer(solution, engine, typical, request.confidence.value_or(0.95), !request.at.empty(), finding);
+  if (request.fitted) describe_seasons(solution, {*engine.mean, spec.log}, finding);
+  Segmentation& found = finding.segmentation = std::move(solution.fit.found);
   if (chosen) {
     drop_answered_warnings(request.spec, spec, found);
     finding.reason = reason_for(*chosen, request.spec, solution);

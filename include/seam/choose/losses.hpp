@@ -1,7 +1,7 @@
 #pragma once
 
 #include "seam/analysis/shape.hpp"
-#include "seam/analysis/walk.hpp"
+#include "seam/analysis/steps/walk.hpp"
 #include "seam/loss/glm.hpp"
 #include "seam/loss/joinpoint.hpp"
 #include "seam/loss/joint.hpp"

@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "seam/analysis/steps.hpp"
+#include "seam/analysis/steps/steps.hpp"
 #include "seam/choose/spectrum.hpp"
 #include "seam/core/constants.hpp"
 

@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "seam/analysis/steps.hpp"
+#include "seam/analysis/steps/steps.hpp"
 #include "seam/core/constants.hpp"
 
 // One proposal of `Auto`: its search, and its score.

@@ -66,6 +66,8 @@ class Harmonics {
         effects_(at(bins)) {}
 
   [[nodiscard]] double effect(Index row) const { return effects_[at(plan_->phases[at(row)])]; }
+  [[nodiscard]] double centre() const { return sum_of(effects_) / real(size_of(plan_->used)); }
+  void clear() { std::fill(effects_.begin(), effects_.end(), 0.0); }
   /// The degrees of freedom that the last step used.
   [[nodiscard]] double freedom() const { return freedom_; }
   /// Whether some octave was far beyond chance in the last step.

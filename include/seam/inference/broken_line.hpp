@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "seam/inference/distributions.hpp"
 #include "seam/model/joinpoint.hpp"
 #include "seam/search/rules.hpp"
 
@@ -11,12 +12,7 @@ namespace seam::detail {
 
 /// The rise in cost that bounds a confidence set, where twice the rise is chi-squared with one degree of freedom. It
 /// is so for a bend, unlike a step (Feder, 1975).
-inline double chi_squared_threshold(double level) {
-  double low = 0;
-  double high = 10;
-  for (int halving = 0; halving < 50; ++halving) (std::erf((low + high) / 2) < level ? low : high) = (low + high) / 2;
-  return low * low;
-}
+inline double chi_squared_threshold(double level) { return std::pow(normal_quantile(level), 2) / 2; }
 
 /// The continuous line with given bends. All that lies to one side of a bend acts on the rest as one point there.
 class BrokenLine {
@@ -38,7 +34,8 @@ class BrokenLine {
   }
 
   /// The evidence for a bend, and the hull of the positions to which it can move at little cost.
-  [[nodiscard]] Change assess(Index index, const Segmentation& /*found*/, const Rules& rules, double level) const {
+  [[nodiscard]] Change assess(Index index, const Segmentation& /*found*/, const Rules& rules, double level,
+                              double inflation) const {
     const std::size_t left = at(index);
     const Range both{segment(index).begin, segment(index + 1).end};
     const Index position = changes_[left];
@@ -48,7 +45,7 @@ class BrokenLine {
     std::vector<Line> later(at(both.size() + 1), after_[left + 1]);
     for (Index i = both.size() - 1; i >= 0; --i) later[at(i)] = later[at(i + 1)] + points_.rows[at(both.begin + i)];
     const auto lengths = [&](Index t) { return rules.length_term(t - both.begin) + rules.length_term(both.end - t); };
-    const double limit = cost() + lengths(position) + chi_squared_threshold(level);
+    const double limit = cost() + lengths(position) + inflation * chi_squared_threshold(level);
     const Rules window = rules.within(both);
     Line earlier = before_[left];
     for (Index t = both.begin; t < both.end; earlier += points_.rows[at(t++)]) {

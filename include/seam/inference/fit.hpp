@@ -15,7 +15,7 @@ namespace seam::detail {
 
 /// The exact fits of the segments that a search found, and what later steps need of their model.
 struct Fit {
-  Segmentation found;
+  Segmentation found{};
   /// The standardised residuals z, one response after another. Under a joint loss the responses are the working ones.
   Eigen::VectorXd standardised{};
   /// False if the residuals are rounding error, whose pattern means nothing.
@@ -68,8 +68,10 @@ struct Pieces {
     return model.describe(segment(index), output);
   }
 
-  [[nodiscard]] Change assess(Index index, const Segmentation& found, const Rules& rules, double level) const {
-    return assess_change(model.fitter(), found.segments[at(index)], found.segments[at(index + 1)], rules, level);
+  [[nodiscard]] Change assess(Index index, const Segmentation& found, const Rules& rules, double level,
+                              double inflation) const {
+    return assess_change(model.fitter(), found.segments[at(index)], found.segments[at(index + 1)], rules,
+                         inflation * confidence_threshold(level));
   }
 };
 
@@ -115,13 +117,16 @@ Fit fit_segments(const M& model, const Rules& rules, const Positions& changes, b
   return fit;
 }
 
-/// Each change's evidence, and the interval of its position.
+/// Each change's evidence, and the interval of its position. `inflations` holds how many times the variance near each
+/// exceeds the dispersion, and is empty if it never does.
 template <Reportable M>
-std::vector<Change> assess_changes(const M& model, const Rules& rules, const Segmentation& found, double level) {
+std::vector<Change> assess_changes(const M& model, const Rules& rules, const Segmentation& found, double level,
+                                   Run inflations) {
   const auto fits = fitted_to(model, found.change_points);
   std::vector<Change> changes(found.change_points.size());
-  parallel_for(size_of(changes), rules.threads_for_a_pass(),
-               [&](Index index, Index /*worker*/) { changes[at(index)] = fits.assess(index, found, rules, level); });
+  parallel_for(size_of(changes), rules.threads_for_a_pass(), [&](Index index, Index /*worker*/) {
+    changes[at(index)] = fits.assess(index, found, rules, level, inflations.empty() ? 1 : inflations[at(index)]);
+  });
   return changes;
 }
 

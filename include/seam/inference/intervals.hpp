@@ -31,12 +31,12 @@ Eigen::VectorXd split_costs(const F& fitter, const Rules& window) {
 template <Fitter F>
 class IntervalSearch {
  public:
-  IntervalSearch(const F& fitter, const Rules& rules, Range rows, Index change, double level)
+  IntervalSearch(const F& fitter, const Rules& rules, Range rows, Index change, double threshold)
       : fitter_(fitter, rules.within(rows).window()),
         rules_(rules.within(rows)),
         scanned_(split_costs(fitter, rules_)),
         change_(change - rows.begin),
-        limit_(exact_cost(change_) + confidence_threshold(level)) {}
+        limit_(exact_cost(change_) + threshold) {}
 
   /// `outward` is -1 for the low end, and 1 for the high one.
   Index end(Index outward) {
@@ -77,9 +77,9 @@ class IntervalSearch {
 /// The evidence for the change between two segments, and the hull of the positions to which it can
 /// move, with its neighbours fixed, at little cost.
 template <Fitter F>
-Change assess_change(F fitter, const Segment& left, const Segment& right, const Rules& rules, double level) {
+Change assess_change(F fitter, const Segment& left, const Segment& right, const Rules& rules, double threshold) {
   const Range both{left.begin, right.end};
-  IntervalSearch interval(fitter, rules, both, left.end, level);
+  IntervalSearch interval(fitter, rules, both, left.end, threshold);
   return {.position = left.end,
           .evidence = fit_rows(fitter, both).cost - left.cost - right.cost,
           .low = interval.end(-1),

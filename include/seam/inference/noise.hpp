@@ -32,16 +32,13 @@ std::vector<double> by_time(const Rows& rows, Range range, Value value) {
   return series;
 }
 
-/// n times the variance of a mean of n residuals, at the scale where that is worst. It is the largest of the formula
-/// for the correlation at lag 1 and of the Allan variances, each of those less about its own sampling error.
-inline double worst_variance(const std::vector<double>& z, double parameters) {
+/// n times the variance of a mean of n residuals, from their means over blocks of 2, 4, 8 and more rows. It is the
+/// largest of those Allan variances, each less about its own sampling error.
+inline double allan_variance(const std::vector<double>& z) {
   const Index n = size_of(z);
-  const double squares = dot(z, z);
-  if (n < 2 || squares == 0) return 0;
-  const double correlation = std::clamp(dot(Run(z).subspan(1), z) / squares, 0.0, 0.99);
-  double worst = squares / (std::max)(real(n) - parameters, 1.0) * inflation_by(correlation);
   std::vector<double> sums(z.size() + 1);
   std::partial_sum(z.begin(), z.end(), sums.begin() + 1);
+  double worst = 0;
   for (Index m = 2; steps::allan_blocks * m <= n; m *= 2) {
     double sum = 0;
     double count = 0;
@@ -52,6 +49,33 @@ inline double worst_variance(const std::vector<double>& z, double parameters) {
     worst = (std::max)(worst, sum / count / real(2 * m) / (1 + std::sqrt(real(2 * m) / real(n))));
   }
   return worst;
+}
+
+/// That variance at the scale where it is worst, lag 1 included. It errs high, as a search for changes needs.
+inline double worst_variance(const std::vector<double>& z, double parameters) {
+  const double squares = dot(z, z);
+  if (z.size() < 2 || squares == 0) return 0;
+  const double correlation = std::clamp(dot(Run(z).subspan(1), z) / squares, 0.0, 0.99);
+  return (std::max)(squares / (std::max)(real(size_of(z)) - parameters, 1.0) * inflation_by(correlation),
+                    allan_variance(z));
+}
+
+/// The correlation at lag 1 of n residuals, raised by the (1 + 3ρ) / n that fitting each parameter takes from it.
+inline double unbiased_correlation(double measured, double count, double parameters) {
+  return std::clamp(measured + parameters * (1 + 3 * measured) / count, 0.0, 0.97);
+}
+
+/// That variance as tests and intervals need it, with no bias either way: by AR(1), unless slower noise clearly adds
+/// to it.
+inline double likely_variance(const std::vector<double>& z, double parameters) {
+  // The largest Allan variance of AR(1) noise seldom exceeds the true value by more.
+  constexpr double by_chance = 1.5;
+  const double squares = dot(z, z);
+  const double count = real(size_of(z));
+  if (z.size() < 2 || squares == 0) return 0;
+  const double inflation = inflation_by(unbiased_correlation(dot(Run(z).subspan(1), z) / squares, count, parameters));
+  return (std::max)(squares / (std::max)(count - parameters, 1.0) * (std::min)(inflation, count),
+                    allan_variance(z) / by_chance);
 }
 
 /// The variance of the residuals' innovations, under white noise plus AR(1) with any correlation up to 1. That is
@@ -77,8 +101,11 @@ inline double innovation_variance(const std::vector<double>& z) {
 /// The noise that a fit leaves in any run of its segments.
 class Noise {
  public:
+  using Estimate = double (*)(const std::vector<double>& z, double parameters);
+
   /// `rows` are the model's own. They and `fit` must outlive this. Without `predictors`, x is a level or a line.
-  Noise(const Fit& fit, const Rows& rows, bool predictors) : fit_(fit), rows_(rows), predictors_(predictors) {}
+  Noise(const Fit& fit, const Rows& rows, bool predictors, Estimate estimate = worst_variance)
+      : fit_(fit), rows_(rows), predictors_(predictors), estimate_(estimate) {}
 
   [[nodiscard]] Index responses() const { return fit_.standardised.size() / rows_.count; }
 
@@ -97,7 +124,7 @@ class Noise {
       const std::vector<double> z = residuals(j, range);
       count = real(size_of(z));
       variance += dot(z, z) / (std::max)(count - parameters, 1.0) / real(responses());
-      worst += (predictors_ ? of_scores(j, range, parameters) : worst_variance(z, parameters)) / real(responses());
+      worst += (predictors_ ? of_scores(j, range, parameters) : estimate_(z, parameters)) / real(responses());
     }
     if (variance == 0) return fit_.rule == Dispersion::noise || fit_.rule == Dispersion::pearson ? 0 : 1;
     if (fit_.rooted_dispersion > 0) return fit_.rooted_dispersion * std::pow(worst / variance, 2);
@@ -121,7 +148,7 @@ class Noise {
       const auto score = [&](Index row) {
         return rows_.x(row, j) / size * fit_.standardised[response * rows_.count + row];
       };
-      const double own = worst_variance(by_time(rows_, range, score), parameters);
+      const double own = estimate_(by_time(rows_, range, score), parameters);
       sum += own;
       count += 1;
       largest = (std::max)(largest, own);
@@ -132,12 +159,13 @@ class Noise {
   /// The score of a variance is z² - 1, whose own variance is 2 for normal noise. Heavy tails and bursts raise it.
   [[nodiscard]] double of_squares(Range range) const {
     const auto score = [&](Index row) { return fit_.found.dispersion * std::pow(fit_.standardised[row], 2) - 1; };
-    return worst_variance(by_time(rows_, range, score), 0) / 2;
+    return estimate_(by_time(rows_, range, score), 0) / 2;
   }
 
   const Fit& fit_;
   const Rows& rows_;
   bool predictors_;
+  Estimate estimate_;
 };
 
 }  // namespace seam::detail

@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
 #include <chrono>
 #include <cmath>
 #include <cstdio>
 #include <string>
+#include <string_view>
 
 #include "seam/core/numbers.hpp"
 
@@ -29,6 +31,25 @@ inline double weekday_of(double days) { return wrapped(std::floor(days) + 3, 7);
 
 /// The days since 1970 that were not Saturdays or Sundays.
 inline double working_days(double days) { return days - 2 * std::floor((days + 3) / 7); }
+
+/// A month, a day or a time in ISO 8601, such as 2024-03 or 2024-03-01T12:30. Any other text gives `missing`.
+inline double days_of_iso(const std::string& text) {
+  std::array parts{0, 0, 1, 0, 0, 0};
+  const char* next = text.data();
+  const char* const end = next + text.size();
+  for (std::size_t i = 0; i < parts.size() && next < end; ++i) {
+    if (i > 0 && std::string_view(i < 3 ? "-" : i == 3 ? " T" : ":").find(*next++) == std::string_view::npos)
+      return missing;
+    const auto [stop, error] = std::from_chars(next, end, parts[i]);
+    if (error != std::errc() || (i == 0 && stop - next != 4) || parts[i] < 0 || (i > 0 && parts[i] > 60))
+      return missing;
+    next = stop;
+  }
+  const auto date = std::chrono::year(parts[0]) / parts[1] / parts[2];
+  if (!date.ok() || next < end) return missing;
+  return static_cast<double>(std::chrono::sys_days(date).time_since_epoch().count()) +
+         (3600.0 * parts[3] + 60 * parts[4] + parts[5]) / 86400;
+}
 
 /// 2024-03-01, with the time of day unless that is midnight.
 inline std::string iso_date(double days) {

@@ -31,8 +31,23 @@ struct Request {
   bool drop_missing = false;
   bool fill_missing = false;
 
+  /// One search for each response, where the default is each column of numbers.
+  bool each = false;
+
   Spec spec{};
   Method method = Method::fast;
+
+  /// No search: the changes start here. Each is a label, a date in ISO 8601, or else a change point.
+  std::vector<std::string> at{};
+
+  // Which changes are reported. The fit keeps the others.
+  enum class Direction { any, up, down };
+  Direction direction = Direction::any;
+  /// In the response's units, and as a share of the level before.
+  double min_size = 0;
+  double min_share = 0;
+  /// As in `at`.
+  std::string since{};
 
   // What the report holds besides the changes and the segments.
   std::optional<std::array<double, 2>> path{};
@@ -42,6 +57,10 @@ struct Request {
   int threads = 1;
   /// Called on the caller's thread with the share done, from 0 to 1. Returning false throws `Cancelled`.
   std::function<bool(double)> progress{};
+
+  [[nodiscard]] bool filters() const {
+    return direction != Direction::any || min_size > 0 || min_share > 0 || !since.empty();
+  }
 };
 
 namespace detail {

@@ -52,7 +52,7 @@ struct Roles {
     require(series.rows() > 0, "the series has no rows");
     if (label_named) label = series.column(request.time.empty() ? request.order_by : request.time);
     if (!label_named) label = default_label();
-    if (responses.empty()) responses = {default_response()};
+    if (responses.empty()) responses = default_responses(request.each);
     for (const Variable* column : shared) std::erase(predictors, column);
     for (const Variable* column : responses) {
       require(!is_among(predictors, column) && !is_among(shared, column), in_quotes(column->name),
@@ -124,7 +124,7 @@ struct Roles {
     return found;
   }
 
-  [[nodiscard]] const Variable* default_response() const {
+  [[nodiscard]] Variables default_responses(bool each) const {
     Variables left;
     std::string names;
     for (const auto& column : series.columns()) {
@@ -132,8 +132,9 @@ struct Roles {
       left.push_back(column.get());
       names += (names.empty() ? ": " : ", ") + in_quotes(column->name);
     }
-    require(left.size() == 1, left.size(), " columns could be searched", names, "; name the response");
-    return left.front();
+    require(each ? !left.empty() : left.size() == 1, left.size(), " columns could be searched", names,
+            "; name the response");
+    return left;
   }
 };
 

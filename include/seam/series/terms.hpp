@@ -50,7 +50,9 @@ class LabelledTerms {
     if (const std::vector<double> own = times(spec); !own.empty()) data.set_times(own);
     const Variable* const dated = selection_.axis != nullptr ? selection_.axis : roles_.label.get();
     auto made = static_cast<Rows>(std::move(data));
-    if (dated != nullptr && (roles_.automatic || spec.season > 0 || spec.seasons)) add_calendar(*dated, spec, made);
+    if (dated != nullptr &&
+        (roles_.automatic || spec.season > 0 || spec.seasons || spec.trend || spec.model == Spec::Model::joinpoint))
+      add_calendar(*dated, spec, made);
     if (selection_.axis == nullptr) return made;
     const Positions steps = selection_.steps_of_axis();
     ties = made.count - 1 - size_of(steps);

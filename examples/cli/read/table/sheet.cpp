@@ -15,8 +15,6 @@ namespace cli {
 namespace {
 
 constexpr double absent = std::numeric_limits<double>::quiet_NaN();
-/// A mistyped cell waits for the group that holds it to be searched, but only so many do.
-constexpr std::size_t most_mistyped = 1000;
 
 /// "day" for "days". A symbol such as "ms" stays whole.
 std::string_view singular(std::string_view unit) {
@@ -33,7 +31,7 @@ Column::Column(std::string name, std::size_t index, const ColumnSurvey& survey)
   }
 }
 
-void Column::add(std::string_view cell, std::size_t line) {
+void Column::add(std::string_view cell) {
   if (keeps_text_ && numeric()) texts_.emplace_back(cell);
   if (numeric() && !needs_unit_) {
     if (double plain = 0; parse_short_number(cell, decimal_, plain)) return values_.push_back(plain);
@@ -47,13 +45,8 @@ void Column::add(std::string_view cell, std::size_t line) {
   } else {
     value = static_cast<double>(level_of(cell));
   }
-  if (!value) {
-    if (mistyped_.size() == most_mistyped) {
-      throw Refusal("line ", line, ", column ", quote(name_), ": ", describe_fault(cell), ", and nor are ",
-                    most_mistyped, " cells above it");
-    }
-    mistyped_.emplace(values_.size(), cell);
-  }
+  // A mistyped cell waits for the search that holds it, so that it stops no other.
+  if (!value) mistyped_.emplace(values_.size(), cell);
   values_.push_back(value.value_or(absent));
 }
 
@@ -145,7 +138,7 @@ Sheet::Sheet(Source& source, const Header& header, std::vector<Column> columns)
   for (std::size_t expected = 0; body.next(); ++rows_) {
     const Records& row = body.row();
     if (std::exchange(expected, row.line() + 1) != row.line()) jumps_.emplace(rows_, row.line());
-    for (Column& column : columns_) column.add(row.cells()[column.index()], row.line());
+    for (Column& column : columns_) column.add(row.cells()[column.index()]);
     last_rows_.at(rows_ % last_rows_.size()) = row.text();
   }
   if (rows_ == 0) throw Refusal("there are no rows", header.line > 0 ? " under " + header.place() : "");

@@ -24,7 +24,7 @@ class Column {
     keeps_text_ = true;
     dates_rows_ = only_labels;
   }
-  void add(std::string_view cell, std::size_t line);
+  void add(std::string_view cell);
   /// Forgets the rows from this one on.
   void truncate(std::size_t rows);
   /// Gives the rows of one level to another.

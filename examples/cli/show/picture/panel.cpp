@@ -5,7 +5,7 @@
 #include <iomanip>
 
 #include "read/text/text.hpp"
-#include "show/format.hpp"
+#include "show/picture/ticks.hpp"
 
 namespace cli {
 namespace {
@@ -22,20 +22,6 @@ Interval Interval::padded() const {
   return margin > 0 ? Interval{low - margin, high + margin} : Interval{-1, 1};
 }
 
-std::vector<Tick> round_ticks(Interval range, int about, double least_step) {
-  const double rough = std::max((range.high - range.low) / about, least_step);
-  const double power = std::pow(10, std::floor(std::log10(rough)));
-  double step = 10 * power;
-  for (const double multiple : {5, 2, 1}) step = multiple * power >= 0.8 * rough ? multiple * power : step;
-  const double size = std::max({std::abs(range.low), std::abs(range.high), step});
-  std::vector<Tick> ticks;
-  for (int index = 0; index <= 2 * about; ++index) {
-    const double value = (std::ceil(range.low / step) + index) * step;
-    if (value <= range.high) ticks.push_back({value, number(value, 2 + static_cast<int>(std::log10(size / step)))});
-  }
-  return ticks;
-}
-
 std::string xml_text(std::string_view text) {
   std::string safe;
   for (const char c : printable(text)) {
@@ -45,8 +31,15 @@ std::string xml_text(std::string_view text) {
   return safe;
 }
 
-Panel::Panel(std::ostream& svg, int top, int height, Interval x, Interval y)
-    : svg_(svg), top_(top + title_height), height_(height), x_(x), y_(y) {
+double pixels_for(std::string_view text) { return 6.9 * static_cast<double>(cli::width(text)); }
+
+Panel::Panel(std::ostream& svg, int top, int height, Interval x, Interval y, int lines_above)
+    : svg_(svg),
+      title_(top + title_height - 6),
+      top_(top + title_height + lines_above * line_height),
+      height_(height),
+      x_(x),
+      y_(y) {
   svg_ << std::fixed << std::setprecision(1);
 }
 
@@ -58,16 +51,46 @@ void Panel::text(double x, double y, std::string_view style, std::string_view wo
 }
 
 void Panel::axes(std::string_view title, const std::vector<Tick>& ticks) {
-  text(left, top_ - 6, "title", shorten(title, 120));
+  text(left, title_, "title", shorten(title, 120));
   for (const Tick& tick : round_ticks(y_, height_ > 150 ? 6 : 4)) {
     line({{x_.low, tick.value}, {x_.high, tick.value}}, "grid");
     text(left - 6, down(tick.value) + 4, "right", tick.label);
   }
+  double taken = 0;
   for (const Tick& tick : ticks) {
+    const double half = pixels_for(shorten(tick.label, 19)) / 2;
+    if (across(tick.value) - half < taken || across(tick.value) + half > page_width) continue;
+    taken = across(tick.value) + half + 8;
     svg_ << "<path class='frame' d='M" << across(tick.value) << ' ' << top_ + height_ << "v4'/>\n";
     text(across(tick.value), top_ + height_ + 17, "middle", shorten(tick.label, 19));
   }
   line({{x_.low, y_.high}, {x_.low, y_.low}, {x_.high, y_.low}}, "frame");
+}
+
+void Panel::annotate(const std::vector<Tick>& labels, int lines) {
+  std::vector<std::vector<Interval>> taken(static_cast<std::size_t>(lines));
+  for (const Tick& label : labels) {
+    const double x = across(label.value);
+    const double length = pixels_for(label.label);
+    // A label hangs to the right of its line, as a flag does, or else to the left.
+    for (std::size_t place = 0; place < 2 * taken.size(); ++place) {
+      const Interval room = place % 2 == 0 ? Interval{x - 2, x + 4 + length} : Interval{x - 4 - length, x + 2};
+      const std::size_t line = place / 2;
+      const auto overlaps = [&](Interval some) {
+        return [some](Interval other) { return other.low < some.high && some.low < other.high; };
+      };
+      bool free = room.low >= 0 && room.high <= page_width && std::ranges::none_of(taken[line], overlaps(room));
+      for (std::size_t below = 0; below < line; ++below)
+        free = free && std::ranges::none_of(taken[below], overlaps({x - 1, x + 1}));
+      if (!free) continue;
+      for (std::size_t below = 0; below <= line; ++below)
+        taken[below].push_back(below == line ? room : Interval{x - 2, x + 2});
+      const double y = top_ - 4 - line_height * static_cast<double>(line);
+      svg_ << "<path class='change' d='M" << x << ' ' << y - 10 << 'V' << top_ << "'/>\n";
+      text(place % 2 == 0 ? x + 4 : x - 4, y, place % 2 == 0 ? "mark" : "mark right", label.label);
+      break;
+    }
+  }
 }
 
 void Panel::x_title(std::string_view title) {

@@ -26,11 +26,11 @@ struct Tick {
   std::string label;
 };
 
-/// Round numbers within `range`, at least `least_step` apart.
-std::vector<Tick> round_ticks(Interval range, int about, double least_step = 0);
-
 /// Any text, made safe as the content of an XML element.
 std::string xml_text(std::string_view text);
+
+/// About how wide a line of text is drawn.
+double pixels_for(std::string_view text);
 
 /// One pair of axes in an SVG picture. It takes the data's units, and holds everything inside its frame.
 class Panel {
@@ -39,11 +39,15 @@ class Panel {
   static constexpr int width = 840;
   /// The room that a panel takes besides its height.
   static constexpr int margins = 48;
+  static constexpr int line_height = 15;
 
-  Panel(std::ostream& svg, int top, int height, Interval x, Interval y);
+  Panel(std::ostream& svg, int top, int height, Interval x, Interval y, int lines_above = 0);
 
   void axes(std::string_view title, const std::vector<Tick>& ticks);
   void x_title(std::string_view title);
+  /// Writes each label above the frame at its place, on the lowest of `lines` that has room. One that fits on none is
+  /// left out, so the most important come first.
+  void annotate(const std::vector<Tick>& labels, int lines);
   /// `style` is a class of the picture's style sheet.
   void line(const std::vector<Point>& points, std::string_view style);
   void dots(const std::vector<Point>& points, std::string_view style);
@@ -58,6 +62,7 @@ class Panel {
   void text(double x, double y, std::string_view style, std::string_view words);
 
   std::ostream& svg_;
+  double title_;
   double top_;
   double height_;
   Interval x_;

@@ -1,4 +1,4 @@
-#include "show/replace_file.hpp"
+#include "write/replace_file.hpp"
 
 #if !defined(_WIN32)
 #include <sys/stat.h>

@@ -74,16 +74,32 @@ class Seasons {
     return found;
   }
 
-  /// Adds `factor` times one season to the offsets, or times all of them.
-  void add_to(Rows& rows, std::size_t season, double factor) const {
-    for (Index j = 0; j < rows.responses(); ++j) {
+  /// The mean of the effects over the phases that occur.
+  [[nodiscard]] double centre(Index response) const {
+    double sum = 0;
+    for (const std::vector<Harmonics>& pattern : patterns_) sum += pattern[at(response)].centre();
+    return sum;
+  }
+
+  [[nodiscard]] double effect(std::size_t season, Index response, Index row) const {
+    return patterns_[season][at(response)].effect(row);
+  }
+
+  /// Adds `factor` times the seasons to the offsets.
+  void add_to(Rows& rows, double factor = 1) const {
+    for (Index j = 0; j < rows.responses() && !listed_.empty(); ++j) {
       Eigen::VectorXd& offset = rows.offset_of(j);
-      for (Index row = 0; row < rows.count; ++row) offset[row] += factor * patterns_[season][at(j)].effect(row);
+      for (const std::vector<Harmonics>& pattern : patterns_) {
+        for (Index row = 0; row < rows.count; ++row) offset[row] += factor * pattern[at(j)].effect(row);
+      }
     }
   }
 
-  void add_to(Rows& rows, double factor = 1) const {
-    for (std::size_t season = 0; season < listed_.size(); ++season) add_to(rows, season, factor);
+  /// Takes the shortest season out of the offsets, and leaves it with no effect.
+  void take_out_first(Rows& rows) {
+    add_to(rows, -1);
+    for (Harmonics& one : patterns_.front()) one.clear();
+    add_to(rows);
   }
 
   /// Fits the seasons and the segments of `spec` in turn, with the changes held still. The rows' offset must hold the

@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "seam/analysis/finding.hpp"
+#include "seam/analysis/report/finding.hpp"
 #include "seam/core/parallel.hpp"
 
 namespace seam::detail {
@@ -25,50 +25,68 @@ inline void add_notes(const Roles& roles, const Request& request, const std::vec
   Index dropped = 0;
   for (const Remarks& some : remarks)
     all = {all.filled_cells + some.filled_cells, all.ties + some.ties, all.sorted || some.sorted};
-  for (const Finding& finding : report.findings) dropped += finding.dropped;
+  std::size_t filtered = 0;
+  for (const Finding& finding : report.findings) {
+    dropped += finding.dropped;
+    filtered += finding.sizes.size() - finding.reported.size();
+  }
   const auto note = [&](bool applies, const auto&... parts) {
     if (applies) report.notes.push_back(message(parts...));
   };
   const std::string label = roles.label ? in_quotes(roles.label->name) : "";
   note(all.sorted, "the rows did not run forwards in column ", label, ", so they are sorted by it, oldest first");
   note(all.ties > 0, "no change is placed between rows that share a value of column ", label);
+  note(filtered > 0, "changes that are in the fit, but do not pass the filter: ", filtered);
   note(ungrouped > 0, "rows dropped because their group is missing: ", ungrouped);
   note(dropped > 0 && !request.drop_missing, "rows left out because a cell is missing: ", dropped);
   note(all.filled_cells > 0, "missing cells filled in from the same response's neighbouring rows: ", all.filled_cells);
 }
 
-/// Searches each group, on as many threads as the request allows. A group's failure goes into its finding and stops no
-/// other, unless it is the whole series.
-inline Report analyse_groups(const Series& series, Request request, const Search& search) {
+inline void validate(Request& request) {
   if (request.spec.quantile) imply_model("--quantile", Spec::Model::quantile, request.spec);
   if (request.spec.shape) imply_model("--shape", Spec::Model::negbin, request.spec);
+  require(request.at.empty() || (!request.spec.changes && !request.path),
+          "--at gives the changes, so it goes with neither --changes nor --path");
+  require_non_negative("the least size", request.min_size);
+  require_non_negative("the least share", request.min_share);
+}
+
+/// Searches each group, or each response in each, on as many threads as the request allows. A failure goes into its
+/// finding and stops no other, unless there is just the one series.
+inline Report analyse_groups(const Series& series, Request request, const Search& search) {
+  validate(request);
   const Context shown{request.confidence, request.fitted, request.threads};
   shown.validate();
   const Roles roles(series, request);
-  std::vector<Group> groups = split_groups(roles);
+  const std::vector<Group> groups = split_groups(roles);
   Index ungrouped = series.rows();
   for (const Group& group : groups) ungrouped -= size_of(group.rows);
 
-  Report report{.findings = std::vector<Finding>(groups.size())};
-  std::vector<Remarks> remarks(groups.size());
+  const Index columns = request.each ? size_of(roles.responses) : 1;
+  const Index count = size_of(groups) * columns;
+  const bool alone = roles.group == nullptr && !request.each;
+  Report report{.findings = std::vector<Finding>(at(count))};
+  std::vector<Remarks> remarks(at(count));
   std::atomic<Index> finished = 0;
-  parallel_for(size_of(groups), request.threads, [&](Index index, Index worker) {
+  parallel_for(count, request.threads, [&](Index index, Index worker) {
     const double done = real(finished);
     Context context = shown;
-    if (worker == 0)
-      context.progress =
-          Progress(request.progress).part(done / real(size_of(groups)), (done + 1) / real(size_of(groups)));
+    if (worker == 0) context.progress = Progress(request.progress).part(done / real(count), (done + 1) / real(count));
+    const Group& group = groups[at(index / columns)];
+    Roles own = roles;
+    if (request.each) own.responses = {roles.responses[at(index % columns)]};
     Finding& finding = report.findings[at(index)];
     try {
-      remarks[at(index)] = analyse_group(roles, std::move(groups[at(index)].rows), request, context, search, finding);
+      remarks[at(index)] = analyse_group(own, group.rows, request, context, search, finding);
     } catch (const Error& error) {
-      if (roles.group == nullptr) throw;
+      if (alone) throw;
       finding = {.error = error.what()};
     } catch (const std::bad_alloc&) {
-      if (roles.group == nullptr) throw;
+      if (alone) throw;
       finding = {.error = "there is not enough memory for this search"};
     }
-    finding.group = groups[at(index)].name;
+    finding.group = group.name;
+    if (request.each) finding.group += (roles.group != nullptr ? ": " : "") + own.responses.front()->name;
     ++finished;
   });
   add_notes(roles, request, remarks, ungrouped, report);

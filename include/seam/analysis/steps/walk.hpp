@@ -93,7 +93,8 @@ class WalkSegmenter final : public Segmenter {
     return sum;
   }
 
-  [[nodiscard]] std::vector<Change> assess(const Segmentation& found, double /*level*/) const override {
+  [[nodiscard]] std::vector<Change> assess(const Segmentation& found, double /*level*/,
+                                           Run /*inflations*/) const override {
     std::vector<Change> changes;
     for (const Index change : found.change_points) changes.push_back({change, gain(change), change, change});
     return changes;

@@ -1,4 +1,4 @@
-#include "show/progress_bar.hpp"
+#include "write/progress_bar.hpp"
 
 #if defined(_WIN32)
 #include <io.h>

@@ -1,22 +1,23 @@
 #pragma once
 
-#include <chrono>
+#include <cmath>
 #include <functional>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include "seam/analysis/arguments.hpp"
-#include "seam/analysis/report.hpp"
+#include "seam/analysis/report/arguments.hpp"
+#include "seam/analysis/report/report.hpp"
 #include "seam/analysis/weightless.hpp"
 #include "seam/core/context.hpp"
 #include "seam/series/terms.hpp"
+#include "seam/series/when.hpp"
 
 // One group of a series, from its rows to its finding.
 namespace seam::detail {
 
-/// Searches some rows as a request asks, and sets a finding's spec, reason, segmentation and path. The positions in
-/// those count the rows that it was given.
+/// Searches some rows as a request asks, from the finding's spec. It completes that, and sets the reason, sizes,
+/// segmentation and path. The positions in those count the rows that it was given.
 using Search = std::function<void(Rows, const Request&, Context, Finding&)>;
 
 /// What a group's search has to tell the user, besides its finding.
@@ -68,6 +69,7 @@ inline void add_advice(Finding& finding) {
 inline Request spelled_out(Request request, const Finding& finding, const Selection& selection,
                            const LabelledTerms& terms) {
   request.spec = finding.spec;
+  if (!request.at.empty()) request.spec.changes.reset();
   request.method = finding.method;
   request.responses = finding.responses;
   const bool axis_matters =
@@ -78,6 +80,16 @@ inline Request spelled_out(Request request, const Finding& finding, const Select
   // The other groups must not fail under the same arguments.
   request.drop_missing = request.drop_missing || selection.dropped > 0 || !request.group_by.empty();
   return request;
+}
+
+inline void filter_changes(const Request& request, Index since, Finding& finding) {
+  for (std::size_t i = 0; i < finding.sizes.size(); ++i) {
+    const Size& size = finding.sizes[i];
+    const bool right_way = request.direction == Request::Direction::any ||
+                           (request.direction == Request::Direction::up ? size.amount > 0 : size.amount < 0);
+    const bool large = std::abs(size.amount) >= (std::max)(request.min_size, request.min_share * std::abs(size.base));
+    if (right_way && large && finding.segmentation.change_points[i] >= since) finding.reported.push_back(i);
+  }
 }
 
 /// Says where in the user's table a value that a loss refused stands.
@@ -92,12 +104,18 @@ inline Request spelled_out(Request request, const Finding& finding, const Select
 inline Remarks analyse_group(const Roles& roles, Positions rows, const Request& request, const Context& context,
                              const Search& search, Finding& finding) {
   Selection selection(roles, std::move(rows), request.descending);
+  const Index since = request.since.empty() ? 0 : position_of(request.since, "--since", roles, selection);
   LabelledTerms terms(roles, selection, !request.no_intercept);
   try {
     Rows numbers = terms.rows(request.spec);
-    const auto start = std::chrono::steady_clock::now();
+    finding.spec = request.spec;
+    if (!request.at.empty()) {
+      const Positions known = known_changes(request.at, roles, selection);
+      numbers.allow_only(known);
+      finding.spec.changes = size_of(known);
+      finding.spec.min_segment = 1;
+    }
     search(std::move(numbers), request, context, finding);
-    finding.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   } catch (const BadValue& bad) {
     restate(bad, roles, selection);
   } catch (const Overflow& error) {
@@ -118,7 +136,9 @@ inline Remarks analyse_group(const Roles& roles, Positions rows, const Request& 
   const RowMap map{std::move(selection.kept), size_of(selection.order)};
   map.restore(found);
   for (PathStep& step : finding.path) map.restore(step.change_points);
-  for (Eigen::VectorXd* values : {&found.fitted, &found.residuals}) *values = over_all_rows(*values, map);
+  for (Eigen::VectorXd* values : {&found.fitted, &found.residuals, &finding.unseasoned})
+    *values = over_all_rows(*values, map);
+  filter_changes(request, since, finding);
   finding.rows = std::move(selection.order);
   finding.dropped = selection.dropped;
   return {terms.filled_cells, roles.order == nullptr ? terms.ties : 0, selection.sorted};

@@ -25,6 +25,7 @@ class Arguments {
     flag("--no-intercept", request.no_intercept);
     add_spec(request.spec);
     if (request.predictors.empty()) words.insert(words.end(), {"--predictors", ""});
+    add("--at", listed(request.at));
     add("--order-by", request.order_by);
     flag("--descending", request.descending);
     add("--time", request.time);

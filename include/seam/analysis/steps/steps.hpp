@@ -7,9 +7,9 @@
 #include <utility>
 #include <vector>
 
-#include "seam/analysis/check.hpp"
 #include "seam/analysis/run.hpp"
-#include "seam/analysis/seasons.hpp"
+#include "seam/analysis/steps/check.hpp"
+#include "seam/analysis/steps/seasons.hpp"
 #include "seam/model/clip.hpp"
 
 // A run with the steps that only a `Spec` can name: the scale, smooth seasons, clipping and the local check. They are
@@ -23,6 +23,8 @@ struct Solution {
   Regression terms{};
   std::unique_ptr<const Segmenter> segmenter{};
   Proof proof{};
+  /// Of those changes, once they are final.
+  Fit fit{};
   /// How many changes the local check dropped.
   Index dropped = 0;
 
@@ -96,7 +98,7 @@ inline void check_changes(const Engine& engine, Solution& solution) {
 
 /// With the changes known, the shared coefficients get an exact fit. So does each phase of one short season, in place
 /// of its harmonics. Returns that season's period, or 0.
-inline Index refit_shared(const Engine& engine, int threads, Solution& solution) {
+inline Index refit_shared(const Engine& engine, int threads, Index most_phases, Solution& solution) {
   Regression& terms = solution.terms;
   Spec& spec = solution.spec;
   const std::vector<double>& periods = solution.seasons.periods();
@@ -104,12 +106,12 @@ inline Index refit_shared(const Engine& engine, int threads, Solution& solution)
   const bool has_phases =
       first > 0 && periods.front() == real(first) && !terms.shared && spec.model != Spec::Model::walk &&
       (first == terms.rows.cycle.period || solution.seasons.listed().front().unit == Season::Unit::rows);
-  const bool by_phase = has_phases && first <= steps::most_phases && 2 * first <= terms.rows.count;
+  const bool by_phase = has_phases && first <= most_phases && 2 * first <= terms.rows.count;
   if (!by_phase && (!terms.shared || solution.dropped == 0)) return spec.season;
   const Segmentation found = solution.segmenter->fit(solution.proof.changes, false).found;
   spec.dispersion = found.dispersion;
   if (by_phase) {
-    solution.seasons.add_to(terms.rows, 0, -1);
+    solution.seasons.take_out_first(terms.rows);
     terms.shared.emplace(std::move(terms.rows), engine, Spec{.trend = spec.trend, .season = first});
   }
   terms.rows = terms.shared->refit(found);
@@ -149,17 +151,39 @@ inline void restore_scale(const Eigen::VectorXd& given, const Spec& spec, Segmen
   }
 }
 
-/// A run of `spec` with all its steps. `solution` keeps what inference needs.
-inline Segmentation run_steps(Rows rows, const Engine& engine, const Spec& spec, Context context, Solution& solution) {
+/// How many times the noise on the worse side of each change exceeds the dispersion, and at least 1.
+inline std::vector<double> local_inflations(const Solution& solution) {
+  const Segmentation& found = solution.fit.found;
+  const Noise noise(solution.fit, solution.segmenter->rows(), solution.has_predictors(), likely_variance);
+  std::vector<double> inflations;
+  double last = 0;
+  for (const Segment& segment : found.segments) {
+    const double own = noise.dispersion({segment.begin, segment.end}, 1) / found.dispersion;
+    if (segment.begin > 0) inflations.push_back((std::max)({1.0, last, own}));
+    last = own;
+  }
+  return inflations;
+}
+
+/// A run of `spec` with all its steps. `Spec::season` in the result is the period that has an effect for each phase,
+/// which may be one of `spec.seasons` up to `most_phases` rows.
+inline Solution run_steps(Rows rows, const Engine& engine, const Spec& spec, Context context,
+                          Index most_phases = steps::most_phases) {
   const Eigen::VectorXd given = context.fitted && (spec.log || spec.clip) ? stacked_responses(rows) : Eigen::VectorXd();
-  solution = solve(std::move(rows), engine, spec, context);
-  solution.spec.season = refit_shared(engine, context.threads, solution);
+  Solution solution = solve(std::move(rows), engine, spec, context);
+  solution.spec.season = refit_shared(engine, context.threads, most_phases, solution);
   Spec shown = solution.spec;
   shown.trend = shown.trend || engine.continuous;
   shown.outliers = shown.outliers || shown.clip;
-  Segmentation found = describe(*solution.segmenter, solution.proof, solution.terms, shown, context);
+  solution.fit = solution.segmenter->fit(solution.proof.changes, context.fitted);
+  describe(solution.fit, *solution.segmenter, solution.proof, solution.terms, shown);
+  Segmentation& found = solution.fit.found;
+  if (context.confidence)
+    found.changes = solution.segmenter->assess(found, *context.confidence,
+                                               spec.check ? local_inflations(solution) : std::vector<double>());
   restore_scale(given, spec, found);
-  return found;
+  context.progress.report(1);
+  return solution;
 }
 
 }  // namespace seam::detail

@@ -7,10 +7,21 @@
 #include <vector>
 
 #include "seam/core/result.hpp"
+#include "seam/inference/size.hpp"
 #include "seam/series/request.hpp"
 #include "seam/series/series.hpp"
 
 namespace seam {
+
+/// One season's effect along its period.
+struct Pattern {
+  Season::Unit unit = Season::Unit::rows;
+  /// Shares of the period, from midnight, Monday or 1 January if the unit is the calendar's.
+  std::vector<double> phases{};
+  /// In percent if the model multiplies, and otherwise on the scale of its linear predictor.
+  std::vector<double> effects{};
+  bool percent = false;
+};
 
 /// What was found in one group of rows. A position counts the group's rows once sorted, with the dropped ones.
 struct Finding {
@@ -32,6 +43,16 @@ struct Finding {
   /// A fitted value or a residual is NaN where its row was dropped.
   Segmentation segmentation{};
   std::vector<PathStep> path{};
+  /// One for each change point.
+  std::vector<Size> sizes{};
+  std::vector<double> p_values{};
+  /// The changes that pass the request's filters, by their places in `change_points`.
+  std::vector<std::size_t> reported{};
+  /// For each segment, the first response's level at its first row and at its last.
+  std::vector<Sides> levels{};
+  /// If fitted values are asked for and there are seasons: those values without the seasons, and the seasons.
+  Eigen::VectorXd unseasoned{};
+  std::vector<Pattern> patterns{};
   /// Of the responses, of a segment's coefficients, and of the shared ones.
   std::vector<std::string> responses{};
   std::vector<std::string> coefficients{};
@@ -43,7 +64,7 @@ struct Finding {
   Index dropped = 0;
   /// The column that labels the rows, if there is one.
   std::shared_ptr<const Variable> time{};
-  /// The time that the search took.
+  /// The time that the choice, the search and the fits took.
   double seconds = 0;
 
   /// That of the first row after a change, or "".

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <cstddef>
+#include <seam/analysis/report/report.hpp>
+#include <string>
+
+// A change in plain words, for the table and the picture.
+namespace cli {
+
+/// Its label, or "row 61".
+std::string when_changed(const seam::Finding& finding, std::size_t change);
+/// What the change amounts to, as in "up 12% (9% to 15%)".
+std::string headline(const seam::Size& size);
+/// That, with the levels, any slopes or deviations, and the p-value.
+std::string sentence(const seam::Finding& finding, std::size_t change);
+/// What the change amounts to as a share of its base, by which changes are ranked.
+double share_moved(const seam::Size& size);
+
+}  // namespace cli

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+// The tails that tests and intervals need.
+namespace seam::detail {
+
+/// The value that a normal variable's size stays below with this chance.
+inline double normal_quantile(double level) {
+  double low = 0;
+  double high = 10;
+  for (int halving = 0; halving < 50; ++halving) (std::erf((low + high) / 2) < level ? low : high) = (low + high) / 2;
+  return std::numbers::sqrt2 * low;
+}
+
+/// A variance that was estimated with `freedom` degrees of freedom turns a squared normal into F. This turns F back,
+/// and `student_quantile` is its inverse (Wallace, 1959).
+inline double as_chi_squared(double statistic, double freedom) {
+  return (freedom - 0.5) * std::log1p(statistic / freedom);
+}
+
+inline double student_quantile(double normal, double freedom) {
+  return std::sqrt(freedom * std::expm1(normal * normal / (freedom - 0.5)));
+}
+
+/// x^a exp(-x) / Γ(a + 1), for a whole or half a from 0 up. std::lgamma is unsafe on several threads.
+inline double poisson_term(double a, double x) {
+  double log_gamma = a == std::floor(a) ? 0 : std::log(std::numbers::pi) / 2;
+  for (double factor = a; factor > 0; factor -= 1) log_gamma += std::log(factor);
+  return x > 0 ? std::exp(a * std::log(x) - x - log_gamma) : 0;
+}
+
+/// The chance that chi-squared with a whole number of degrees of freedom exceeds a value.
+inline double chi_squared_tail(double value, double freedom) {
+  const double x = (std::max)(value, 1e-300) / 2;
+  const double first = std::fmod(freedom, 2) / 2;
+  double tail = first > 0 ? std::erfc(std::sqrt(x)) : 0;
+  double log_term = first * std::log(x) - x - (first > 0 ? std::log(std::sqrt(std::numbers::pi) / 2) : 0);
+  for (double a = first; a < freedom / 2; a += 1) {
+    tail += std::exp(log_term);
+    log_term += std::log(x / (a + 1));
+  }
+  return (std::min)(tail, 1.0);
+}
+
+/// The chance that the largest likelihood-ratio statistic for d parameters, over the places of a change that leave
+/// `least` of n independent rows on each side, exceeds c (James, James and Siegmund, 1992):
+///
+///     (c - d) f(c) ∫ ν(√(c / (n t (1 - t)))) / (t (1 - t)) dt + 2 Q(c)
+///
+/// f and Q are the density and the tail of chi-squared. ν(x) ≈ exp(-0.583 x) allows for the rows' being discrete.
+inline double largest_chi_squared_tail(double c, double d, double n, double least) {
+  // The formula is for the upper tail. Below this it is joined to a chance of 1 at 0.
+  const double from = (std::max)(c, d + std::sqrt(2 * d) + 1);
+  constexpr int points = 24;
+  const double reach = std::log((std::max)(n / least - 1, 1.0));
+  double integral = 0;
+  for (int i = 0; i < points; ++i) {
+    // In u = log(t / (1 - t)), 1 / (t (1 - t)) is 4 cosh²(u / 2).
+    const double u = reach * (i + 0.5) / points;
+    integral += 2 * reach / points * std::exp(-0.583 * 2 * std::cosh(u / 2) * std::sqrt(from / n));
+  }
+  const double density = poisson_term(d / 2, from / 2) * d / (2 * from);
+  const double tail = -std::expm1(-(from - d) * density * integral - 2 * chi_squared_tail(from, d));
+  return c < from ? 1 - (1 - tail) * (std::max)(c, 0.0) / from : tail;
+}
+
+}  // namespace seam::detail

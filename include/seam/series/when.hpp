@@ -1,0 +1,79 @@
+#pragma once
+
+#include <algorithm>
+#include <charconv>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "seam/series/selection.hpp"
+#include "seam/series/time_axis.hpp"
+
+namespace seam::detail {
+
+/// The position at which `when` starts. It is tried as a label, or a cell of any other text column; as a change point;
+/// as a date or a time that falls between rows or beyond them; and as a commit's hash, of which either may be cut
+/// short.
+inline Index position_of(const std::string& when, std::string_view option, const Roles& roles,
+                         const Selection& selection) {
+  const Positions& order = selection.order;
+  const auto first_that = [&](auto holds) {
+    return static_cast<Index>(std::find_if(order.begin(), order.end(), holds) - order.begin());
+  };
+  Variables labels{roles.label.get()};
+  for (const auto& column : roles.series.columns()) {
+    if (column->kind == Variable::Kind::category && column.get() != roles.group) labels.push_back(column.get());
+  }
+  std::erase(labels, nullptr);
+  const auto first_labelled = [&](auto matches) {
+    Index found = size_of(order);
+    for (std::size_t i = 0; i < labels.size() && found == size_of(order); ++i)
+      found = first_that([&](Index row) { return matches(labels[i]->text(row)); });
+    return found;
+  };
+  if (const Index found = first_labelled([&](const std::string& text) { return text == when; }); found < size_of(order))
+    return found;
+
+  std::int64_t number = -1;
+  const bool whole =
+      std::from_chars(when.data(), when.data() + when.size(), number).ptr == when.data() + when.size() && number >= 0;
+  if (whole && number <= size_of(order)) return static_cast<Index>(number);
+
+  if (const Variable* const time = roles.label.get(); time != nullptr && tells_time(*time)) {
+    const bool dated = time->kind == Variable::Kind::date || !time->clock.empty();
+    const bool by_date = dated && (!whole || when.size() == 4);
+    const double from = by_date                                       ? days_of_iso(whole ? when + "-01" : when)
+                        : whole && time->kind == Variable::Kind::time ? static_cast<double>(number)
+                                                                      : missing;
+    const std::vector<double>& times = by_date && !time->clock.empty() ? time->clock : time->values;
+    // A tenth of a millisecond allows for rounding.
+    if (!is_nan(from)) return first_that([&](Index row) { return times[at(row)] >= from - 1e-9; });
+  }
+
+  constexpr std::size_t shortest_hash = 4;
+  const Index found = first_labelled([&](const std::string& text) {
+    return (std::min)(text.size(), when.size()) >= shortest_hash && (text.starts_with(when) || when.starts_with(text));
+  });
+  require(found < size_of(order), option, " is ", in_quotes(when),
+          ", which is no row's label, and no change point from 0 to ", order.size(),
+          roles.label ? "" : "; --time names a column of labels");
+  return found;
+}
+
+/// The change points of `Request::at`, among the rows that are kept.
+inline Positions known_changes(const std::vector<std::string>& at, const Roles& roles, const Selection& selection) {
+  Positions changes;
+  for (const std::string& when : at) {
+    const Index position = position_of(when, "--at", roles, selection);
+    const auto change = static_cast<Index>(std::lower_bound(selection.kept.begin(), selection.kept.end(), position) -
+                                           selection.kept.begin());
+    require(change > 0 && change < size_of(selection.kept), "--at is ", in_quotes(when), ", but there is no row ",
+            change > 0 ? "from there on" : "before it");
+    changes.push_back(change);
+  }
+  sort_unique(changes);
+  return changes;
+}
+
+}  // namespace seam::detail
