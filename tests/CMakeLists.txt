@@ -63,11 +63,11 @@ endif()
 
 if(SEAM_BUILD_EXAMPLES)
   add_dependencies(seam_tests seam_examples)
-  seam_add_tests(reader_tests SOURCES cli/reader.cpp LINK seam_reader)
+  seam_add_tests(reader_tests SOURCES reader/reader.cpp LINK seam_reader)
 
   find_package(Python3 3.9 COMPONENTS Interpreter)
   if(Python3_FOUND)
-    foreach(name files forms exports times auto models options output real_data examples released)
+    foreach(name files forms exports times auto sizes models options output real_data examples released)
       add_test(NAME command_${name} COMMAND Python3::Interpreter -B -m unittest test_${name}
                WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/cli)
       set_tests_properties(command_${name} PROPERTIES ENVIRONMENT SEAM_PROGRAMS=$<TARGET_FILE_DIR:seam_cli>

@@ -9,33 +9,45 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import mean
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from kinds import EVENTS, MEASUREMENTS, REGRESSIONS, Draw, Series, draw_of
-from scores import covering, f1
+from real_kinds import REAL_KINDS, real_draw_of
+from scores import f1
 from tables import print_table
 
 Search = Callable[[Series], list[int]]
+COLLECTIONS = ["labelled", "round_trips", "neuroblastoma", "dense_arrays"]
 
 
 def run_seam(program: str, draw: Draw, *options: str) -> list[int]:
-    columns = {"y": draw.y} | {f"x{index}": x for index, x in enumerate(draw.predictors)}
-    predictors = ["--response", "y", "--predictors", ",".join(list(columns)[1:])] if draw.predictors else []
-    text = pd.DataFrame(columns).to_csv(index=False)
-    output = subprocess.check_output([program, "-", "--json", *predictors, *options], input=text, text=True)
+    responses = {f"y{index}": y for index, y in enumerate([draw.y, *draw.others])}
+    predictors = {f"x{index}": x for index, x in enumerate(draw.predictors)}
+    table = pd.DataFrame(responses | predictors)
+    if draw.dates is not None:
+        table["when"] = draw.dates.astype(str)
+    columns = ["--response", ",".join(responses), "--predictors", ",".join(predictors)]
+    text = table.to_csv(index=False, na_rep="NA")
+    output = subprocess.check_output([program, "-", "--json", *columns, *options], input=text, text=True)
     return list(json.loads(output)["change_points"])
 
 
 def ruptures(y: Series) -> list[int]:
-    """It has no default penalty, so this is BIC with the series' variance, as its manual has it."""
-    return list(importlib.import_module("ruptures").Pelt().fit_predict(y, pen=2 * math.log(len(y)) * y.var())[:-1])
+    """It has no default penalty, so this is log(n) times the series' variance, as its manual has it."""
+    return list(importlib.import_module("ruptures").Pelt().fit_predict(y, pen=math.log(len(y)) * y.var())[:-1])
 
 
-def skchange(y: Series) -> list[int]:
+def skchange(detector: str) -> Search:
     """Its default penalty is for unit noise, so the series is standardised."""
-    table = ((y - y.mean()) / y.std()).reshape(-1, 1)
-    return [int(change) for change in importlib.import_module("skchange.detectors").PELT().fit(table).predict(table)]
+
+    def search(y: Series) -> list[int]:
+        table = ((y - y.mean()) / y.std()).reshape(-1, 1)
+        made = getattr(importlib.import_module("skchange.detectors"), detector)()
+        return [int(change) for change in made.fit(table).predict(table)]
+
+    return search
 
 
 def fastcpd(y: Series) -> list[int]:
@@ -44,38 +56,63 @@ def fastcpd(y: Series) -> list[int]:
 
 
 def print_simulated(program: str, seeds: range) -> None:
-    def share_right(kind: str, *options: str) -> float:
-        draws = [draw_of(kind, seed) for seed in seeds]
-        with ThreadPoolExecutor(2) as pool:
-            return mean(pool.map(lambda draw: float(draw.is_right(run_seam(program, draw, *options))), draws))
-
-    shares = {}
-    for kind in MEASUREMENTS | EVENTS | REGRESSIONS:
-        model = "logistic" if "0 or 1" in kind else "poisson" if "counts" in kind or "Poisson" in kind else "linear"
-        shares[kind] = (share_right(kind), share_right(kind, "--model", model))
-    shares["all"] = (mean(own for own, _ in shares.values()), mean(named for _, named in shares.values()))
-    rows = [[kind, f"{own:.1%}", f"{named:.1%}"] for kind, (own, named) in shares.items()]
-    print_table(["Kind of series", "No option", "The named model"], rows)
+    for kinds, draw in [(MEASUREMENTS | EVENTS | REGRESSIONS, draw_of), (REAL_KINDS, real_draw_of)]:
+        shares = {}
+        for kind in kinds:
+            draws = [draw(kind, seed) for seed in seeds]
+            with ThreadPoolExecutor(2) as pool:
+                shares[kind] = mean(pool.map(lambda one: float(one.is_right(run_seam(program, one))), draws))
+        shares["all"] = mean(shares.values())
+        print_table(["Kind of series", "Right"], [[kind, f"{share:.1%}"] for kind, share in shares.items()])
 
 
-def print_labelled(program: str, folder: Path) -> None:
-    marks = json.loads((folder / "marks.json").read_text())
-    series = {name: pd.read_csv(folder / f"{name}.csv")["value"].interpolate().to_numpy(float) for name in marks}
+def read_collection(folder: Path, name: str) -> list[tuple[Series, Any]]:
+    """Each series with its marks."""
+    if name == "labelled":
+        marks = json.loads((folder / name / "marks.json").read_text())
+        tables = {key: pd.read_csv(folder / name / f"{key}.csv") for key in marks}
+    else:
+        marks = json.loads((folder / "marked" / f"{name}.json").read_text())
+        tables = dict(list(pd.read_csv(folder / "marked" / f"{name}.csv.gz", dtype={"series": str}).groupby("series")))
+    return [(np.array(table["value"], dtype=float), marks[key]) for key, table in tables.items()]
+
+
+def filled(search: Search) -> Search:
+    """The peers take no missing values, so those are interpolated."""
+    return lambda y: search(np.array(pd.Series(y).interpolate(limit_direction="both")))
+
+
+def score(search: Search, name: str, collection: list[tuple[Series, Any]]) -> float:
+    """The mean F1, or where regions are marked, the share of them that hold as many changes as they should."""
+    found = [(search(y), marks) for y, marks in collection]
+    if name in ["labelled", "round_trips"]:
+        return mean(f1(marks, changes) for changes, marks in found)
+    return mean(
+        float(sum(first <= change < end for change in changes) == count)
+        for changes, regions in found
+        for first, end, count in regions
+    )
+
+
+def print_marked(program: str, folder: Path) -> None:
+    collections = {name: read_collection(folder, name) for name in COLLECTIONS}
     searches: dict[str, Search] = {
         "seam": lambda y: run_seam(program, Draw(y)),
-        "seam --model linear": lambda y: run_seam(program, Draw(y), "--model", "linear"),
-        "ruptures": ruptures,
-        "skchange": skchange,
-        "fastcpd": fastcpd,
+        "ruptures": filled(ruptures),
+        "skchange PELT": filled(skchange("PELT")),
+        "skchange moving window": filled(skchange("MovingWindow")),
+        "fastcpd": filled(fastcpd),
         "no change": lambda _: [],
     }
-    rows = []
-    for label, search in searches.items():
-        found = {name: search(np.ascontiguousarray(y)) for name, y in series.items()}
-        score = mean(f1(marks[name], found[name]) for name in series)
-        cover = mean(covering(marks[name], found[name], len(y)) for name, y in series.items())
-        rows.append([label, f"{score:.3f}", f"{cover:.3f}"])
-    print_table([f"{len(series)} labelled series", "F1", "Covering"], rows)
+
+    def cell(search: Search, name: str) -> str:
+        try:
+            return f"{score(search, name, collections[name]):.3f}"
+        except Exception as error:  # noqa: BLE001 - a failure, of whatever kind, is a result
+            return type(error).__name__
+
+    rows = ([label, *(cell(search, name) for name in COLLECTIONS)] for label, search in searches.items())
+    print_table(["", *(f"`{name}`" for name in COLLECTIONS)], rows)
 
 
 def main() -> None:
@@ -85,9 +122,10 @@ def main() -> None:
     parser.add_argument("--draws", type=int, default=200)
     parser.add_argument("--first-seed", type=int, default=0)
     given = parser.parse_args()
-    print_simulated(given.program, range(given.first_seed, given.first_seed + given.draws))
+    if given.draws > 0:
+        print_simulated(given.program, range(given.first_seed, given.first_seed + given.draws))
     if given.data:
-        print_labelled(given.program, given.data / "labelled")
+        print_marked(given.program, given.data)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
-"""F1 and covering against several annotators, as van den Burg and Williams (2020) define them."""
+"""F1 against several annotators, as van den Burg and Williams (2020) define it."""
 
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
 from statistics import mean
 
 Marks = Sequence[Sequence[int]]
@@ -22,12 +21,3 @@ def f1(marks: Marks, found: Sequence[int]) -> float:
     precision = matches({mark for marked in marks for mark in marked}, found) / len({0, *found})
     recall = mean(matches(marked, found) / len({0, *marked}) for marked in marks)
     return 2 * precision * recall / (precision + recall)
-
-
-def covering(marks: Marks, found: Sequence[int], rows: int) -> float:
-    def best_overlap(begin: int, end: int) -> float:
-        return max(
-            (min(end, b) - max(begin, a)) / (max(end, b) - min(begin, a)) for a, b in pairwise([0, *found, rows])
-        )
-
-    return mean(sum((b - a) * best_overlap(a, b) for a, b in pairwise([0, *marked, rows])) / rows for marked in marks)

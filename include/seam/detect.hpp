@@ -23,8 +23,7 @@ template <Loss L, Method M = Fast>
     return found;
   };
   Spec spec = detail::spec_of(options);
-  // A minimum segment that the user gives counts every row.
-  if (options.min_segment > 1 && !options.chosen) return work(std::move(all), spec);
+  if (detail::counts_every_row(options)) return work(std::move(all), spec);
   return detail::without_weightless(std::move(all), spec, work);
 }
 
@@ -88,7 +87,8 @@ template <Loss L, Method M = Fast>
   auto rows = static_cast<detail::Rows>(std::move(data));
   detail::Context context = detail::context_of(options, rows);
   const detail::RowMap map{rows.with_weight(), rows.count};
-  if (detail::has_weightless(rows)) rows = rows.subset(map.kept);
+  const bool drops = detail::has_weightless(rows) && !detail::counts_every_row(options);
+  if (drops) rows = rows.subset(map.kept);
   Spec spec = detail::spec_of(options);
   spec.changes.reset();
   spec.penalty = Criterion::bic;
@@ -97,7 +97,9 @@ template <Loss L, Method M = Fast>
   detail::estimate_nuisance(terms, engine, spec, context);
   std::vector<PathStep> path =
       detail::trace_path(*engine.segmenter(std::move(terms.rows), spec, context.threads), low, high, context.progress);
-  for (PathStep& step : path) map.restore(step.change_points);
+  for (PathStep& step : path) {
+    if (drops) map.restore(step.change_points);
+  }
   return path;
 }
 

@@ -126,7 +126,8 @@ class Files(CommandTest):
         rows = with_column(rows, "serial", range(500, 580))
         rows = with_column(rows, "code", [f"A{row}" for row in range(80)])
         found = self.answer(rows)
-        self.assertEqual(found["segments"], self.answer(ROWS)["segments"])
+        for segment, plain in zip(found["segments"], self.answer(ROWS)["segments"]):
+            self.assertEqual(segment["coefficients"], plain["coefficients"])
         self.assertIn('"when", "serial", "code"', found["notes"][0])
 
     def test_a_stray_level_is_joined_or_pointed_out(self):

@@ -120,7 +120,7 @@ class Picker {
   }
 
   /// The columns that say when each row is: the finest dates, or else the parts of a date, or else numbers that look
-  /// like times. Only `Auto` puts parts together.
+  /// like times. Parts are put together only for `Auto`, or to find a date.
   std::vector<std::size_t> pick_calendar(bool with_parts, std::vector<std::string>& notes) {
     std::vector<std::size_t> found = unpicked([](const ColumnSurvey& survey) { return survey.kind == Kind::date; });
     std::vector<std::size_t> parts = with_parts ? parts_of_a_date(found) : std::vector<std::size_t>();
@@ -296,7 +296,8 @@ Picks pick_columns(const Header& header, std::vector<ColumnSurvey> surveys, cons
   picks.predictors = picker.pick_list(names_in(settings.predictors.value_or(""), header), "--predictors");
   if (named.empty()) responses = request.each ? picker.pick_each(notes) : std::vector{picker.pick_response(notes)};
   if (!settings.predictors && settings.takes_the_rest()) picks.predictors = picker.pick_rest(notes);
-  if (picks.order.empty() && picks.label.empty()) picks.label = picker.pick_calendar(settings.automatic(), notes);
+  const bool needs_dates = settings.automatic() || !settings.request.at.empty() || !settings.request.since.empty();
+  if (picks.order.empty() && picks.label.empty()) picks.label = picker.pick_calendar(needs_dates, notes);
   if (request.each || !request.at.empty() || !request.since.empty()) {
     const std::vector<std::size_t> row_names = picker.pick_row_names();
     if (picks.order.empty() && picks.label.empty() && !row_names.empty()) picks.label = {row_names.front()};

@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "seam/core/options.hpp"
 #include "seam/core/result.hpp"
 #include "seam/core/rows.hpp"
 #include "seam/core/spec.hpp"
@@ -40,6 +41,9 @@ struct RowMap {
 };
 
 inline bool has_weightless(const Rows& rows) { return rows.weights.size() > 0 && least_of(run_of(rows.weights)) == 0; }
+
+/// A minimum segment that the user gives counts the rows of no weight too, so they must stay.
+inline bool counts_every_row(const Options& options) { return options.min_segment > 1 && !options.chosen; }
 
 /// Makes a run of `spec` find just the changes of `found`.
 inline void pin_changes(const Segmentation& found, Rows& rows, Spec& spec) {

@@ -65,8 +65,7 @@ inline double lead_for(const Spec& spec, const Rows& rows) {
   double parameters = spec.log ? choosing::lead_for_log : 0;
   if (spec.model == Spec::Model::walk || spec.model == Spec::Model::meanvar)
     parameters += choosing::lead_for_other_noise;
-  if (spec.trend && (spec.model == Spec::Model::poisson || spec.model == Spec::Model::logistic))
-    parameters += choosing::lead_for_trend_in_counts;
+  if (spec.trend) parameters += choosing::lead_for_trend;
   return parameters * log_rows(rows) / 2;
 }
 

@@ -80,11 +80,11 @@ inline constexpr double endless_memory = 200;
 inline constexpr double curve_correlation = 0.3;
 
 /// What a model must gain over a plain level, in parameters of BIC, before a reader would want it in its place. The
-/// logarithm's is large, since it hides the turns of a curve that a reader sees on the plain scale. A count says so
-/// little that a step and a slope look alike.
+/// logarithm's is large, since it hides the turns of a curve that a reader sees on the plain scale. A slope can stand
+/// in for a pair of modest steps, which are the plainer account.
 inline constexpr double lead_for_log = 16;
 inline constexpr double lead_for_other_noise = 2;
-inline constexpr double lead_for_trend_in_counts = 1;
+inline constexpr double lead_for_trend = 1;
 
 /// From this many rows a search takes time, and whatever could win it shows in the residuals of a plainer model.
 inline constexpr Index long_series = 3000;

@@ -51,10 +51,7 @@ struct Rows {
   [[nodiscard]] double total_weight() const {
     return weights.size() > 0 ? sum_of(run_of(weights, all())) : real(count);
   }
-  /// Of the rows that have any.
-  [[nodiscard]] double mean_weight() const {
-    return weights.size() > 0 ? total_weight() / real(count_nonzero(run_of(weights, all()))) : 1;
-  }
+  [[nodiscard]] double mean_weight() const { return weights.size() > 0 ? total_weight() / real(count) : 1; }
   [[nodiscard]] Index responses() const { return 1 + size_of(others); }
 
   /// Whether x is one constant column, so that a fit is a level.

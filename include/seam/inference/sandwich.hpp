@@ -113,8 +113,7 @@ struct PairedErrors {
   /// Each side has its own variance and its own memory. A short one cannot show them, so each leans on the two together
   /// as if it had some more rows of those.
   explicit PairedErrors(const std::array<Contrast, 2>& sides) {
-    constexpr double rows_lent_to_a_variance = 4;
-    constexpr double rows_lent_to_a_memory = 50;
+    constexpr double rows_lent = 4;
     std::vector<double> both;
     std::array<double, 2> counts{};
     std::array<double, 2> squares{};
@@ -130,18 +129,19 @@ struct PairedErrors {
       return dot(z, z) > 0 ? likely_variance(z, fitted) * (std::max)(real(size_of(z)) - fitted, 1.0) / dot(z, z) : 1;
     };
     const double memory = memory_of(both, 2);
-    double uncertainty = 1e-300;
+    std::array<double, 2> inflations{};
     for (const std::size_t i : {0U, 1U}) {
-      const double rows = (std::max)(counts[i] - sides[i].parameters, 0.0) + rows_lent_to_a_variance;
-      const double variance = (squares[i] + rows_lent_to_a_variance * (squares[0] + squares[1]) / spare) / rows;
-      const double own_share = counts[i] / (counts[i] + rows_lent_to_a_memory);
-      const double inflation = std::pow(memory_of(sides[i].scores, 1), own_share) * std::pow(memory, 1 - own_share);
-      errors[i] = std::sqrt(sides[i].unit_variance * variance * (std::min)(inflation, (std::max)(counts[i], 1.0)));
+      const double rows = (std::max)(counts[i] - sides[i].parameters, 0.0) + rows_lent;
+      const double variance = (squares[i] + rows_lent * (squares[0] + squares[1]) / spare) / rows;
+      const double own_share = counts[i] / (counts[i] + rows_lent);
+      inflations[i] = std::pow(memory_of(sides[i].scores, 1), own_share) * std::pow(memory, 1 - own_share);
+      errors[i] = std::sqrt(sides[i].unit_variance * variance * (std::min)(inflations[i], (std::max)(counts[i], 1.0)));
     }
     // Welch's rule. Estimating the memory costs about as much again as the variance does.
+    double uncertainty = 1e-300;
     const double total = std::hypot(errors[0], errors[1]) + 1e-300;
     for (const std::size_t i : {0U, 1U})
-      uncertainty += std::pow(errors[i] / total, 4) * (1 + memory) / (counts[i] + rows_lent_to_a_variance);
+      uncertainty += std::pow(errors[i] / total, 4) * (1 + inflations[i]) / (counts[i] + rows_lent);
     freedom = std::clamp(1 / uncertainty, 2.0, 1e9);
   }
 

@@ -52,8 +52,10 @@ inline Index position_of(const std::string& when, std::string_view option, const
   }
 
   constexpr std::size_t shortest_hash = 4;
+  const bool is_hash = when.find_first_not_of("0123456789abcdef") == std::string::npos;
   const Index found = first_labelled([&](const std::string& text) {
-    return (std::min)(text.size(), when.size()) >= shortest_hash && (text.starts_with(when) || when.starts_with(text));
+    return is_hash && (std::min)(text.size(), when.size()) >= shortest_hash &&
+           (text.starts_with(when) || when.starts_with(text));
   });
   require(found < size_of(order), option, " is ", in_quotes(when),
           ", which is no row's label, and no change point from 0 to ", order.size(),
