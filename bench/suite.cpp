@@ -41,7 +41,7 @@ void add_search(const std::string& method, const Design& design, const seam::Opt
 auto logistic_model(const seam::Simulation& data) {
   return std::make_shared<const seam::detail::LinearModel>(static_cast<seam::detail::Rows>(seam::Data(data.x, data.y)),
                                                            seam::detail::AnyLoss::of(seam::Logistic{}),
-                                                           seam::Options{});
+                                                           seam::detail::ModelSettings{});
 }
 
 /// Sixteen running costs, updated by each row.

@@ -3,9 +3,9 @@
 
 namespace {
 
-using Model = seam::Spec::Model;
+using Named = seam::Spec::Model;
 
-seam::Segmentation search_under(Model model, const std::vector<double>& y, const std::vector<double>& weights = {},
+seam::Segmentation search_under(Named model, const std::vector<double>& y, const std::vector<double>& weights = {},
                                 const std::vector<double>& times = {}) {
   seam::Series series;
   series.add("y", y);
@@ -25,14 +25,14 @@ std::vector<double> positive_steps(Random& random) {
   return y;
 }
 
-constexpr std::array measuring_models{Model::automatic, Model::linear,  Model::huber,    Model::quantile, Model::rank,
-                                      Model::joinpoint, Model::meanvar, Model::variance, Model::gamma,    Model::lasso};
+constexpr std::array measuring_models{Named::automatic, Named::linear,  Named::huber,    Named::quantile, Named::rank,
+                                      Named::joinpoint, Named::meanvar, Named::variance, Named::gamma,    Named::lasso};
 
 }  // namespace
 
 TEST_CASE("no scale moves a change, and no cost is negative", "[analysis]") {
   Random random(190);
-  for (const Model model : measuring_models) {
+  for (const Named model : measuring_models) {
     for (int power = -12; power <= 21; power += 3) {
       std::vector<double> y = positive_steps(random);
       const seam::Segmentation found = search_under(model, y);
@@ -40,7 +40,7 @@ TEST_CASE("no scale moves a change, and no cost is negative", "[analysis]") {
       const seam::Segmentation scaled = search_under(model, y);
       CAPTURE(name_of(model), power);
       // A median's cost is flat between neighbours, so two of its answers can tie.
-      if (model != Model::quantile) REQUIRE(scaled.change_points == found.change_points);
+      if (model != Named::quantile) REQUIRE(scaled.change_points == found.change_points);
       REQUIRE(scaled.objective == near(found.objective, 1e-4));
       for (const seam::Segment& segment : scaled.segments) REQUIRE(segment.cost >= 0);
     }
@@ -49,7 +49,7 @@ TEST_CASE("no scale moves a change, and no cost is negative", "[analysis]") {
 
 TEST_CASE("rows of weight 0 move no change", "[analysis]") {
   Random random(191);
-  for (const Model model : measuring_models) {
+  for (const Named model : measuring_models) {
     const std::vector<double> y = positive_steps(random);
     std::vector<double> times;
     std::array<std::vector<double>, 3> padded;

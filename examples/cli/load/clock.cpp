@@ -272,7 +272,11 @@ std::optional<std::size_t> join_date_parts(Sheet& sheet, const std::vector<std::
     std::string date = sheet.column(parts.front()).label(row);
     for (std::size_t i = 1; i < parts.size() && !date.empty(); ++i) {
       const std::string cell = sheet.column(parts[i]).label(row);
-      date = cell.empty() ? "" : date + part_of_date(keys[i], cell);
+      if (cell.empty()) {
+        date.clear();
+      } else {
+        date += part_of_date(keys[i], cell);
+      }
     }
     whole.add(date);
   }

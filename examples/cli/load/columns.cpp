@@ -182,6 +182,7 @@ class Picker {
 
   [[nodiscard]] std::vector<std::string> names_of(const std::vector<std::size_t>& picks) const {
     std::vector<std::string> names;
+    names.reserve(picks.size());
     for (const std::size_t picked : picks) names.push_back(columns_[picked].name());
     return names;
   }

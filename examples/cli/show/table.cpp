@@ -223,6 +223,7 @@ void print_summary(std::ostream& out, const seam::Report& report) {
   out << changed << " of " << report.findings.size() << " series " << (changed == 1 ? "has" : "have")
       << " a change to report\n";
   std::vector<Row> rows;
+  rows.reserve(ranked.size());
   for (auto& [share, row] : ranked) rows.push_back(std::move(row));
   print_rows(out, std::move(rows), "lll");
 }

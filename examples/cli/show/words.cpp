@@ -26,7 +26,7 @@ std::string level_move(const seam::Size& size) {
   const bool up = size.difference.value >= 0;
   const auto worded = [&](const seam::Estimate& move, auto format) {
     const double sign = up ? 1 : -1;
-    const std::string text = (up ? "up " : "down ") + format(sign * move.value);
+    std::string text = (up ? "up " : "down ") + format(sign * move.value);
     if (!std::isfinite(move.low + move.high)) return text;
     return text + " (" + format(up ? move.low : -move.high) + " to " + format(up ? move.high : -move.low) + ')';
   };
@@ -36,8 +36,13 @@ std::string level_move(const seam::Size& size) {
 }
 
 std::string slope_move(const seam::Size& size) {
-  return size.yearly_percent ? "growth " + from_to(*size.yearly_percent, "%", 2) + " a year"
-                             : "slope " + from_to(*size.slope);
+  if (!size.yearly_percent) return "slope " + from_to(*size.slope);
+  // A year is no measure for a collapse, or for the recovery from one.
+  const auto is_moderate = [](double yearly) { return yearly > -90 && yearly < 900; };
+  if (is_moderate(size.yearly_percent->before) && is_moderate(size.yearly_percent->after))
+    return "growth " + from_to(*size.yearly_percent, "%", 2) + " a year";
+  const seam::Sides each{100 * std::expm1(size.slope->before), 100 * std::expm1(size.slope->after)};
+  return "growth " + from_to(each, "%", 2) + " a row";
 }
 
 }  // namespace

@@ -129,6 +129,8 @@ inline bool places_are_known(const Rows& rows, const Spec& spec) {
   return spec.changes > 0 && spec.changes == std::count(rows.cuts.begin(), rows.cuts.end(), true);
 }
 
+inline bool has_wild_values(Rows rows) { return !clip(rows, AnyLoss::of(Linear{})).empty(); }
+
 /// Proposes a few models, searches each, and keeps the one that explains the rows best. Whatever `given` sets is
 /// obeyed.
 template <Method M>
@@ -136,9 +138,10 @@ Trial choose(const Rows& rows, const Spec& given, Context& context) {
   Spec plain = given;
   plain.model = given.log ? Spec::Model::linear : model_for(rows, AnyLoss::of(Poisson{}));
   plain.long_run = false;
-  // Changes at known places are sized on the values as they are, but for isolated outliers.
-  plain.clip = given.clip || (plain.model == Spec::Model::linear && !places_are_known(rows, given));
-  plain.outliers = given.outliers || !plain.clip;
+  // Changes at known places are sized on the values as they are, unless some are wild.
+  const bool measured = plain.model == Spec::Model::linear;
+  plain.clip = given.clip || (measured && !places_are_known(rows, given));
+  plain.outliers = given.outliers || (!plain.clip && (!measured || has_wild_values(rows)));
   plain.shrink = rows.responses() > 1;
   validate(plain, rows.count);
   require_few_enough(rows, chosen_engine(M{}, rows, plain), plain);

@@ -58,7 +58,7 @@ class Series {
     const Index size = size_of(column.values);
     detail::require(columns_.empty() || size == rows(), "column \"", column.name, "\" has ", size,
                     " values, but those before it have ", rows());
-    detail::require(names_.count(column.name) == 0, "there are two columns named \"", column.name, "\"; rename one");
+    detail::require(!names_.contains(column.name), "there are two columns named \"", column.name, "\"; rename one");
     for (const std::vector<double>* more : {&column.clock, &column.ranks})
       detail::require(more->empty() || size_of(*more) == size, "column \"", column.name,
                       "\" has a clock or ranks of another length");

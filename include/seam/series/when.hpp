@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -11,6 +12,21 @@
 #include "seam/series/time_axis.hpp"
 
 namespace seam::detail {
+
+/// The first position from a date or a time on, if `when` is one. `number` is its value, if it is a whole number.
+inline std::optional<Index> position_in_time(const std::string& when, double number, const Variable& time,
+                                             const Positions& order) {
+  if (!tells_time(time)) return std::nullopt;
+  const bool whole = !is_nan(number);
+  const bool by_date = (time.kind == Variable::Kind::date || !time.clock.empty()) && (!whole || when.size() == 4);
+  if (!by_date && time.kind != Variable::Kind::time) return std::nullopt;
+  const double from = by_date ? days_of_iso(whole ? when + "-01" : when) : number;
+  if (is_nan(from)) return std::nullopt;
+  const std::vector<double>& times = by_date && !time.clock.empty() ? time.clock : time.values;
+  // A tenth of a millisecond allows for rounding.
+  return std::find_if(order.begin(), order.end(), [&](Index row) { return times[at(row)] >= from - 1e-9; }) -
+         order.begin();
+}
 
 /// The position at which `when` starts. It is tried as a label, or a cell of any other text column; as a change point;
 /// as a date or a time that falls between rows or beyond them; and as a commit's hash, of which either may be cut
@@ -40,16 +56,10 @@ inline Index position_of(const std::string& when, std::string_view option, const
       std::from_chars(when.data(), when.data() + when.size(), number).ptr == when.data() + when.size() && number >= 0;
   if (whole && number <= size_of(order)) return static_cast<Index>(number);
 
-  if (const Variable* const time = roles.label.get(); time != nullptr && tells_time(*time)) {
-    const bool dated = time->kind == Variable::Kind::date || !time->clock.empty();
-    const bool by_date = dated && (!whole || when.size() == 4);
-    const double from = by_date                                       ? days_of_iso(whole ? when + "-01" : when)
-                        : whole && time->kind == Variable::Kind::time ? static_cast<double>(number)
-                                                                      : missing;
-    const std::vector<double>& times = by_date && !time->clock.empty() ? time->clock : time->values;
-    // A tenth of a millisecond allows for rounding.
-    if (!is_nan(from)) return first_that([&](Index row) { return times[at(row)] >= from - 1e-9; });
-  }
+  const Variable* const time = roles.label.get();
+  if (const std::optional<Index> found =
+          time != nullptr ? position_in_time(when, whole ? real(number) : missing, *time, order) : std::nullopt)
+    return *found;
 
   constexpr std::size_t shortest_hash = 4;
   const bool is_hash = when.find_first_not_of("0123456789abcdef") == std::string::npos;

@@ -29,6 +29,26 @@ struct Bin {
   bool starts = false;
 };
 
+void draw_data(const std::vector<Bin>& bins, bool with_ranges, Panel& panel) {
+  std::array<std::vector<Point>, 3> data;
+  for (const Bin& bin : bins) {
+    data[0].push_back({bin.x, bin.sum / bin.count});
+    data[1].push_back({bin.x, bin.range.low});
+    data[2].push_back({bin.x, bin.range.high});
+  }
+  if (with_ranges) panel.band(data[1], data[2], "range");
+  panel.dots(data[0], "data");
+}
+
+void draw_fit(const std::vector<Bin>& bins, std::string_view style, Panel& panel) {
+  std::vector<std::vector<Point>> pieces(1);
+  for (const Bin& bin : bins) {
+    if (bin.starts) pieces.emplace_back();
+    pieces.back().push_back({bin.x, bin.fit / bin.count});
+  }
+  for (const std::vector<Point>& piece : pieces) panel.line(piece, style);
+}
+
 }  // namespace
 
 Figure::Figure(std::ostream& svg, int& top, const seam::Finding& finding)
@@ -69,25 +89,14 @@ void Figure::response(std::size_t index, const std::string& title, int height, b
   }
 
   const std::vector<Tick> labels = annotated ? annotations() : std::vector<Tick>();
-  const int lines = static_cast<int>(std::min<std::size_t>((labels.size() + 1) / 2 + (labels.size() > 1 ? 1 : 0), 6));
+  const int lines = static_cast<int>(std::min<std::size_t>(labels.size() - labels.size() / 4, 8));
   Panel panel = along_rows(title, height, range.value_or(Interval{}), lines);
-  std::array<std::vector<Point>, 3> data;
-  std::vector<std::vector<Point>> fitted(1);
-  for (const Bin& bin : bins) {
-    data[0].push_back({bin.x, bin.sum / bin.count});
-    data[1].push_back({bin.x, bin.range.low});
-    data[2].push_back({bin.x, bin.range.high});
-    if (bin.starts) fitted.emplace_back();
-    fitted.back().push_back({bin.x, bin.fit / bin.count});
-  }
-  if (pixel > 0) panel.band(data[1], data[2], "range");
-  panel.dots(data[0], "data");
+  draw_data(bins, pixel > 0, panel);
   std::vector<Point> outliers;
   for (std::size_t i = 0; i < best_.outliers.size(); i += 1 + best_.outliers.size() / 500)
     outliers.push_back({axis_.of_row(best_.outliers[i]), value(best_.outliers[i])});
   if (!outliers.empty()) panel.dots(outliers, "outlier");
-  for (const std::vector<Point>& piece : fitted)
-    panel.line(piece, found_.patterns.empty() || unseasoned ? "fit" : "fit thin");
+  draw_fit(bins, found_.patterns.empty() || unseasoned ? "fit" : "fit thin", panel);
   mark_changes(panel);
   panel.annotate(labels, lines);
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <iomanip>
+#include <optional>
 
 #include "read/text/text.hpp"
 #include "show/picture/ticks.hpp"
@@ -12,6 +13,43 @@ namespace {
 
 constexpr double left = 80;
 constexpr double title_height = 24;
+
+/// The lines above a panel, in which each label hangs beside its change as a flag does.
+class Flags {
+ public:
+  struct Place {
+    std::size_t line = 0;
+    bool on_the_left = false;
+    /// Whether its stroke can reach down to the panel without crossing another label.
+    bool has_pole = false;
+  };
+
+  explicit Flags(std::size_t lines) : taken_(lines) {}
+
+  /// The lowest free place, and one with a pole if there is any.
+  std::optional<Place> take(double x, double length) {
+    for (std::size_t i = 0; i < 4 * taken_.size(); ++i) {
+      const Place place{i / 2 % taken_.size(), i % 2 == 1, i < 2 * taken_.size()};
+      const Interval room = place.on_the_left ? Interval{x - 4 - length, x + 2} : Interval{x - 2, x + 4 + length};
+      const std::size_t crossed = place.has_pole ? place.line : 0;
+      bool fits = room.low >= 0 && room.high <= Panel::page_width && is_free(place.line, room);
+      for (std::size_t line = 0; line < crossed; ++line) fits = fits && is_free(line, {x - 1, x + 1});
+      if (!fits) continue;
+      for (std::size_t line = 0; line < crossed; ++line) taken_[line].push_back({x - 2, x + 2});
+      taken_[place.line].push_back(room);
+      return place;
+    }
+    return std::nullopt;
+  }
+
+ private:
+  [[nodiscard]] bool is_free(std::size_t line, Interval room) const {
+    return std::ranges::none_of(taken_[line],
+                                [&](Interval other) { return other.low < room.high && room.low < other.high; });
+  }
+
+  std::vector<std::vector<Interval>> taken_;
+};
 
 }  // namespace
 
@@ -68,28 +106,14 @@ void Panel::axes(std::string_view title, const std::vector<Tick>& ticks) {
 }
 
 void Panel::annotate(const std::vector<Tick>& labels, int lines) {
-  std::vector<std::vector<Interval>> taken(static_cast<std::size_t>(lines));
+  Flags flags(static_cast<std::size_t>(lines));
   for (const Tick& label : labels) {
     const double x = across(label.value);
-    const double length = pixels_for(label.label);
-    // A label hangs to the right of its line, as a flag does, or else to the left.
-    for (std::size_t place = 0; place < 2 * taken.size(); ++place) {
-      const Interval room = place % 2 == 0 ? Interval{x - 2, x + 4 + length} : Interval{x - 4 - length, x + 2};
-      const std::size_t line = place / 2;
-      const auto overlaps = [&](Interval some) {
-        return [some](Interval other) { return other.low < some.high && some.low < other.high; };
-      };
-      bool free = room.low >= 0 && room.high <= page_width && std::ranges::none_of(taken[line], overlaps(room));
-      for (std::size_t below = 0; below < line; ++below)
-        free = free && std::ranges::none_of(taken[below], overlaps({x - 1, x + 1}));
-      if (!free) continue;
-      for (std::size_t below = 0; below <= line; ++below)
-        taken[below].push_back(below == line ? room : Interval{x - 2, x + 2});
-      const double y = top_ - 4 - line_height * static_cast<double>(line);
-      svg_ << "<path class='change' d='M" << x << ' ' << y - 10 << 'V' << top_ << "'/>\n";
-      text(place % 2 == 0 ? x + 4 : x - 4, y, place % 2 == 0 ? "mark" : "mark right", label.label);
-      break;
-    }
+    const std::optional<Flags::Place> place = flags.take(x, pixels_for(label.label));
+    if (!place) continue;
+    const double y = top_ - 4 - line_height * static_cast<double>(place->line);
+    svg_ << "<path class='change' d='M" << x << ' ' << y - 10 << 'V' << (place->has_pole ? top_ : y + 2) << "'/>\n";
+    text(place->on_the_left ? x - 4 : x + 4, y, place->on_the_left ? "mark right" : "mark", label.label);
   }
 }
 

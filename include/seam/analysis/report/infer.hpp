@@ -113,6 +113,31 @@ inline void replace_standard_errors(const Sizer& sizer, Index responses, Segment
   }
 }
 
+/// `lefts` holds each response's segment before the change, if that is at hand, and receives the one after it. At a
+/// `known` place where the level is all that changes, `p` becomes that of the interval, which allows for uneven noise.
+inline Size size_of_change(const Solution& solution, const Sizer& sizer, Index index, bool known,
+                           std::vector<std::optional<Sandwich>>& lefts, double& p) {
+  const Rows& rows = solution.terms.rows;
+  const Run shares = rows.responses() > 1 ? run_of(solution.fit.found.contributions[at(index)]) : Run();
+  const auto leader = static_cast<Index>(std::max_element(shares.begin(), shares.end()) - shares.begin());
+  Size size;
+  Size listed;
+  for (Index j = 0; j < rows.responses(); ++j) {
+    const Sandwich left = lefts[at(j)] ? std::move(*lefts[at(j)]) : sizer.sandwich(index, j);
+    const Sandwich& right = lefts[at(j)].emplace(sizer.sandwich(index + 1, j));
+    if (solution.has_predictors() || rows.responses() > 1) sizer.add_coefficients(left, right, listed);
+    if (j != leader) continue;
+    double wald = 0;
+    size = sizer.size(left, right, j, wald);
+    if (!known) continue;
+    size.total_effect = sizer.total_effect(left, right, j);
+    const bool level_alone = rows.is_level() && rows.responses() == 1 && !size.slope && !size.deviation;
+    if (level_alone && !left.segment().separated && !right.segment().separated) p = chi_squared_tail(wald, 1);
+  }
+  size.coefficients = std::move(listed.coefficients);
+  return size;
+}
+
 /// Sets a finding's sizes, p-values and levels. `known` says that the places were given, and not searched for.
 inline void infer(Solution& solution, const LossTraits& loss, const Typical& typical, double level, bool known,
                   Finding& finding) {
@@ -132,25 +157,7 @@ inline void infer(Solution& solution, const LossTraits& loss, const Typical& typ
                                            found.change_points[at(index)], level));
       continue;
     }
-    const Run shares = rows.responses() > 1 ? run_of(found.contributions[at(index)]) : Run();
-    const auto leader = static_cast<Index>(std::max_element(shares.begin(), shares.end()) - shares.begin());
-    Size size;
-    Size listed;
-    for (Index j = 0; j < rows.responses(); ++j) {
-      const Sandwich left = index > 0 ? std::move(*lefts[at(j)]) : sizer.sandwich(0, j);
-      const Sandwich& right = lefts[at(j)].emplace(sizer.sandwich(index + 1, j));
-      if (solution.has_predictors() || rows.responses() > 1) sizer.add_coefficients(left, right, listed);
-      if (j != leader) continue;
-      double wald = 0;
-      size = sizer.size(left, right, j, wald);
-      if (known) size.total_effect = sizer.total_effect(left, right, j);
-      // Where the level is all that changes, the test agrees with the interval, and allows for uneven noise.
-      const bool level_alone = rows.is_level() && rows.responses() == 1 && !size.slope && !size.deviation;
-      if (known && level_alone && !left.segment().separated && !right.segment().separated)
-        p = chi_squared_tail(wald, 1);
-    }
-    size.coefficients = std::move(listed.coefficients);
-    finding.sizes.push_back(std::move(size));
+    finding.sizes.push_back(size_of_change(solution, sizer, index, known, lefts, p));
   }
   if (solution.spec.check) replace_standard_errors(sizer, rows.responses(), found);
 }
