@@ -77,7 +77,7 @@ def trend_over_gap(random: Generator) -> Draw:
 def two_modes(random: Generator) -> Draw:
     rows, apart = between(random, 200, 1000), random.uniform(8, 15)
     slow = random.random(rows) < random.uniform(0.1, 0.5)
-    return stepped(random, apart * slow, 3, 1.4 * apart, 2 * apart)
+    return stepped(random, np.where(slow, apart, 0.0), 3, 1.4 * apart, 2 * apart)
 
 
 def replicates(random: Generator) -> Draw:
