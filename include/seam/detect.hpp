@@ -23,7 +23,7 @@ template <Loss L, Method M = Fast>
     return found;
   };
   Spec spec = detail::spec_of(options);
-  if (detail::counts_every_row(options)) return work(std::move(all), spec);
+  if (detail::counts_every_row(options, std::same_as<L, Joinpoint>)) return work(std::move(all), spec);
   return detail::without_weightless(std::move(all), spec, work);
 }
 
@@ -87,7 +87,7 @@ template <Loss L, Method M = Fast>
   auto rows = static_cast<detail::Rows>(std::move(data));
   detail::Context context = detail::context_of(options, rows);
   const detail::RowMap map{rows.with_weight(), rows.count};
-  const bool drops = detail::has_weightless(rows) && !detail::counts_every_row(options);
+  const bool drops = detail::has_weightless(rows) && !detail::counts_every_row(options, std::same_as<L, Joinpoint>);
   if (drops) rows = rows.subset(map.kept);
   Spec spec = detail::spec_of(options);
   spec.changes.reset();

@@ -26,6 +26,8 @@ DATED = {
     "date and time": table("ds,y", stamped("%Y-%m-%d %H:%M:%S"), [round(10 * value) for value in VALUES]),
     "zone and microseconds": table("ds,y", stamped("%Y-%m-%d %H:%M:%S.000123+01:00"), VALUES),
     "unnamed index": table(",y", DATES, VALUES),
+    "unnamed last column": table("y,", VALUES, DATES),
+    "Excel's hint": "sep=,\n" + table(",y", DATES, VALUES),
     "unnamed index and Series": table(",0", DATES, VALUES),
     "constant stamp": table("updated,day,y", ["2025-01-01"] * 100, DATES, VALUES),
     "units": table("Time,y", EPOCHS, [f"{value} ms" for value in VALUES]),

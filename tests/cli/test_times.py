@@ -77,3 +77,19 @@ class Times(CommandTest):
             rows[row][1] = ""
         found = self.reproduced(rows, "--response", "a,b")
         self.assertEqual((found["change_points"], "dropped" in found), ([41], False))
+
+    def test_a_blank_date_keeps_its_place_among_the_rows(self):
+        rows = dated([START + timedelta(row) for row in range(100)], step_values())
+        rows[10][0] = ""
+        found = self.reproduced(rows)
+        self.assertEqual((found["change_points"], found["dropped"]), ([60], 1))
+
+    def test_two_named_seasons_leave_one_step(self):
+        hours = range(168 * 5)
+        values = [6 * math.sin(math.pi * h / 12) + 4 * (h % 168 < 120) + 3 * (h >= 400) + ripple(h) for h in hours]
+        found = self.reproduced([["y"], *([str(value)] for value in values)], "--season", "24,168")
+        self.assertEqual((found["change_points"], found["seasons"]), ([400], [24, 168]))
+
+    def test_a_change_in_the_last_two_rows_is_warned_of(self):
+        found = self.reproduced(dated([START + timedelta(row) for row in range(90)], step_values(90, 88)))
+        self.assertEqual([warning["kind"] for warning in found["warnings"]], ["late_change"])

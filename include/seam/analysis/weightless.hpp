@@ -42,8 +42,11 @@ struct RowMap {
 
 inline bool has_weightless(const Rows& rows) { return rows.weights.size() > 0 && least_of(run_of(rows.weights)) == 0; }
 
-/// A minimum segment that the user gives counts the rows of no weight too, so they must stay.
-inline bool counts_every_row(const Options& options) { return options.min_segment > 1 && !options.chosen; }
+/// A minimum segment that the user gives counts the rows of no weight too, so they must stay. One of 1 makes no
+/// difference, except to a line that `bends`, which may then do so at such a row.
+inline bool counts_every_row(const Options& options, bool bends) {
+  return options.min_segment > (bends ? 0 : 1) && !options.chosen;
+}
 
 /// Makes a run of `spec` find just the changes of `found`.
 inline void pin_changes(const Segmentation& found, Rows& rows, Spec& spec) {
@@ -68,6 +71,8 @@ inline Segmentation without_weightless(Rows rows, Spec spec, const std::function
   map.restore(found);
   if (found.fitted.size() == 0) return found;
   pin_changes(found, rows, spec);
+  // Huber's scale goes by the dispersion over the mean weight, which the other rows lower.
+  spec.dispersion = found.dispersion * real(size_of(map.kept)) / real(map.rows);
   Segmentation all = work(std::move(rows), spec);
   found.fitted = std::move(all.fitted);
   found.residuals = std::move(all.residuals);

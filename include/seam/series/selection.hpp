@@ -29,7 +29,7 @@ class Selection {
   Selection(const Roles& roles, Positions rows, bool descending)
       : order(std::move(rows)), axis(roles.order), needs_label(roles.label_named) {
     if (axis == nullptr && roles.label && tells_time(*roles.label)) follow_label(roles);
-    if (axis != nullptr) sort(descending);
+    if (roles.order != nullptr || sorted) sort(descending);
     keep_complete(roles);
   }
 

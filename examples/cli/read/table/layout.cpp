@@ -75,6 +75,8 @@ void read_first_records(Source& source, char delimiter, std::vector<Record>& fir
   bool in_rows = false;
   for (Records records(source, delimiter); first.size() < records_examined && records.next();) {
     if (is_rule(records.text()) || is_row_count(records.text())) continue;
+    // Excel's hint at the delimiter is no header.
+    if (first.empty() && records.text().starts_with("sep=")) continue;
     Record record = record_of(records, delimiter);
     if (record.comment && in_rows) continue;
     in_rows = in_rows || (!record.comment && record.has(Cell::value));
@@ -115,6 +117,7 @@ class Reading {
       names = first_[*header_].cells;
       if (names.front().starts_with("# ")) names.front() = trim(names.front().substr(1));
       if (has_row_names(*header_)) names.insert(names.begin(), "");
+      if (first_[*header_].fits(width_)) names.resize(width_);
     } else {
       const auto row = std::find_if(first_.begin(), first_.end(), [&](const Record& record) { return is_row(record); });
       made.last_line = row == first_.end() ? 0 : row->line - 1;

@@ -45,7 +45,8 @@ std::vector<Tick> second_ticks(Interval days, double seconds) {
     std::string label = std::to_string(static_cast<unsigned>(day_at(day).day())) + ' ' + month_at(day);
     if (index == 0 && since_midnight == 0) label += ' ' + year_at(day);
     if (since_midnight > 0) {
-      label = index == 0 ? label + ' ' : "";
+      label += ' ';
+      if (index > 0) label.clear();
       label += two_digits(since_midnight / 3600) + ':' + two_digits(since_midnight / 60 % 60);
       if (seconds < 60) label += ':' + two_digits(since_midnight % 60);
     }
