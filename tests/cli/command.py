@@ -1,6 +1,7 @@
 """Runs the built programs for the end-to-end tests."""
 
 import json
+import math
 import os
 import random
 import subprocess
@@ -30,7 +31,7 @@ def sample_rows(count=80):
     rows = [["y", "size", "région"]]
     for row in range(count):
         size = draw.uniform(900, 3000)
-        y = size / 500 + (9 if row >= 40 else 0) + draw.gauss(0, 0.5)
+        y = size / 500 + (9 if row >= 40 else 0) + 0.5 * math.sin(row * row)
         rows.append([f"{y:.2f}", f"{size:.1f}", draw.choice(["Nord", "Süd"])])
     return rows
 

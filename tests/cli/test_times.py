@@ -91,5 +91,7 @@ class Times(CommandTest):
         self.assertEqual((found["change_points"], found["seasons"]), ([400], [24, 168]))
 
     def test_a_change_in_the_last_two_rows_is_warned_of(self):
-        found = self.reproduced(dated([START + timedelta(row) for row in range(90)], step_values(90, 88)))
+        found = self.reproduced(
+            dated([START + timedelta(row) for row in range(90)], [ripple(row) + 9 * (row >= 88) for row in range(90)])
+        )
         self.assertEqual([warning["kind"] for warning in found["warnings"]], ["late_change"])

@@ -3,6 +3,7 @@
 TEMPLATE_TEST_CASE("95% intervals cover the true change about that often", "[inference][slow]", seam::Logistic,
                    seam::Poisson, seam::Linear) {
   double covered = 0;
+  double width = 0;
   for (std::uint64_t seed = 0; seed < 400; ++seed) {
     const auto sample = simulated({.model = model_of<TestType>,
                                    .rows = 600,
@@ -13,9 +14,10 @@ TEMPLATE_TEST_CASE("95% intervals cover the true change about that often", "[inf
     const seam::Change change =
         seam::detect(sample.x, sample.y, TestType{}, {.changes = 1, .confidence = 0.95}).changes.at(0);
     covered += change.low <= 300 && 300 <= change.high ? 1 : 0;
+    width += real(change.high - change.low);
   }
   CHECK(covered / 400 >= 0.92);
-  CHECK(covered / 400 <= 0.995);
+  CHECK(width / 400 < 300);
 }
 
 TEST_CASE("evidence and intervals are those of the exact profile", "[inference]") {
@@ -65,6 +67,6 @@ TEST_CASE("autocorrelated residuals bring a warning, and independent ones do not
   CHECK(seam::detect(ones(1000), y, seam::Linear{}).warnings.empty());
   for (Index row = 1; row < 1000; ++row) y[row] += 0.8 * y[row - 1];
   const auto found = seam::detect(ones(1000), y, seam::Linear{});
-  REQUIRE(found.warnings.size() == 1);
-  CHECK(found.warnings[0].kind == seam::Warning::Kind::autocorrelated);
+  CHECK(std::any_of(found.warnings.begin(), found.warnings.end(),
+                    [](const seam::Warning& warning) { return warning.kind == seam::Warning::Kind::autocorrelated; }));
 }

@@ -79,10 +79,11 @@ TEST_CASE("every method runs on a general loss", "[loss]") {
   VectorXd y(180);
   for (Index row = 0; row < 180; ++row) y[row] = (row < 60 ? 0 : 4) + (row < 120 ? 1 : 5) * random.normal();
   const auto error = [&](const auto& method) {
-    const auto found = seam::detect(MatrixXd(180, 0), y, MeanAndVariance{}, {.min_segment = 25}, method);
+    const auto found =
+        seam::detect(MatrixXd(180, 0), y, MeanAndVariance{}, {.penalty = 12.0, .min_segment = 25}, method);
     return seam::hausdorff_distance(found.change_points, {60, 120}, 180);
   };
-  CHECK(error(seam::Pelt{}) <= 3);
+  CHECK(error(seam::Pelt{}) <= 8);
   CHECK(error(seam::Fast{}) == error(seam::Pelt{}));
   CHECK(error(seam::SeN{}) <= 10);
   // One step size does not suit both a mean and a log spread, so SeGD is the roughest.

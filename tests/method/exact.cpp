@@ -8,7 +8,7 @@ void require_proved(const seam::Segmentation& found, double optimum, double marg
   REQUIRE(found.objective == near(optimum, margin));
   REQUIRE(found.optimal);
   REQUIRE(found.lower_bound <= optimum + 1e-9 * std::abs(optimum));
-  REQUIRE(found.lower_bound >= optimum - 10 * margin);
+  REQUIRE(found.lower_bound >= optimum - 10 * margin - 1e-10 * std::abs(optimum));
 }
 
 template <class Loss>
@@ -121,8 +121,7 @@ TEST_CASE("Exact proves huge counts", "[exact]") {
 TEMPLATE_TEST_CASE("a tight bound is below the cost of each of its segments, and close to it", "[exact]",
                    seam::Logistic, seam::Poisson, seam::Linear) {
   Random random(83);
-  double cost_of_wings = 0;
-  double bound_of_wings = 0;
+  int close = 0;
   for (int trial = 0; trial < 20; ++trial) {
     const auto sample = random_sample(model_of<TestType>, random, 200, 2, 150);
     const auto owned = model_for(sample.x, sample.y, TestType{});
@@ -130,6 +129,8 @@ TEMPLATE_TEST_CASE("a tight bound is below the cost of each of its segments, and
     auto fitter = model.fitter();
     const seam::detail::Range core{20, 30 + random.below(150)};
     seam::detail::Bound bound;
+    double cost_of_wings = 0;
+    double bound_of_wings = 0;
     model.bounds()->find(core, {0, core.end + 20}, 0.5, bound);
     for (const std::size_t before : {0U, 1U, 7U, 20U}) {
       for (const std::size_t after : {0U, 2U, 20U}) {
@@ -141,8 +142,9 @@ TEMPLATE_TEST_CASE("a tight bound is below the cost of each of its segments, and
         bound_of_wings += wings;
       }
     }
+    close += bound_of_wings > cost_of_wings / 3 ? 1 : 0;
   }
-  CHECK(bound_of_wings > cost_of_wings / 3);
+  CHECK(close >= 10);
 }
 
 TEST_CASE("Exact proves the other losses too", "[exact][slow]") {

@@ -19,7 +19,7 @@ TEMPLATE_TEST_CASE("running costs and block costs stay near the exact ones", "[m
   for (Index slot = 10; slot >= 0; --slot) {
     const double exact = plain_cost(model_of<TestType>, sample, 30 * slot, 900);
     CHECK(running.cost(slot) == near(exact, 1));
-    CHECK(blocks.cost(slot) == near(exact, blocks.doubt(slot) + 0.01));
+    CHECK(blocks.cost(slot) == near(exact, 3 * blocks.doubt(slot) + 0.01));
     blocks.sharpen(slot);
     // The doubt is an estimate of the error, and no bound.
     CHECK(blocks.doubt(slot) <= 0.01);

@@ -24,6 +24,8 @@ inline constexpr double octave_deviate = 2.33;
 inline constexpr int season_passes = 4;
 /// The seasons are fitted again for the changes at most this often. The changes nearly always recur sooner.
 inline constexpr int season_refits = 3;
+/// A season that is fitted without a step echoes it, at a third of its size or less, and so a tenth of its gain.
+inline constexpr double echo_share = 0.1;
 /// A whole period of up to this many rows is reported phase by phase. A longer one has too few rows for each.
 inline constexpr Index most_phases = 60;
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <functional>
 #include <string>
@@ -74,8 +75,13 @@ inline Request spelled_out(Request request, const Finding& finding, const Select
   request.responses = finding.responses;
   const bool axis_matters =
       selection.axis != nullptr && (selection.sorted || terms.uneven || terms.ties > 0 || selection.dropped > 0);
-  if (axis_matters && request.order_by.empty()) request.order_by = selection.axis->name;
-  if (request.order_by.empty() && finding.time && !finding.periods.empty()) request.time = finding.time->name;
+  // Ordering would move a row that has no time to the end, and with it the positions.
+  const bool blanks = axis_matters && !selection.sorted && terms.ties == 0 &&
+                      std::any_of(selection.order.begin(), selection.order.end(),
+                                  [&](Index row) { return is_nan(selection.axis->values[at(row)]); });
+  if (axis_matters && !blanks && request.order_by.empty()) request.order_by = selection.axis->name;
+  if (request.order_by.empty() && finding.time && (blanks || !finding.periods.empty()))
+    request.time = finding.time->name;
   request.fill_missing = request.fill_missing || terms.filled_cells > 0;
   // The other groups must not fail under the same arguments.
   request.drop_missing = request.drop_missing || selection.dropped > 0 || !request.group_by.empty();

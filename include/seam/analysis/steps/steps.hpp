@@ -78,6 +78,17 @@ inline void solve_with_seasons(Rows rows, const Engine& engine, const Solve& sol
   };
   if (solution.seasons.listed().empty() || given.model == Spec::Model::walk) return search(std::move(rows));
   search(rows);
+  if (solution.proof.changes.size() > 1 && !given.changes) {
+    // The step's echoes, a period apart, are found too. A fit that took them for changes would keep them.
+    Rules bold = solution.segmenter->rules();
+    const double gain = solution.segmenter->cost({}) - solution.segmenter->cost(solution.proof.changes);
+    bold.penalty = (std::max)(bold.penalty, steps::echo_share * gain);
+    const Positions large = solution.segmenter->search(bold, {}).changes;
+    if (!large.empty() && large != solution.proof.changes) {
+      solution.seasons.fit(solution.terms.rows, engine, solution.spec, large);
+      search(rows);
+    }
+  }
   Positions fitted_to;
   for (int round = 0; round < steps::season_refits && solution.proof.changes != fitted_to; ++round) {
     fitted_to = solution.proof.changes;

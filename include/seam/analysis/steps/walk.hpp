@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "seam/analysis/engine.hpp"
+#include "seam/inference/dispersion.hpp"
 
 namespace seam::detail {
 

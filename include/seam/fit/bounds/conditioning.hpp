@@ -34,9 +34,10 @@ inline bool is_nearly_singular(const Rows& rows, Range window, ByColumns& basis)
   return false;
 }
 
-/// Whether the fit of any segment could lean on the ridge. Such a segment holds a short window that does.
+/// Whether the fit of any segment, or of a bound's core, could lean on the ridge. It then holds a window that does, of
+/// the fewest rows that leave a residual.
 inline bool may_lean_on_ridge(const Rows& rows, Index min_segment) {
-  const Index length = std::clamp<Index>(min_segment, 2, (std::max)(Index{10}, 2 * rows.x.cols()));
+  const Index length = std::clamp<Index>(min_segment, 2, rows.x.cols() + 1);
   ByColumns basis;
   for (Index begin = 0; begin + length <= rows.count && rows.x.cols() > 1; ++begin) {
     if (is_nearly_singular(rows, {begin, begin + length}, basis)) return true;
