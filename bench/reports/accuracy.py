@@ -35,8 +35,11 @@ def run_seam(program: str, draw: Draw, *options: str) -> list[int]:
 
 
 def ruptures(y: Series) -> list[int]:
-    """It has no default penalty, so this is log(n) times the series' variance, as its manual has it."""
-    return list(importlib.import_module("ruptures").Pelt().fit_predict(y, pen=math.log(len(y)) * y.var())[:-1])
+    """It has no default penalty, so this is log(n) times the variance, as its manual has it. Its default PELT is in
+    Python and takes minutes on a long series, so those get its compiled one."""
+    module = importlib.import_module("ruptures")
+    pelt = module.Pelt() if len(y) <= 1000 else module.KernelCPD(kernel="linear")
+    return list(pelt.fit_predict(y, pen=math.log(len(y)) * y.var())[:-1])
 
 
 def skchange(detector: str) -> Search:

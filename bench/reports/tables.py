@@ -1,6 +1,7 @@
 """Tables for the reports."""
 
 from collections.abc import Iterable, Sequence
+from itertools import chain
 
 
 def figure(value: float) -> str:
@@ -9,6 +10,6 @@ def figure(value: float) -> str:
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    for row in [header, ["---"] * len(header), *rows]:
-        print("| " + " | ".join(map(str, row)) + " |")
+    for row in chain([header, ["---"] * len(header)], rows):
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
     print()
