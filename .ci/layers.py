@@ -9,7 +9,20 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 LIBRARY = ROOT / "include" / "seam"
-LAYERS = ["core", "series", "loss", "fit", "model", "search", "method", "inference", "analysis", "choose", "."]
+LAYERS = [
+    "core",
+    "series",
+    "loss",
+    "fit",
+    "model",
+    "search",
+    "method",
+    "inference",
+    "analysis",
+    "choose",
+    "monitor",
+    ".",
+]
 # These ask what a loss can do, and never which loss it is.
 LOSS_INTERFACE = {"concepts.hpp", "traits.hpp", "penalised.hpp"}
 MOST_FILES = 13
@@ -25,7 +38,7 @@ def allowed(header: Path, target: Path) -> bool:
         return False
     if below == "method" and layer == "inference":
         return False
-    if below == "loss" and layer not in ["loss", "choose", "."]:
+    if below == "loss" and layer not in ["loss", "choose", "monitor", "."]:
         return target.name in LOSS_INTERFACE
     if layer == "search" and below in ["fit", "model"]:
         return target.parent == Path("fit")

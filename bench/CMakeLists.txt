@@ -17,6 +17,12 @@ foreach(name sample study extensions)
   target_link_libraries(${name} PRIVATE seam_runner)
 endforeach()
 
+# It reads the heap's size from glibc.
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+  add_executable(monitor EXCLUDE_FROM_ALL monitor/monitor.cpp)
+  target_link_libraries(monitor PRIVATE seam::seam)
+endif()
+
 # The paper's designs under the flags that a user's build may have.
 add_custom_target(seam_flags)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT MSVC)

@@ -12,7 +12,7 @@ target_link_libraries(seam_reader PUBLIC ZLIB::ZLIB PRIVATE nlohmann_json::nlohm
 # seam_add_command(NAME LIBRARY): the command, on one build of seam::compiled.
 file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS cli/load/*.cpp cli/show/*.cpp cli/write/*.cpp)
 function(seam_add_command name library)
-  add_executable(${name} cli/main.cpp cli/processor.cpp ${command_sources})
+  add_executable(${name} cli/main.cpp cli/processor.cpp cli/watch.cpp ${command_sources})
   target_link_libraries(${name} PRIVATE ${library} seam_reader seam_settings nlohmann_json::nlohmann_json)
   # Compiled as one, the files parse their headers once. None of them is timed.
   set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
@@ -39,7 +39,7 @@ endif()
 
 add_custom_target(seam_examples)
 add_dependencies(seam_examples seam_cli)
-foreach(source consumer/main.cpp fast_beside_pelt.cpp tour.cpp dated.cpp huber.cpp mean_and_variance.cpp)
+foreach(source consumer/main.cpp fast_beside_pelt.cpp tour.cpp dated.cpp alarms.cpp huber.cpp mean_and_variance.cpp)
   string(REGEX REPLACE "(/main)?\\.cpp$" "" name ${source})
   add_executable(seam_${name} ${source})
   set_target_properties(seam_${name} PROPERTIES OUTPUT_NAME ${name})
@@ -48,6 +48,7 @@ foreach(source consumer/main.cpp fast_beside_pelt.cpp tour.cpp dated.cpp huber.c
 endforeach()
 target_link_libraries(seam_tour PRIVATE seam::compiled)
 target_link_libraries(seam_dated PRIVATE seam::compiled)
+target_link_libraries(seam_alarms PRIVATE seam::compiled)
 
 # What examples/run runs.
 add_custom_target(seam_first_run)
@@ -56,7 +57,7 @@ add_dependencies(seam_first_run seam_cli seam_fast_beside_pelt)
 if(NOT MSVC)
   target_compile_options(seam_fast_beside_pelt PRIVATE $<$<CONFIG:Release>:-O2>)
   # None of these is timed, and each takes far longer to optimise than to run.
-  set_source_files_properties(cli/settings.cpp consumer/main.cpp tour.cpp dated.cpp mean_and_variance.cpp
+  set_source_files_properties(cli/settings.cpp consumer/main.cpp tour.cpp dated.cpp alarms.cpp mean_and_variance.cpp
                               PROPERTIES COMPILE_OPTIONS -O0)
   set_source_files_properties(huber.cpp PROPERTIES COMPILE_OPTIONS -O1)
 endif()

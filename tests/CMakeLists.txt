@@ -28,10 +28,10 @@ endfunction()
 
 # The files share most of their template instances, so they are compiled as one.
 file(GLOB library_sources CONFIGURE_DEPENDS *.cpp core/*.cpp loss/*.cpp fit/*.cpp model/*.cpp method/*.cpp inference/*.cpp
-                                            analysis/*.cpp series/*.cpp choose/*.cpp released/*.cpp)
+                                            analysis/*.cpp series/*.cpp choose/*.cpp monitor/*.cpp released/*.cpp)
 list(FILTER library_sources EXCLUDE REGEX "(fast_math|eigen_settings|misuse)\\.cpp$")
 seam_add_tests(library_tests SOURCES ${library_sources} LINK seam::compiled
-               TAGS core loss fit model method exact threads inference analysis series choose cases properties released)
+               TAGS core loss fit model method exact threads inference analysis series choose monitor cases properties released)
 set_target_properties(library_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 set_source_files_properties(core/second_file.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
@@ -67,10 +67,10 @@ if(SEAM_BUILD_EXAMPLES)
 
   find_package(Python3 3.9 COMPONENTS Interpreter)
   if(Python3_FOUND)
-    foreach(name files forms exports times auto sizes models options output real_data examples released)
+    foreach(name files forms exports times auto sizes models options output real_data examples released watch)
       add_test(NAME command_${name} COMMAND Python3::Interpreter -B -m unittest test_${name}
                WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/cli)
-      set_tests_properties(command_${name} PROPERTIES ENVIRONMENT SEAM_PROGRAMS=$<TARGET_FILE_DIR:seam_cli>
+      set_tests_properties(command_${name} PROPERTIES ENVIRONMENT "SEAM_PROGRAMS=$<TARGET_FILE_DIR:seam_cli>;PYTHONPATH=../monitor"
                                                       SKIP_REGULAR_EXPRESSION "OK \\(skipped=")
     endforeach()
     # The longest test starts first.

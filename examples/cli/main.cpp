@@ -12,6 +12,7 @@
 #include "show/json.hpp"
 #include "show/picture/plot.hpp"
 #include "show/table.hpp"
+#include "watch.hpp"
 #include "write/progress_bar.hpp"
 #include "write/replace_file.hpp"
 
@@ -78,7 +79,8 @@ int main(int count, char** arguments) {
   cli::use_the_best_build(arguments);
   try {
     const std::optional<cli::Settings> settings = cli::parse_settings(count, arguments);
-    return settings ? run(*settings) : 0;
+    if (!settings) return 0;
+    return settings->watch ? cli::watch(*settings) : run(*settings);
   } catch (const std::bad_alloc&) {
     complain("there is not enough memory for this file");
     return 2;

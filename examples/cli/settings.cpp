@@ -2,6 +2,7 @@
 
 #include <CLI/CLI.hpp>
 #include <cmath>
+#include <filesystem>
 #include <map>
 #include <seam/core/version.hpp>
 #include <utility>
@@ -17,6 +18,7 @@ constexpr const char* examples = R"(Examples:
   seam faults.csv --response faults --exposure hours --plot faults.svg
   seam visits.csv --at 2024-03-01
   seam timings.csv --each --direction up --min-size 5% --since 4f2a9c1 --fail-on-change
+  tail -n 0 -f load.csv | seam --watch --history load.csv
   seam rates.csv --model joinpoint --response deaths --order-by year
   seam sensors.csv --response left,right --lags 1 --season 24
   seam trial.csv --model logistic --response cured --predictors age,arm --order-by dose
@@ -159,6 +161,20 @@ void add_input_and_output(CLI::App& app, Settings& settings, Words& words) {
   app.add_flag("--stats", settings.stats, "Add the time that the search took");
 }
 
+void add_watch(CLI::App& app, Settings& settings) {
+  app.option_defaults()->group("Watching");
+  CLI::Option* const watch =
+      app.add_flag("--watch", settings.watch, "Read rows as they come, and print each alarm at once");
+  for (const char* other : {"--plot", "--fitted", "--stats", "--confidence"}) watch->excludes(other);
+  app.add_option("--false-alarm-every", settings.false_alarm_every, "With no change. Default: 100000")
+      ->type_name("ROWS")
+      ->transform(at_least(20))
+      ->needs(watch);
+  app.add_option("--history", settings.history, "Earlier rows, to learn the model and the seasons from")
+      ->type_name("FILE")
+      ->needs(watch);
+}
+
 double number_from(const std::string& word, std::string_view option, std::string_view others) {
   const std::optional<double> value = parse_number(word, Decimal::point);
   if (!value) throw Refusal(option, " is ", quote(word), "; it must be ", others, " or a number");
@@ -279,6 +295,7 @@ std::optional<Settings> parse_settings(int count, const char* const* arguments) 
   add_search(app, settings, words);
   add_questions(app, settings, words);
   add_input_and_output(app, settings, words);
+  add_watch(app, settings);
   try {
     app.parse(for_the_parser(count, arguments));
   } catch (const CLI::Success& request) {
@@ -289,6 +306,10 @@ std::optional<Settings> parse_settings(int count, const char* const* arguments) 
   }
   settings.request.each = each->count() > 0;
   // In `seam --each FILE`, what looks like the columns is the file.
+  std::error_code unknown;
+  if (settings.watch && settings.file.empty() &&
+      !(words.each && (words.each == "-" || std::filesystem::exists(*words.each, unknown))))
+    settings.file = "-";
   if (settings.file.empty() && words.each) settings.file = *std::exchange(words.each, std::nullopt);
   if (settings.file.empty()) throw Refusal("FILE is required (see --help)");
   if (words.each && !words.each->empty()) settings.response = words.each;

@@ -23,6 +23,10 @@ struct Settings {
   /// All else that the library needs. Its columns are spelled as they were typed.
   seam::Request request;
 
+  bool watch = false;
+  double false_alarm_every = 1e5;
+  std::optional<std::string> history;
+
   bool json = false;
   std::optional<std::string> plot;
   std::optional<std::string> fitted;

@@ -14,3 +14,5 @@
 #include "seam/loss/penalised.hpp"
 #include "seam/loss/poisson.hpp"
 #include "seam/loss/robust.hpp"
+#include "seam/monitor/monitor.hpp"
+#include "seam/monitor/watch.hpp"

@@ -71,14 +71,15 @@ struct Epoch {
   double origin = 0;
 };
 
+constexpr std::array<Epoch, 5> epochs{{{"Excel's serial dates", 15000, 75000, 1, -25569},
+                                       {"seconds from 1970", 3e8, 4.2e9, seconds_in_a_day},
+                                       {"milliseconds from 1970", 1e11, 4.2e12, 1e3 * seconds_in_a_day},
+                                       {"microseconds from 1970", 1e14, 4.2e15, 1e6 * seconds_in_a_day},
+                                       {"nanoseconds from 1970", 1e17, 4.2e18, 1e9 * seconds_in_a_day}}};
+
 /// The one that the column's largest number suits. Any column of even steps can hold milliseconds or finer ones, but
 /// smaller numbers need a name that says so.
 std::optional<Epoch> epoch_of(const Clock& clock, const std::vector<double>& values) {
-  constexpr std::array<Epoch, 5> epochs{{{"Excel's serial dates", 15000, 75000, 1, -25569},
-                                         {"seconds from 1970", 3e8, 4.2e9, seconds_in_a_day},
-                                         {"milliseconds from 1970", 1e11, 4.2e12, 1e3 * seconds_in_a_day},
-                                         {"microseconds from 1970", 1e14, 4.2e15, 1e6 * seconds_in_a_day},
-                                         {"nanoseconds from 1970", 1e17, 4.2e18, 1e9 * seconds_in_a_day}}};
   double least = INFINITY;
   double largest = 0;
   for (const double value : values)
@@ -258,27 +259,40 @@ std::string part_of_date(const std::string& name, std::string cell) {
 
 }  // namespace
 
+std::string joined_date(const std::vector<std::string>& names, const std::vector<std::string>& cells) {
+  if (std::ranges::count(cells, "") > 0) return "";
+  std::string date = cells.front();
+  for (std::size_t i = 1; i < cells.size(); ++i) date += part_of_date(name_key(names[i]), cells[i]);
+  return date;
+}
+
+double day_of(const std::string& cell, std::optional<DateOrder> given) {
+  if (const std::optional<double> number = parse_number(cell, Decimal::point)) {
+    for (const Epoch& epoch : epochs) {
+      if (*number >= epoch.least && *number <= epoch.greatest) return *number / epoch.in_a_day + epoch.origin;
+    }
+    const std::vector<double> days = days_of_digits({*number});
+    return days.empty() ? NAN : days.front();
+  }
+  const std::optional<Moment> one = parse_date(cell, given.value_or(DateOrder::day_first));
+  const std::optional<Moment> other = parse_date(cell, given.value_or(DateOrder::month_first));
+  const std::optional<Moment> date = one ? one : other;
+  if (!date || (other && *other != *date)) return NAN;
+  return (date->whole + date->zone + date->fraction) / seconds_in_a_day;
+}
+
 std::optional<std::size_t> join_date_parts(Sheet& sheet, const std::vector<std::size_t>& parts) {
   if (parts.size() < 2) return parts.empty() ? std::nullopt : std::optional(parts.front());
   std::string name;
-  std::vector<std::string> keys;
-  for (const std::size_t part : parts) {
-    name += (name.empty() ? "" : ",") + sheet.column(part).name();
-    keys.push_back(name_key(sheet.column(part).name()));
-  }
+  std::vector<std::string> names;
+  for (const std::size_t part : parts)
+    name += (name.empty() ? "" : ",") + names.emplace_back(sheet.column(part).name());
   Column whole(name, sheet.column(parts.front()).index(), {.kind = Kind::date});
   whole.keep_text(true);
+  std::vector<std::string> cells(parts.size());
   for (std::size_t row = 0; row < sheet.rows(); ++row) {
-    std::string date = sheet.column(parts.front()).label(row);
-    for (std::size_t i = 1; i < parts.size() && !date.empty(); ++i) {
-      const std::string cell = sheet.column(parts[i]).label(row);
-      if (cell.empty()) {
-        date.clear();
-      } else {
-        date += part_of_date(keys[i], cell);
-      }
-    }
-    whole.add(date);
+    for (std::size_t i = 0; i < parts.size(); ++i) cells[i] = sheet.column(parts[i]).label(row);
+    whole.add(joined_date(names, cells));
   }
   sheet.add(std::move(whole));
   return sheet.columns() - 1;

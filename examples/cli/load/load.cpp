@@ -39,23 +39,27 @@ void drop_summary_rows(std::size_t count, Sheet& sheet, std::vector<std::string>
 }
 
 /// The sheet keeps a column only if its cells' text may be asked for, so that the numbers are not held twice.
-seam::Variable variable_of(const std::shared_ptr<Sheet>& sheet, std::size_t index, bool labels, bool groups) {
-  Column& column = sheet->column(index);
-  seam::Variable variable{.name = column.name(),
-                          .kind = column.numeric() ? seam::Variable::Kind::number : seam::Variable::Kind::category};
-  for (const auto& [row, cell] : column.mistyped())
-    variable.faults.emplace(static_cast<seam::Index>(row), *column.fault(row));
+seam::Variable variable_in(const std::shared_ptr<Sheet>& sheet, std::size_t index, bool labels, bool groups) {
+  seam::Variable variable = variable_of(sheet->column(index), labels || groups);
   if (labels || groups) {
     variable.label = [sheet, index, groups](seam::Index row) {
       const Column& own = sheet->column(index);
       return groups ? own.text(static_cast<std::size_t>(row)) : own.label(static_cast<std::size_t>(row));
     };
   }
-  variable.values = column.values(labels || groups);
   return variable;
 }
 
 }  // namespace
+
+seam::Variable variable_of(Column& column, bool stay) {
+  seam::Variable variable{.name = column.name(),
+                          .kind = column.numeric() ? seam::Variable::Kind::number : seam::Variable::Kind::category};
+  for (const auto& [row, cell] : column.mistyped())
+    variable.faults.emplace(static_cast<seam::Index>(row), *column.fault(row));
+  variable.values = column.values(stay);
+  return variable;
+}
 
 Table load(Source& file, const Settings& settings) {
   std::optional<Source> json = settings.delimiter ? std::nullopt : table_from_json(file);
@@ -86,7 +90,7 @@ Table load(Source& file, const Settings& settings) {
       table.notes.push_back("flags after the numbers of column " + quote(column.name()) +
                             " are ignored: " + std::to_string(column.flags()));
     const bool tells_time = index == order || index == label;
-    seam::Variable variable = variable_of(sheet, index, tells_time, index == picks.group);
+    seam::Variable variable = variable_in(sheet, index, tells_time, index == picks.group);
     if (tells_time) read_clock({*sheet, column, surveys[column.index()], settings, index == order}, variable, table);
     if (variable.kind == seam::Variable::Kind::category) variable.levels = column.levels();
     table.series.add(std::move(variable));

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "read/lines/source.hpp"
+#include "read/table/sheet.hpp"
 #include "settings.hpp"
 
 namespace cli {
@@ -18,6 +19,9 @@ struct Table {
   /// A doubt about the order of day, month and year, which bears on every group.
   std::string date_warning;
 };
+
+/// A column's values and faults. Unless the values are to `stay`, the column has none afterwards.
+seam::Variable variable_of(Column& column, bool stay);
 
 /// Reads the columns that the settings call for.
 Table load(Source& file, const Settings& settings);

@@ -32,8 +32,8 @@ inline std::string short_label(const seam::Finding& finding, seam::Index positio
   return value ? number(*value, 7) : text;
 }
 
-inline std::string group_title(const seam::Finding& finding, const Settings& settings) {
-  return (settings.request.group_by.empty() ? "" : settings.request.group_by + ' ') + finding.group;
+inline std::string group_title(const std::string& group, const Settings& settings) {
+  return (settings.request.group_by.empty() ? "" : settings.request.group_by + ' ') + group;
 }
 
 inline bool has_bound(const seam::Segmentation& found) { return found.lower_bound > seam::Segmentation().lower_bound; }

@@ -144,6 +144,9 @@ void add_finding(const seam::Finding& finding, const Settings& settings, Json& j
   if (settings.stats) json["search_seconds"] = finding.seconds;
 }
 
+/// ASCII alone, so that no control character reaches a terminal.
+std::string line_of(const Json& json) { return json.dump(-1, ' ', true, Json::error_handler_t::replace) + '\n'; }
+
 }  // namespace
 
 std::string as_json(const seam::Report& report, const Settings& settings) {
@@ -157,8 +160,19 @@ std::string as_json(const seam::Report& report, const Settings& settings) {
     }
   }
   json["notes"] = report.notes;
-  // ASCII alone, so that no control character reaches a terminal.
-  return json.dump(-1, ' ', true, Json::error_handler_t::replace) + '\n';
+  return line_of(json);
+}
+
+std::string as_json(const seam::Alarm& alarm) {
+  Json json{
+      {"alarm", alarm.rows}, {"change_point", alarm.change_point}, {"before", alarm.before}, {"after", alarm.after}};
+  if (!alarm.label.empty()) json["label"] = alarm.label;
+  if (!alarm.group.empty()) json["group"] = alarm.group;
+  if (alarm.coefficients != std::vector<std::string>{"(intercept)"}) {
+    json["coefficients_before"] = by_name(alarm.coefficients, alarm.coefficients_before);
+    json["coefficients_after"] = by_name(alarm.coefficients, alarm.coefficients_after);
+  }
+  return line_of(json);
 }
 
 }  // namespace cli

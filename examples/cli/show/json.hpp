@@ -9,5 +9,7 @@ namespace cli {
 
 /// One object on one line. docs/command.md lists its keys.
 std::string as_json(const seam::Report& report, const Settings& settings);
+/// One line, for --watch.
+std::string as_json(const seam::Alarm& alarm);
 
 }  // namespace cli

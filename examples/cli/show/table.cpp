@@ -237,7 +237,7 @@ std::string as_table(const seam::Report& report, const Settings& settings) {
     // Among many columns, or behind a filter, the detail is of those that have something to say.
     const bool quiet = finding.reported.empty() && finding.segmentation.warnings.empty();
     if (quiet && settings.grouped() && (settings.request.each || settings.request.filters())) continue;
-    if (settings.grouped()) out << "\n== " << printable(group_title(finding, settings)) << " ==\n";
+    if (settings.grouped()) out << "\n== " << printable(group_title(finding.group, settings)) << " ==\n";
     if (finding.error.empty()) {
       print_answer(out, finding, settings);
     } else {

@@ -72,6 +72,18 @@ std::string sentence(const seam::Finding& finding, std::size_t change) {
   return text + (p < 0.001 ? "; p < 0.001" : "; p = " + number(p, 2));
 }
 
+std::string sentence(const seam::Alarm& alarm, const Settings& settings) {
+  std::string text = "Alarm at row " + std::to_string(alarm.rows);
+  if (!alarm.group.empty()) text += " of " + group_title(alarm.group, settings);
+  text += (alarm.after >= alarm.before ? ": up " : ": down ") + from_to({alarm.before, alarm.after}) + " since ";
+  const std::string row = "row " + std::to_string(alarm.change_point + 1);
+  text += alarm.label.empty() ? row : alarm.label + " (" + row + ')';
+  for (Eigen::Index j = 0; j < alarm.coefficients_after.size() && alarm.coefficients_after.size() > 1; ++j)
+    text += "; " + alarm.coefficients[static_cast<std::size_t>(j)] + ' ' +
+            from_to({alarm.coefficients_before[j], alarm.coefficients_after[j]});
+  return text;
+}
+
 double share_moved(const seam::Size& size) { return size.amount == 0 ? 0 : std::abs(size.amount / size.base); }
 
 }  // namespace cli

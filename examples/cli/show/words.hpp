@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <seam/analysis/report/report.hpp>
 #include <string>
+#include "settings.hpp"
 
 // A change in plain words, for the table and the picture.
 namespace cli {
@@ -13,6 +14,8 @@ std::string when_changed(const seam::Finding& finding, std::size_t change);
 std::string headline(const seam::Size& size);
 /// That, with the levels, any slopes or deviations, and the p-value.
 std::string sentence(const seam::Finding& finding, std::size_t change);
+/// One line, for --watch.
+std::string sentence(const seam::Alarm& alarm, const Settings& settings);
 /// What the change amounts to as a share of its base, by which changes are ranked.
 double share_moved(const seam::Size& size);
 

@@ -117,6 +117,25 @@ struct Segmentation {
   double shape = 0;
 };
 
+/// A change that a monitor has found. Rows are counted from the first that was pushed, with those that were skipped.
+struct Alarm {
+  /// The rows so far.
+  Index rows = 0;
+  /// The number of rows before the change.
+  Index change_point = 0;
+  /// The fitted level on each side, at the predictors' recent means, and without any season or offset. A general loss
+  /// has none, and gives NaN.
+  double before = 0;
+  double after = 0;
+  /// One for each predictor, and then for any trend.
+  Eigen::VectorXd coefficients_before{};
+  Eigen::VectorXd coefficients_after{};
+  /// From a `Watch`: the names of those, the label of the first row after the change, and the group.
+  std::vector<std::string> coefficients{};
+  std::string label{};
+  std::string group{};
+};
+
 /// A segmentation, and the penalties at which it is the best.
 struct PathStep {
   double penalty_from = 0;

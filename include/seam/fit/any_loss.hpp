@@ -5,6 +5,7 @@
 #include <memory>
 #include <numbers>
 #include <optional>
+#include <string>
 #include <utility>
 
 #include "seam/fit/tile.hpp"
@@ -77,6 +78,8 @@ class AnyLoss {
     kernels_->fill(evaluation, weighting, tile);
   }
 
+  /// What the loss needs of a response that it refuses, or else nothing.
+  [[nodiscard]] std::string check(double y) const { return kernels_->check(y); }
   [[nodiscard]] Rows checked(Rows rows) const { return kernels_->checked(std::move(rows)); }
   [[nodiscard]] bool shows_dispersion(const Rows& rows) const { return kernels_->shows_dispersion(rows); }
   [[nodiscard]] Eigen::VectorXd saturated(const Eigen::VectorXd& y) const { return kernels_->saturated(y); }
@@ -98,6 +101,7 @@ class AnyLoss {
     [[nodiscard]] virtual Expansion<Pack> expand(const Pack& eta, const Pack& y) const = 0;
     [[nodiscard]] virtual double mean(double eta) const = 0;
     virtual void fill(Evaluation evaluation, const Weighting& weighting, Tile& tile) const = 0;
+    [[nodiscard]] virtual std::string check(double y) const = 0;
     [[nodiscard]] virtual Rows checked(Rows rows) const = 0;
     [[nodiscard]] virtual bool shows_dispersion(const Rows& rows) const = 0;
     [[nodiscard]] virtual Eigen::VectorXd saturated(const Eigen::VectorXd& y) const = 0;
@@ -115,6 +119,10 @@ class AnyLoss {
       return loss.expand(eta, y);
     }
     [[nodiscard]] double mean(double eta) const override { return mean_at(loss, eta); }
+    [[nodiscard]] std::string check([[maybe_unused]] double y) const override {
+      if constexpr (requires { loss.check(y); }) return std::string(loss.check(y));
+      return {};
+    }
     [[nodiscard]] Rows checked(Rows rows) const override { return detail::checked(std::move(rows), loss); }
     [[nodiscard]] bool shows_dispersion(const Rows& rows) const override {
       return detail::shows_dispersion(loss, rows);

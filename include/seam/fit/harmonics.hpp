@@ -6,6 +6,7 @@
 #include <complex>
 #include <memory>
 #include <numbers>
+#include <numeric>
 #include <utility>
 #include <vector>
 
@@ -67,6 +68,14 @@ class Harmonics {
 
   [[nodiscard]] double effect(Index row) const { return effects_[at(plan_->phases[at(row)])]; }
   [[nodiscard]] double centre() const { return sum_of(effects_) / real(size_of(plan_->used)); }
+  /// The effect in each of the period's equal parts, from that of `row` on.
+  [[nodiscard]] std::vector<double> period_from(Index row) const {
+    std::vector<Index> every(at(plan_->bins));
+    std::iota(every.begin(), every.end(), Index{0});
+    std::vector<double> effects = plan_->synthesise(waves_, every);
+    std::rotate(effects.begin(), effects.begin() + plan_->phases[at(row)], effects.end());
+    return effects;
+  }
   void clear() { std::fill(effects_.begin(), effects_.end(), 0.0); }
   /// The degrees of freedom that the last step used.
   [[nodiscard]] double freedom() const { return freedom_; }
@@ -86,7 +95,7 @@ class Harmonics {
     // The harmonics are orthogonal only on whole cycles with no gap, so the step gets an exact line search.
     Waves direction(scores.size());
     for (std::size_t k = 0; k < scores.size(); ++k) direction[k] = scores[k] / precisions[k];
-    std::vector<double> moves = plan_->synthesise(direction);
+    std::vector<double> moves = plan_->synthesise(direction, plan_->used);
     std::vector<double> moved(z.size());
     for (std::size_t row = 0; row < z.size(); ++row) moved[row] = roots[row] * moves[at(plan_->phases[row])];
     moved = whiten(moved);
@@ -100,7 +109,7 @@ class Harmonics {
       waves_[k] += taken * direction[k];
     }
     shrink(target, precisions, variance);
-    const std::vector<double> old = std::exchange(effects_, plan_->synthesise(waves_));
+    const std::vector<double> old = std::exchange(effects_, plan_->synthesise(waves_, plan_->used));
     for (std::size_t row = 0; row < z.size(); ++row)
       z[row] -= roots[row] * (effects_[at(plan_->phases[row])] - old[at(plan_->phases[row])]);
   }
@@ -155,12 +164,12 @@ class Harmonics {
       return sums;
     }
 
-    [[nodiscard]] std::vector<double> synthesise(const Waves& waves) const {
+    [[nodiscard]] std::vector<double> synthesise(const Waves& waves, const std::vector<Index>& some) const {
       std::vector<double> by_phase(at(bins));
       for (std::size_t k = 0; k < waves.size(); ++k) {
-        for (std::size_t i = 0; i < used.size() && waves[k] != 0.0; ++i) {
-          const std::complex<double>& point = circle[at(used[i] * numbers[k] % bins)];
-          by_phase[at(used[i])] += waves[k].real() * point.real() + waves[k].imag() * point.imag();
+        for (std::size_t i = 0; i < some.size() && waves[k] != 0.0; ++i) {
+          const std::complex<double>& point = circle[at(some[i] * numbers[k] % bins)];
+          by_phase[at(some[i])] += waves[k].real() * point.real() + waves[k].imag() * point.imag();
         }
       }
       return by_phase;

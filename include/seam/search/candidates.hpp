@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <limits>
+#include <span>
 #include <vector>
 
 #include "seam/fit/concepts.hpp"
@@ -22,7 +23,7 @@ struct Thinning {
 /// The set R of the paper: the starts τ that the last segment may still have, oldest first. Each
 /// has the slot of the same number in `Costs`. Several sets may share those, so one that has expired
 /// keeps its place until `drop_expired` finds it of no use to any.
-template <SegmentCosts Costs>
+template <SlotCosts Costs>
 class Candidates {
  public:
   struct Candidate {
@@ -37,11 +38,10 @@ class Candidates {
     Index expiry = (std::numeric_limits<Index>::max)();
   };
 
-  Candidates(Costs& costs, const Rules& rules) : costs_(costs), rules_(rules) {}
+  explicit Candidates(const Rules& rules) : rules_(rules) {}
 
   /// Frees the slots that none of `sets` can use at t.
-  static void drop_expired(std::vector<Candidates>& sets, Index t) {
-    Costs& costs = sets.front().costs_;
+  static void drop_expired(std::span<Candidates> sets, Costs& costs, Index t) {
     Index kept = 0;
     for (Index slot = 0; slot < size_of(sets.front().set_); ++slot) {
       if (std::all_of(sets.begin(), sets.end(), [&](const Candidates& set) { return set[slot].expiry <= t; })) continue;
@@ -64,28 +64,29 @@ class Candidates {
   }
 
   /// Scores the segments that end at t, and returns the slot of the best, or -1 if none can.
-  Index advance(Index t) {
+  Index advance(Costs& costs, Index t) {
     end_ = t;
     usable_ = 0;
-    for (; usable_ < size_of(set_) && t - set_[at(usable_)].start >= rules_.min_segment; ++usable_) score(usable_);
+    for (; usable_ < size_of(set_) && t - set_[at(usable_)].start >= rules_.min_segment; ++usable_)
+      score(costs, usable_);
     Index slot = best();
-    if constexpr (requires { costs_.sharpen(slot); }) {
-      while (slot >= 0 && sharpen_contenders(set_[at(slot)].score)) slot = best();
+    if constexpr (requires { costs.sharpen(slot); }) {
+      while (slot >= 0 && sharpen_contenders(costs, set_[at(slot)].score)) slot = best();
     }
     return slot;
   }
 
   /// PELT: a candidate that is behind a new start at t stays behind it. That start can be used
   /// only a minimum segment later, and until then the beaten candidate lives on.
-  void prune(double new_start) {
+  void prune(Costs& costs, double new_start) {
     constexpr double rounding = 10 * exact;
     for (Index slot = 0; slot < usable_; ++slot) {
       Candidate& candidate = set_[at(slot)];
       const Index expiry = end_ + rules_.min_segment;
       double lead = candidate.score - new_start;
       if (lead <= rounding || candidate.expiry <= expiry) continue;
-      if constexpr (requires { costs_.doubt(slot); }) lead -= doubt(slot);
-      if constexpr (requires { costs_.least(slot); }) lead -= costs_.cost(slot) - costs_.least(slot);
+      if constexpr (requires { costs.doubt(slot); }) lead -= doubt(costs, slot);
+      if constexpr (requires { costs.least(slot); }) lead -= costs.cost(slot) - costs.least(slot);
       if (lead > rounding) candidate.expiry = expiry;
     }
   }
@@ -110,15 +111,15 @@ class Candidates {
 
   /// A doubt is the first term of a series. One as large as the penalty leaves the later terms large too.
   /// One within the tolerance stays as it is, since `sharpen` can do no better.
-  [[nodiscard]] double doubt(Index slot) const {
-    const double first = costs_.doubt(slot);
-    return first > (std::max)(rules_.penalty, costs_.tolerance()) ? 4 * first : first;
+  [[nodiscard]] double doubt(const Costs& costs, Index slot) const {
+    const double first = costs.doubt(slot);
+    return first > (std::max)(rules_.penalty, costs.tolerance()) ? 4 * first : first;
   }
 
-  void score(Index slot) {
+  void score(Costs& costs, Index slot) {
     if (!alive(slot)) return;
     Candidate& candidate = set_[at(slot)];
-    candidate.score = candidate.before + costs_.cost(slot) + rules_.length_term(end_ - candidate.start);
+    candidate.score = candidate.before + costs.cost(slot) + rules_.length_term(end_ - candidate.start);
   }
 
   /// A tie goes to the older start, so that rounding error adds no change.
@@ -143,20 +144,19 @@ class Candidates {
   }
 
   /// The further a candidate is behind, the rougher its cost may be.
-  bool sharpen_contenders(double lowest) {
+  bool sharpen_contenders(Costs& costs, double lowest) {
     bool any = false;
     for (Index slot = usable_ - 1; slot >= 0; --slot) {
       const double behind = std::clamp(set_[at(slot)].score - lowest, 0.0, never);
-      if (!alive(slot) || doubt(slot) <= costs_.tolerance() + behind / 2) continue;
-      costs_.sharpen(slot);
-      score(slot);
+      if (!alive(slot) || doubt(costs, slot) <= costs.tolerance() + behind / 2) continue;
+      costs.sharpen(slot);
+      score(costs, slot);
       any = true;
     }
     return any;
   }
 
-  Costs& costs_;
-  const Rules& rules_;
+  Rules rules_;
   std::vector<Candidate> set_;
   Index end_ = 0;
   Index usable_ = 0;

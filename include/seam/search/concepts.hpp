@@ -8,15 +8,20 @@ namespace seam::detail {
 
 /// The costs of several segments that share their end. They sit in slots, oldest first.
 template <class C>
-concept SegmentCosts = requires(C costs, Index slot, Index position) {
-  /// Adds an empty segment, which may take its first θ from another slot (-1 for none).
-  costs.open(position, slot);
-  /// Moves the shared end.
-  costs.extend(position);
+concept SlotCosts = requires(C costs, Index slot) {
   { costs.cost(slot) } -> std::same_as<double>;
   /// Closes the gaps that dropped segments leave.
   costs.move(slot, slot);
   costs.truncate(slot);
+};
+
+/// Such costs over rows that are all at hand.
+template <class C>
+concept SegmentCosts = SlotCosts<C> && requires(C costs, Index slot, Index position) {
+  /// Adds an empty segment, which may take its first θ from another slot (-1 for none).
+  costs.open(position, slot);
+  /// Moves the shared end.
+  costs.extend(position);
 };
 
 /// The costs of one level η: rows whose weights sum to W, and whose weighted responses to S, have the loss W A(η) - Sη.

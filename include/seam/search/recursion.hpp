@@ -37,18 +37,18 @@ template <SegmentCosts Costs>
 std::vector<Table> recurse(Costs& costs, const Positions& grid, const Rules& rules, Thinning thinning,
                            Progress progress) {
   const std::size_t lag = rules.changes ? 1 : 0;
-  std::vector<Candidates<Costs>> sets(at(rules.changes.value_or(0) + 1), Candidates(costs, rules));
+  std::vector<Candidates<Costs>> sets(at(rules.changes.value_or(0) + 1), Candidates<Costs>(rules));
   std::vector<Table> tables(sets.size() + lag, Table(grid));
   // The first segment is no change, and pays no penalty.
   tables.front().best.front() = -rules.penalty;
   for (Index node = 0; node < size_of(grid); ++node) {
     const Index t = grid[at(node)];
-    Candidates<Costs>::drop_expired(sets, t);
+    Candidates<Costs>::drop_expired(sets, costs, t);
     if (node > 0) costs.extend(t);
     Index leader = -1;
     bool reached = false;
     for (std::size_t layer = 0; layer < sets.size(); ++layer) {
-      if (const Index best = sets[layer].advance(t); best >= 0) {
+      if (const Index best = sets[layer].advance(costs, t); best >= 0) {
         tables[layer + lag].best[at(node)] = sets[layer][best].score;
         tables[layer + lag].last[at(node)] = sets[layer][best].node;
         leader = best;
@@ -59,7 +59,7 @@ std::vector<Table> recurse(Costs& costs, const Positions& grid, const Rules& rul
     if (opens) costs.open(t, leader);
     for (std::size_t layer = 0; layer < sets.size(); ++layer) {
       const double start = tables[layer].best[at(node)] + rules.penalty;
-      if (opens && start < never) sets[layer].prune(start);
+      if (opens && start < never) sets[layer].prune(costs, start);
       if (opens) sets[layer].add(t, node, start);
       sets[layer].thin(thinning);
     }

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <cmath>
 #include <functional>
 #include <optional>
 #include <string>
@@ -60,6 +62,12 @@ struct Request {
 
   [[nodiscard]] bool filters() const {
     return direction != Direction::any || min_size > 0 || min_share > 0 || !since.empty();
+  }
+
+  /// Whether a move of this amount from a base has the direction and the size that are asked for.
+  [[nodiscard]] bool passes(double amount, double base) const {
+    const bool right_way = direction == Direction::any || (direction == Direction::up ? amount > 0 : amount < 0);
+    return right_way && std::abs(amount) >= (std::max)(min_size, min_share * std::abs(base));
   }
 };
 

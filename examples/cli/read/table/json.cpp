@@ -104,6 +104,13 @@ class Grid {
     return entry->second;
   }
 
+  [[nodiscard]] std::string cell(std::size_t row, const std::string& name) const {
+    for (const auto& [column, text] : rows_.at(row)) {
+      if (names_[column] == name) return text;
+    }
+    return "NA";
+  }
+
   [[nodiscard]] std::string as_text() const {
     constexpr std::size_t most_cells = 200'000'000;
     if (names_.empty()) throw Refusal("the JSON holds no values");
@@ -189,6 +196,18 @@ std::string with_null_for_nan(std::string_view text) {
 }
 
 }  // namespace
+
+std::optional<std::vector<std::string>> json_record(std::string_view line, const std::vector<std::string>& names) {
+  Builder builder;
+  if (!nlohmann::json::sax_parse(with_null_for_nan(to_utf8(line)), &builder)) return std::nullopt;
+  Grid grid;
+  grid.set(0, "", "NA");
+  add_records(builder.release(), grid);
+  std::vector<std::string> cells;
+  cells.reserve(names.size());
+  for (const std::string& name : names) cells.push_back(grid.cell(0, name));
+  return cells;
+}
 
 std::optional<Source> table_from_json(Source& source) {
   std::string text;

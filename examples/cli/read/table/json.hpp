@@ -1,6 +1,9 @@
 #pragma once
 
 #include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
 
 #include "read/lines/source.hpp"
 
@@ -8,5 +11,8 @@ namespace cli {
 
 /// If the text is JSON, the same table as comma-separated text with a header. docs/command.md lists the shapes.
 std::optional<Source> table_from_json(Source& source);
+
+/// The values that one line of JSON has under these names, or nothing if it is no whole record.
+std::optional<std::vector<std::string>> json_record(std::string_view line, const std::vector<std::string>& names);
 
 }  // namespace cli

@@ -82,8 +82,10 @@ void draw(Figure& figure, const seam::Finding& finding, std::size_t groups, cons
   const bool alone = groups * responses.size() == 1;
   const bool seasonal = !finding.patterns.empty();
   for (const std::size_t j : responses) {
-    const std::string group = settings.grouped() && !settings.request.each ? group_title(finding, settings) + ": " : "";
-    const std::string title = group + (settings.request.each ? group_title(finding, settings) : finding.responses[j]);
+    const std::string group =
+        settings.grouped() && !settings.request.each ? group_title(finding.group, settings) + ": " : "";
+    const std::string title =
+        group + (settings.request.each ? group_title(finding.group, settings) : finding.responses[j]);
     const bool annotated = j == responses.front();
     if (seasonal && alone) figure.response(j, title, 150, false, false);
     figure.response(j, title + (seasonal ? ", without its seasons" : ""), alone ? 240 : 130, annotated, seasonal);

@@ -91,10 +91,8 @@ inline Request spelled_out(Request request, const Finding& finding, const Select
 inline void filter_changes(const Request& request, Index since, Finding& finding) {
   for (std::size_t i = 0; i < finding.sizes.size(); ++i) {
     const Size& size = finding.sizes[i];
-    const bool right_way = request.direction == Request::Direction::any ||
-                           (request.direction == Request::Direction::up ? size.amount > 0 : size.amount < 0);
-    const bool large = std::abs(size.amount) >= (std::max)(request.min_size, request.min_share * std::abs(size.base));
-    if (right_way && large && finding.segmentation.change_points[i] >= since) finding.reported.push_back(i);
+    if (request.passes(size.amount, size.base) && finding.segmentation.change_points[i] >= since)
+      finding.reported.push_back(i);
   }
 }
 

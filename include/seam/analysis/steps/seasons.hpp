@@ -85,6 +85,11 @@ class Seasons {
     return patterns_[season][at(response)].effect(row);
   }
 
+  /// The first response's effects over a whole period, from a row's phase on.
+  [[nodiscard]] std::vector<double> period_from(std::size_t season, Index row) const {
+    return patterns_[season].front().period_from(row);
+  }
+
   /// Adds `factor` times the seasons to the offsets.
   void add_to(Rows& rows, double factor = 1) const {
     for (Index j = 0; j < rows.responses() && !listed_.empty(); ++j) {

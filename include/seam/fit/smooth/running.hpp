@@ -1,5 +1,7 @@
 #pragma once
 
+#include <vector>
+
 #include "seam/core/lanes.hpp"
 #include "seam/fit/any_loss.hpp"
 
@@ -79,5 +81,68 @@ SEAM_DETAIL_KERNEL inline void running_update(const AnyLoss& loss, const Running
     for (Index j = 0; j <= i; ++j) *inverse++ -= scaled * u[j];
   }
 }
+
+/// The running fits of segments that share their end, one in each slot. A row updates them all in O(d²), a pack at a
+/// time.
+class RunningFits {
+ public:
+  /// Each slot also holds `spare` numbers for its owner, which move with it.
+  explicit RunningFits(Index size = 0, Index spare = 0)
+      : layout_{size}, stride_(layout_.entries() + spare), scratch_(at(size)) {}
+
+  [[nodiscard]] Index slots() const { return slots_; }
+
+  /// Adds a slot whose cost, θ and P are 0.
+  Index add() {
+    if (slots_ * stride_ >= size_of(state_) * lane_count) {
+      state_.push_back(constant<Pack>(never));
+      state_.resize(state_.size() + at(stride_ - 1), constant<Pack>(0));
+    }
+    lane(slots_, RunningLayout::minimum) = 0;
+    return slots_++;
+  }
+
+  void take(const AnyLoss& loss, const RunningRow& row) {
+    for (Index slot = 0; slot < slots_; slot += lane_count)
+      running_update(loss, row, layout_, &state_[at(slot / lane_count * stride_)], scratch_.data());
+  }
+
+  [[nodiscard]] double cost(Index slot) { return or_never(minimum(slot)); }
+  [[nodiscard]] SEAM_DETAIL_KERNEL double least_cost() const {
+    Pack least = constant<Pack>(never);
+    for (Index slot = 0; slot < slots_; slot += lane_count)
+      least = least.cwiseMin(state_[at(slot / lane_count * stride_)]);
+    return least.minCoeff();
+  }
+
+  double& minimum(Index slot) { return lane(slot, RunningLayout::minimum); }
+  double& theta(Index slot, Index j) { return lane(slot, RunningLayout::theta(j)); }
+  /// P(i, j), for j up to i.
+  double& inverse(Index slot, Index i, Index j) { return lane(slot, layout_.inverse(i, j)); }
+  double& spare(Index slot, Index j) { return lane(slot, layout_.entries() + j); }
+
+  void move(Index from, Index to) {
+    for (Index entry = 0; entry < stride_; ++entry) lane(to, entry) = lane(from, entry);
+  }
+
+  /// An idle lane has the cost `never`, and a θ and a P of 0, which the kernel leaves so.
+  void truncate(Index size) {
+    for (; slots_ > size; --slots_) {
+      for (Index entry = 0; entry < stride_; ++entry) lane(slots_ - 1, entry) = 0;
+      minimum(slots_ - 1) = never;
+    }
+  }
+
+ private:
+  double& lane(Index slot, Index entry) {
+    return state_[at(slot) / lane_count * at(stride_) + at(entry)].coeffRef(slot & (lane_count - 1));
+  }
+
+  RunningLayout layout_;
+  Index stride_;
+  Index slots_ = 0;
+  std::vector<Pack> state_;
+  std::vector<Pack> scratch_;
+};
 
 }  // namespace seam::detail

@@ -1,0 +1,154 @@
+#include "load/batches.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "load/clock.hpp"
+#include "load/load.hpp"
+#include "read/lines/records.hpp"
+#include "read/lines/trimmings.hpp"
+#include "read/table/json.hpp"
+#include "read/table/layout.hpp"
+
+namespace cli {
+namespace {
+
+bool is_json_line(const std::string& line) { return trim(line).starts_with('{'); }
+
+/// The lines as text, each that `fits` and an empty one for each other.
+Source source_of(const std::vector<std::string>& lines, const std::function<bool(std::size_t index)>& fits) {
+  std::string text;
+  for (std::size_t index = 0; index < lines.size(); ++index) text += (fits(index) ? lines[index] : "") + '\n';
+  return Source::from_text(text);
+}
+
+}  // namespace
+
+Batches::Batches(Source& table, const Settings& settings) : settings_(settings) {
+  std::optional<Source> json = settings.delimiter ? std::nullopt : table_from_json(table);
+  header_ = json ? json_header(*json) : header_naming(table, settings);
+  pick(json ? *json : table);
+}
+
+Batches::Batches(const std::vector<std::string>& first, const Settings& settings) : settings_(settings) {
+  if (!first.empty() &&
+      (is_json_line(first.front()) || trim(first.front()).starts_with("[{") || trim(first.front()) == "[")) {
+    const auto is_record = [&](std::size_t index) {
+      return is_json_line(first[index]) && json_record(first[index], {});
+    };
+    if (!is_record(0)) throw Refusal("line 1 is no whole record; JSON is watched with one object on each line");
+    // The copy keeps a lone record from being read as a table of its own.
+    std::vector<std::string> records = first;
+    records.push_back(first.front());
+    Source lines = source_of(records, [&](std::size_t index) { return index == first.size() || is_record(index); });
+    std::optional<Source> json = table_from_json(lines);
+    if (!json) throw Refusal("the JSON holds no values");
+    header_ = json_header(*json);
+    pick(*json);
+    return;
+  }
+  // A quote that is left open would swallow the lines after it.
+  Source all = source_of(first, [&](std::size_t index) {
+    return std::ranges::count(first[index], '"') % 2 == 0 && first[index].find('\0') == std::string::npos;
+  });
+  header_ = header_naming(all, settings);
+  top_lines_ = header_.last_line;
+  Source rows = source_of(first, [&](std::size_t index) {
+    try {
+      return index < top_lines_ || cells_of(first[index]).has_value();
+    } catch (const Refusal&) {
+      return false;  // `next` reports it.
+    }
+  });
+  pick(rows);
+  if (header_.line == 0) notes_.emplace_back("the stream has no header, so its columns are named by number");
+}
+
+void Batches::pick(Source& table) {
+  picks_ = pick_columns(header_, survey_columns(table, header_, settings_.decimal), settings_, notes_);
+  picks_.request.time.clear();
+}
+
+std::optional<std::vector<std::string>> Batches::cells_of(const std::string& line) const {
+  const std::vector<std::string>& names = header_.names();
+  if (line.size() > most_line_bytes) throw Refusal("is longer than the limit of ", most_line_bytes >> 20U, " MiB");
+  if (line.find('\0') != std::string::npos) throw Refusal("holds zero bytes");
+  if (is_json_line(line) || (header_.json && !trim(line).empty())) {
+    if (std::optional<std::vector<std::string>> cells = json_record(line, names)) return cells;
+    throw Refusal("is not valid JSON, or is cut off");
+  }
+  Records records(line, header_.delimiter);
+  try {
+    if (!records.next()) return std::nullopt;
+  } catch (const Refusal&) {
+    throw Refusal("opens a quote that is never closed, or has too many cells");
+  }
+  std::vector<std::string> cells(records.cells().begin(), records.cells().end());
+  while (cells.size() > names.size() && cells.back().empty()) cells.pop_back();
+  if (cells == names || is_comment(line, cells.size() > 1 && cells.size() == names.size()) || is_rule(line))
+    return std::nullopt;
+  if (cells.size() != names.size())
+    throw Refusal("has ", cells.size(), cells.size() == 1 ? " cell" : " cells", ", but ", header_.place(), " has ",
+                  names.size());
+  return cells;
+}
+
+seam::Variable Batches::labels_of(const std::vector<std::vector<std::string>>& rows) const {
+  // Their column may be a predictor too, so the labels go under a name that no column can have.
+  seam::Variable variable{.name = std::string(1, '\0'), .kind = seam::Variable::Kind::date};
+  std::vector<std::string> names;
+  for (const std::size_t part : picks_.label) names.push_back(picks_.columns[part].name());
+  std::vector<std::string> labels;
+  for (const std::vector<std::string>& cells : rows) {
+    std::vector<std::string> parts;
+    for (const std::size_t part : picks_.label) parts.push_back(to_utf8(cells[picks_.columns[part].index()]));
+    labels.push_back(joined_date(names, parts));
+    variable.values.push_back(settings_.history ? day_of(labels.back(), settings_.date_order) : NAN);
+  }
+  variable.label = [labels = std::move(labels)](seam::Index row) { return labels[static_cast<std::size_t>(row)]; };
+  return variable;
+}
+
+seam::Series Batches::next(const std::vector<std::string>& lines, std::vector<std::string>& faults) {
+  std::vector<std::vector<std::string>> rows;
+  std::vector<std::size_t> numbers;
+  for (const std::string& line : lines) {
+    if (++lines_ <= top_lines_) continue;
+    try {
+      std::optional<std::vector<std::string>> cells = cells_of(line);
+      if (!cells) continue;
+      rows.push_back(std::move(*cells));
+    } catch (const Refusal& fault) {
+      faults.push_back("line " + std::to_string(lines_) + ' ' + fault.what());
+      rows.emplace_back(header_.names().size());
+    }
+    numbers.push_back(lines_);
+    if (lines_ == 1 && settings_.history &&
+        std::ranges::count(rows.back(), header_.names()[picks_.columns[picks_.response].index()]) > 0)
+      throw Refusal("the stream's header differs from the history's; give both the same columns, in the same order");
+  }
+
+  seam::Series series;
+  series.place = [numbers](seam::Index row) {
+    return "line " + std::to_string(numbers[static_cast<std::size_t>(row)]);
+  };
+  for (std::size_t index = 0; index < picks_.columns.size(); ++index) {
+    Column& column = picks_.columns[index];
+    if (index == picks_.group || !column.numeric()) {
+      std::vector<std::string> words;
+      for (const std::vector<std::string>& cells : rows)
+        words.push_back(is_missing(cells[column.index()]) ? "" : to_utf8(cells[column.index()]));
+      series.add(column.name(), words);
+      continue;
+    }
+    column.truncate(0);
+    for (const std::vector<std::string>& cells : rows) column.add(cells[column.index()]);
+    series.add(variable_of(column, false));
+  }
+  if (picks_.label.empty()) return series;
+  series.add(labels_of(rows));
+  series.index = series.columns().back()->name;
+  return series;
+}
+
+}  // namespace cli

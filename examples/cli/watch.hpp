@@ -1,0 +1,10 @@
+#pragma once
+
+#include "settings.hpp"
+
+namespace cli {
+
+/// Runs --watch, and returns the exit status.
+int watch(const Settings& settings);
+
+}  // namespace cli

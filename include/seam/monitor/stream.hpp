@@ -1,0 +1,181 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <cmath>
+#include <functional>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "seam/monitor/general.hpp"
+#include "seam/monitor/history.hpp"
+
+namespace seam::detail {
+
+inline constexpr double usual_false_alarm_every = 1e5;
+
+/// The loss that suits some rows. It is asked again whenever a later response shows it to be wrong.
+using Guess = AnyLoss (*)(Rows rows, const double* later);
+
+/// Outcomes of 0 or 1, counts or measurements.
+template <class Lazy>
+AnyLoss guess_loss(Rows rows, const double* later) {
+  if (largest_size(run_of(rows.offset)) == 0) rows.offset.resize(0);
+  const AnyLoss poisson = AnyLoss::of(DependsOn<Poisson, Lazy>{});
+  Spec::Model model = largest_size(run_of(rows.y)) == 0 ? Spec::Model::poisson : model_for(rows, poisson);
+  if (later != nullptr)
+    model = *later >= 0 && *later == std::floor(*later) ? Spec::Model::poisson : Spec::Model::linear;
+  if (model == Spec::Model::logistic) return AnyLoss::of(DependsOn<Logistic, Lazy>{});
+  return model == Spec::Model::poisson ? poisson : AnyLoss::of(DependsOn<Linear, Lazy>{});
+}
+
+/// One stream, from the user's values to alarms: it checks each row, gives it its terms, and hands it to a detector.
+class Stream {
+ public:
+  /// A loss, or else a way to guess one.
+  struct Model {
+    std::optional<AnyLoss> loss{};
+    std::optional<AnyGeneralLoss> general{};
+    Guess guess = nullptr;
+    Baseline baseline{};
+  };
+
+  Stream(Model model, const double& false_alarm_every)
+      : model_(std::move(model)), false_alarm_every_(false_alarm_every) {
+    require_within("the number of rows for each false alarm", false_alarm_every, 20, 1e15);
+  }
+
+  Stream(const History& history, const double& false_alarm_every)
+      : Stream(Model{.loss = history.loss, .baseline = history.baseline}, false_alarm_every) {
+    const Index size = history.noise.x.cols();
+    require(history.noise.count >= first_rows_for(size), "the history has ", history.noise.count,
+            " rows in use; a monitor needs at least ", first_rows_for(size), " to learn the noise");
+    columns_ = size - (model_.baseline.trend ? 1 : 0);
+    detector_.emplace(size, false_alarm_every_).learn(history.loss, history.noise);
+    detector_->learn_level(history.segment);
+  }
+
+  [[nodiscard]] Index rows() const { return rows_; }
+  [[nodiscard]] Index skipped() const { return skipped_; }
+  [[nodiscard]] bool learning() const { return !detector_ || !detector_->loss(); }
+
+  /// The positions at which a later alarm may say that its change began: all from the first on, and those listed.
+  [[nodiscard]] std::pair<Index, Positions> open_positions() const {
+    if (!detector_ || detector_->recent().size() == 0) return {rows_, {}};
+    return {detector_->recent()[0].position, detector_->candidates()};
+  }
+
+  void let_time_pass(Index steps) { time_ += real(steps); }
+
+  void skip() {
+    ++rows_;
+    ++skipped_;
+    time_ += 1;
+  }
+
+  /// The default `time` is one step on from the last. A row that is refused changes nothing.
+  std::optional<Alarm> push(Reading row, const double& time = missing) {
+    if (!has_values(row)) return skip(), std::nullopt;
+    const double now = is_nan(time) ? time_ + 1 : time;
+    std::optional<Shift> shift;
+    if (row.weight > 0) {
+      const Index columns = size_of(row.x);
+      add_terms(row, now);
+      shift = model_.general ? take_general(row) : take(row);
+      columns_ = columns;
+    }
+    ++rows_;
+    time_ = now;
+    return shift ? std::optional(alarm_for(std::move(*shift))) : std::nullopt;
+  }
+
+ private:
+  /// Returns false if a value is missing, and throws if one is bad.
+  [[nodiscard]] bool has_values(const Reading& row) const {
+    using In = BadValue::In;
+    require(columns_ < 0 || size_of(row.x) == columns_, "x has ", row.x.size(), " values, but the rows before had ",
+            columns_);
+    require(!row.x.empty() || model_.general, "x has no values; a 1 watches the mean");
+    bool complete = true;
+    const auto check = [&](const double& value, In in, Index column) {
+      if (is_nan(value)) {
+        complete = false;
+      } else if (!is_finite(value) || std::abs(value) > monitoring::largest_value) {
+        reject(in, rows_, column, value, "every value must be finite, and at most 1e100 in size");
+      }
+    };
+    for (Index j = 0; j < size_of(row.x); ++j) check(row.x[at(j)], In::x, j);
+    check(row.y, In::y, 0);
+    check(row.weight, In::weights, 0);
+    check(row.offset, In::offset, 0);
+    if (!complete) return false;
+    if (row.weight < 0) reject(In::weights, rows_, 0, row.weight, "weights must be 0 or more");
+    if (model_.general && row.offset != 0) reject(In::offset, rows_, 0, row.offset, "a general loss takes no offset");
+    if (model_.baseline.log && row.y <= 0) reject(In::y, rows_, 0, row.y, "the log scale needs values above 0");
+    if (const std::string need = model_.loss ? model_.loss->check(row.y) : ""; !need.empty())
+      reject(In::y, rows_, 0, row.y, need);
+    return true;
+  }
+
+  void add_terms(Reading& row, double time) {
+    row.position = rows_;
+    row.offset += model_.baseline.effect(time);
+    if (model_.baseline.log) row.y = std::log(row.y);
+    if (!model_.baseline.trend) return;
+    with_trend_.assign(row.x.begin(), row.x.end());
+    with_trend_.push_back(time);
+    row.x = with_trend_;
+  }
+
+  std::optional<Shift> take_general(const Reading& row) {
+    if (!general_) general_.emplace(*model_.general, size_of(row.x), false_alarm_every_);
+    return general_->push(row);
+  }
+
+  std::optional<Shift> take(const Reading& row) {
+    if (!detector_) detector_.emplace(size_of(row.x), false_alarm_every_);
+    if (model_.guess != nullptr && detector_->loss() && !suits_guess(row.y)) {
+      const Rows rows = detector_->recent().rows();
+      detector_->learn(model_.guess(rows, &row.y), rows);
+    }
+    std::optional<Shift> shift = detector_->push(row);
+    if (!detector_->loss() && detector_->recent().size() == first_rows_for(size_of(row.x))) {
+      const Rows rows = detector_->recent().rows();
+      detector_->learn(model_.loss ? *model_.loss : model_.guess(rows, nullptr), rows);
+    }
+    return shift;
+  }
+
+  [[nodiscard]] bool suits_guess(double y) const {
+    const AnyLoss& loss = *detector_->loss();
+    return loss.in_noise_units() || (y == std::floor(y) && loss.check(y).empty());
+  }
+
+  [[nodiscard]] Alarm alarm_for(Shift shift) const {
+    const auto level = [&](const Eigen::VectorXd& coefficients) {
+      if (!detector_) return missing;
+      const double eta = dot(detector_->recent().typical(shift.position), coefficients) + model_.baseline.centre;
+      return model_.baseline.log ? std::exp(eta) : detector_->loss()->mean(eta);
+    };
+    return {rows_,
+            shift.position,
+            level(shift.before),
+            level(shift.after),
+            std::move(shift.before),
+            std::move(shift.after)};
+  }
+
+  Model model_;
+  double false_alarm_every_;
+  /// The size of x, once a row has shown it.
+  Index columns_ = -1;
+  std::optional<Detector> detector_;
+  std::optional<GradientDetector> general_;
+  Index rows_ = 0;
+  Index skipped_ = 0;
+  double time_ = 0;
+  std::vector<double> with_trend_;
+};
+
+}  // namespace seam::detail

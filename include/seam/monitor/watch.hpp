@@ -1,0 +1,297 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "seam/analysis/report/groups.hpp"
+#include "seam/monitor/stream.hpp"
+
+namespace seam {
+namespace detail {
+
+/// Refuses what only a search of a whole series can do.
+inline void require_watchable(const Request& request) {
+  const Spec& spec = request.spec;
+  const std::array<std::pair<bool, std::string_view>, 16> options{
+      {{!request.shared.empty(), "--shared"},
+       {!request.order_by.empty(), "--order-by"},
+       {request.fill_missing, "--fill-missing"},
+       {request.method != Request::Method::fast, "--method"},
+       {!request.at.empty(), "--at"},
+       {!request.since.empty(), "--since"},
+       {request.path.has_value(), "--path"},
+       {spec.lags > 0, "--lags"},
+       {spec.outliers, "--outliers"},
+       {spec.clip, "--clip"},
+       {spec.check, "--check"},
+       {spec.shrink, "--shrink"},
+       {spec.dispersion || spec.long_run, "--dispersion"},
+       {spec.penalty.given(), "--penalty"},
+       {spec.min_segment.has_value(), "--min-segment"},
+       {spec.changes.has_value(), "--changes"}}};
+  for (const auto& [given, option] : options)
+    require(!given, option, " is for a search of a whole series, and not for a watch");
+  require(request.responses.size() < 2 || request.each,
+          "a watch takes one response; --each watches several, one by one");
+}
+
+/// The model that a request names or implies, or else a guess.
+template <std::same_as<Request> R>
+Stream::Model model_to_watch(const R& request) {
+  using Model = Spec::Model;
+  Spec spec = request.spec;
+  Stream::Model found{.baseline = {.log = spec.log, .trend = spec.trend}};
+  if (spec.model == Model::automatic && !request.exposure.empty()) spec.model = Model::poisson;
+  if (spec.model == Model::automatic && !request.trials.empty()) spec.model = Model::logistic;
+  if (spec.model == Model::automatic && spec.log) spec.model = Model::linear;
+  if (spec.model == Model::automatic) return found.guess = guess_loss<R>, found;
+  constexpr std::array smooth{Model::linear, Model::huber,    Model::gamma, Model::poisson,
+                              Model::negbin, Model::logistic, Model::probit};
+  require(std::ranges::count(smooth, spec.model) > 0, "--model ", name_of(spec.model),
+          " cannot be watched; use linear, huber, gamma, poisson, negbin, logistic or probit");
+  require(spec.model != Model::negbin || spec.shape, "to be watched, --model negbin needs its --shape");
+  Context unused;
+  const Engine engine = named_engine(DependsOn<Fast, R>{}, Rows{}, spec, unused);
+  require_steps_have_meaning({}, engine, {.log = spec.log});
+  require(request.exposure.empty() || engine.mean->has_log_link(),
+          "an exposure needs a loss with a log link, such as Poisson");
+  found.loss = engine.mean;
+  return found;
+}
+
+template <std::same_as<Request> R>
+History history_to_watch(Rows rows, const R& request) {
+  Spec spec = request.spec;
+  if (spec.model == Spec::Model::automatic) return choose_history(std::move(rows), spec, DependsOn<Fast, R>{});
+  if (spec.season > 0) spec.seasons = std::vector{Season{.rows = real(std::exchange(spec.season, 0))}};
+  spec.long_run = true;
+  Context unused;
+  const Engine engine = named_engine(DependsOn<Fast, R>{}, rows, spec, unused);
+  return history_of(std::move(rows), engine, spec);
+}
+
+#if defined(SEAM_COMPILED)
+extern template Stream::Model model_to_watch(const Request&);
+extern template History history_to_watch(Rows, const Request&);
+#endif
+
+/// The labels of the rows at which a stream's next change may yet be placed.
+class OpenLabels {
+ public:
+  /// For the row that the stream has just taken.
+  void add(std::string label, const Stream& stream) {
+    labels_.emplace_back(stream.rows() - 1, std::move(label));
+    if (labels_.size() < room_) return;
+    const std::pair<Index, Positions> open = stream.open_positions();
+    std::erase_if(labels_, [&](const Entry& entry) {
+      return entry.first < open.first && !std::binary_search(open.second.begin(), open.second.end(), entry.first);
+    });
+    room_ = 2 * labels_.size();
+  }
+
+  [[nodiscard]] std::string at(Index position) const {
+    const auto found = std::lower_bound(labels_.begin(), labels_.end(), Entry{position, ""});
+    return found != labels_.end() ? found->second : "";
+  }
+
+ private:
+  using Entry = std::pair<Index, std::string>;
+  std::vector<Entry> labels_;
+  std::size_t room_ = 0;
+};
+
+}  // namespace detail
+
+/// Monitors for a table whose rows arrive in batches: one for each group, as a `Request` says. It does all that the
+/// command's --watch does, but for reading and printing.
+class Watch {
+ public:
+  struct News {
+    /// Those that pass the request's filters.
+    std::vector<Alarm> alarms{};
+    /// What is wrong with each row that was refused. Such a row is skipped, as one with a missing cell is.
+    std::vector<std::string> faults{};
+  };
+
+  template <std::same_as<Request> R = Request>
+  explicit Watch(R request = {}, const double& false_alarm_every = detail::usual_false_alarm_every)
+      : request_(validated(std::move(request))), fresh_(detail::model_to_watch<R>(request_), false_alarm_every) {
+    detail::require(request_.spec.season == 0 && request_.spec.seasons.value_or(std::vector<Season>()).empty(),
+                    "a watch learns its seasons from a history; give one with --history");
+  }
+
+  /// Each group goes on from the end of its history. One that has too little starts afresh, with a note.
+  template <std::same_as<Request> R = Request>
+  Watch(const Series& history, R request, const double& false_alarm_every = detail::usual_false_alarm_every)
+      : request_(validated(std::move(request))), fresh_(detail::model_to_watch<R>(request_), false_alarm_every) {
+    const detail::Roles roles = roles_in(history);
+    for (const detail::Group& group : detail::split_groups(roles)) {
+      for (const Variable* response : roles.responses) {
+        detail::Roles own = roles;
+        own.responses = {response};
+        const std::string name = name_of(roles, group.name, *response);
+        try {
+          monitors_.emplace(name, learnt<R>(own, group.rows, false_alarm_every));
+        } catch (const Error& error) {
+          if (roles.group == nullptr && !request_.each) throw;
+          notes_.push_back(detail::message("group ", detail::in_quotes(name), " starts afresh: ", error.what()));
+        }
+      }
+    }
+  }
+
+  /// Every batch must have the same columns.
+  News push(const Series& rows) {
+    News news;
+    if (rows.rows() == 0) return news;
+    const detail::Roles roles = roles_in(rows);
+    for (Index row = 0; row < rows.rows(); ++row) {
+      const std::string group = roles.group != nullptr ? roles.group->text(row) : "";
+      if (roles.group != nullptr && group.empty()) {
+        ++ungrouped_;
+        continue;
+      }
+      for (const Variable* response : roles.responses)
+        take(roles, row, name_of(roles, group, *response), *response, news);
+    }
+    return news;
+  }
+
+  /// How many rows were skipped, counted once for each response.
+  [[nodiscard]] Index skipped() const {
+    Index count = ungrouped_;
+    for (const auto& [name, one] : monitors_) count += one.stream.skipped();
+    return count;
+  }
+
+  /// How many monitors have yet to see enough rows to judge one.
+  [[nodiscard]] Index learning() const {
+    return static_cast<Index>(
+        std::ranges::count_if(monitors_, [](const auto& one) { return one.second.stream.learning(); }));
+  }
+
+  [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
+
+ private:
+  struct Watched {
+    detail::Stream stream;
+    detail::OpenLabels labels{};
+    /// The history's last date and its usual step, in days, if it has dates.
+    double origin = 0;
+    double step = 0;
+  };
+
+  static Request validated(Request request) {
+    detail::validate(request);
+    detail::require_watchable(request);
+    request.drop_missing = true;
+    return request;
+  }
+
+  [[nodiscard]] detail::Roles roles_in(const Series& rows) const {
+    detail::Roles roles(rows, request_);
+    for (const Variable* column : roles.predictors) {
+      detail::require(column->kind == Variable::Kind::number || column->kind == Variable::Kind::time, "column ",
+                      detail::in_quotes(column->name),
+                      " is no number, and a watch cannot know its levels in advance; leave it out of --predictors");
+    }
+    return roles;
+  }
+
+  [[nodiscard]] std::string name_of(const detail::Roles& roles, const std::string& group,
+                                    const Variable& response) const {
+    return request_.each ? group + (roles.group != nullptr ? ": " : "") + response.name : group;
+  }
+
+  template <class R>
+  Watched learnt(const detail::Roles& roles, const detail::Positions& rows, double false_alarm_every) const {
+    const detail::Selection selection(roles, rows, false);
+    try {
+      detail::Rows numbers = detail::LabelledTerms(roles, selection, !request_.no_intercept).rows(request_.spec);
+      const double step = numbers.clock_step;
+      const double origin = step > 0 ? numbers.clock.back() : 0;
+      Watched one{{detail::history_to_watch<R>(std::move(numbers), request_), false_alarm_every}, {}, origin, step};
+      one.stream.let_time_pass(detail::size_of(selection.order) - 1 - selection.kept.back());
+      return one;
+    } catch (const BadValue& bad) {
+      detail::restate(bad, roles, selection);
+    }
+  }
+
+  /// The row's numbers, or nothing if one is missing.
+  std::optional<detail::Reading> read(const detail::Roles& roles, Index row, const Variable& response) {
+    bool complete = true;
+    const auto value = [&](const Variable* column, double otherwise) {
+      complete &= column == nullptr || roles.has_value(*column, row, true);
+      return column != nullptr ? column->values[detail::at(row)] : otherwise;
+    };
+    x_.assign(request_.no_intercept ? 0 : 1, 1.0);
+    for (const Variable* column : roles.predictors) x_.push_back(value(column, 0));
+    detail::Reading reading{x_, value(&response, 0), value(roles.weights, 1), value(roles.offset, 0)};
+    const double exposure = value(roles.exposure, 1);
+    const double trials = value(roles.trials, 1);
+    if (!complete) return std::nullopt;
+    using In = BadValue::In;
+    if (exposure <= 0) detail::reject(In::exposure, row, 0, exposure, "an exposure must be above 0");
+    if (roles.trials != nullptr && (reading.y < 0 || reading.y > trials))
+      detail::reject(In::y, row, 0, reading.y,
+                     detail::message("successes must be from 0 to the row's ", trials, " trials"));
+    if (roles.exposure != nullptr) reading.offset += std::log(exposure);
+    if (trials > 0) reading.y /= trials;
+    reading.weight *= trials;
+    return reading;
+  }
+
+  [[nodiscard]] const Variable& column_of(const BadValue& bad, const detail::Roles& roles,
+                                          const Variable& response) const {
+    using In = BadValue::In;
+    if (bad.in == In::x) return *roles.predictors[detail::at(bad.column - (request_.no_intercept ? 0 : 1))];
+    if (bad.in == In::y) return response;
+    return *(bad.in == In::weights ? roles.weights : bad.in == In::offset ? roles.offset : roles.exposure);
+  }
+
+  void take(const detail::Roles& roles, Index row, const std::string& name, const Variable& response, News& news) {
+    auto found = monitors_.find(name);
+    if (found == monitors_.end()) found = monitors_.emplace(name, Watched{fresh_}).first;
+    Watched& one = found->second;
+    try {
+      const std::optional<detail::Reading> reading = read(roles, row, response);
+      if (!reading) return one.stream.skip();
+      const std::vector<double> day =
+          one.step > 0 && roles.label ? detail::clock_at(*roles.label, {row}) : std::vector<double>();
+      std::optional<Alarm> alarm =
+          one.stream.push(*reading, day.empty() ? detail::missing : (day.front() - one.origin) / one.step);
+      if (alarm && request_.passes(alarm->after - alarm->before, alarm->before)) {
+        const bool last = alarm->change_point + 1 == alarm->rows;
+        if (roles.label) alarm->label = last ? roles.label->text(row) : one.labels.at(alarm->change_point);
+        alarm->group = name;
+        alarm->coefficients = request_.predictors;
+        if (!request_.no_intercept) alarm->coefficients.insert(alarm->coefficients.begin(), "(intercept)");
+        alarm->coefficients.resize(detail::at(alarm->coefficients_after.size()), "(trend)");
+        news.alarms.push_back(std::move(*alarm));
+      }
+      if (roles.label) one.labels.add(roles.label->text(row), one.stream);
+    } catch (const BadValue& bad) {
+      news.faults.push_back(roles.place(row, column_of(bad, roles, response)) + ": the value " + bad.problem);
+      one.stream.skip();
+    } catch (const Error& error) {
+      news.faults.emplace_back(error.what());
+      one.stream.skip();
+    }
+  }
+
+  Request request_;
+  /// What a new group starts from.
+  detail::Stream fresh_;
+  std::map<std::string, Watched> monitors_;
+  Index ungrouped_ = 0;
+  std::vector<std::string> notes_;
+  std::vector<double> x_;
+};
+
+}  // namespace seam
