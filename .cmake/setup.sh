@@ -30,7 +30,7 @@ build() {
 }
 
 # Release, for this processor, in build/.
-build_native() { build build "$1" -DCMAKE_BUILD_TYPE=Release -DSEAM_NATIVE=ON; }
+build_native() { build build "$1" -DCMAKE_BUILD_TYPE=Release -DSEAM_NATIVE=ON "${@:2}"; }
 
 # python_with NAME PACKAGE...: prints the Python of a virtual environment that has these packages.
 python_with() {

@@ -23,6 +23,9 @@ if(CMAKE_SYSTEM_NAME STREQUAL Linux)
   target_link_libraries(monitor PRIVATE seam::seam)
 endif()
 
+add_executable(call EXCLUDE_FROM_ALL python/call.cpp)
+target_link_libraries(call PRIVATE seam::compiled)
+
 # The paper's designs under the flags that a user's build may have.
 add_custom_target(seam_flags)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT MSVC)

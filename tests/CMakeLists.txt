@@ -73,6 +73,12 @@ if(SEAM_BUILD_EXAMPLES)
       set_tests_properties(command_${name} PROPERTIES ENVIRONMENT "SEAM_PROGRAMS=$<TARGET_FILE_DIR:seam_cli>;PYTHONPATH=../monitor"
                                                       SKIP_REGULAR_EXPRESSION "OK \\(skipped=")
     endforeach()
+    if(SEAM_BUILD_PYTHON)
+      add_dependencies(seam_tests seam_python)
+      add_test(NAME python COMMAND ${Python_EXECUTABLE} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python)
+      set_tests_properties(python PROPERTIES COST 90 ENVIRONMENT
+                           "SEAM_PROGRAMS=$<TARGET_FILE_DIR:seam_cli>;PYTHONPATH=${PROJECT_BINARY_DIR}/examples/python")
+    endif()
     # The longest test starts first.
     set_tests_properties(command_real_data PROPERTIES COST 100)
   endif()

@@ -20,7 +20,6 @@ namespace {
 
 void complain(const std::string& message) { std::cerr << "seam: " << cli::printable(message) << '\n'; }
 
-/// The library's report, with what the reader has to add.
 seam::Report search(const cli::Table& table, const cli::Settings& settings) {
   cli::ProgressBar bar;
   seam::Request request = table.request;
@@ -29,14 +28,7 @@ seam::Report search(const cli::Table& table, const cli::Settings& settings) {
     return true;
   };
   seam::Report report = seam::detect(table.series, request);
-  report.notes.insert(report.notes.begin(), table.notes.begin(), table.notes.end());
-  const std::vector<std::string> reading = cli::reading_arguments(settings);
-  for (seam::Finding& finding : report.findings) {
-    if (!finding.equivalent.empty())
-      finding.equivalent.insert(finding.equivalent.begin(), reading.begin(), reading.end());
-    if (!table.date_warning.empty())
-      finding.segmentation.warnings.push_back({seam::Warning::Kind::date_order, table.date_warning});
-  }
+  cli::add_remarks(table, settings, report);
   return report;
 }
 

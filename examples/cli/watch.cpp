@@ -49,10 +49,7 @@ int watch(const Settings& settings) {
     const Table table = load(source, settings);
     remark("note", table.notes);
     Batches batches(source, settings);
-    seam::Request request = table.request;
-    seam::Series history = table.series;
-    if (!request.time.empty()) history.index = std::exchange(request.time, "");
-    return follow(feed, {}, batches, seam::Watch(history, request, settings.false_alarm_every), settings);
+    return follow(feed, {}, batches, watch_after(table, settings), settings);
   }
   // Faults in the options are reported before any wait.
   static_cast<void>(seam::Watch(settings.request, settings.false_alarm_every));

@@ -23,6 +23,9 @@ class Examples(CommandTest):
     def test_the_programs_find_their_changes(self):
         self.assertEqual(output_of("consumer").count("rows"), 3)
         self.assertRegex(output_of("dated"), r"^sales is read as .*season.*\nnew from 2024-03-01\n$")
+        self.assertRegex(
+            output_of("alarms"), r"^(at row .* after row (19|20|39|40)\d\d\n){2}from 50.* after hour 1000\n$"
+        )
         self.assertRegex(output_of("huber"), r"^changes at 2(4[89]|5[012])\n$")
         self.assertRegex(output_of("mean_and_variance"), r"rows (199|20[01]) to (39[89]|40[0-2])")
         self.assertEqual(len(re.findall(r"Rand index (1|0\.9)", output_of("tour"))), 3)

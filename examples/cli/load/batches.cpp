@@ -4,11 +4,11 @@
 #include <utility>
 
 #include "load/clock.hpp"
-#include "load/load.hpp"
 #include "read/lines/records.hpp"
 #include "read/lines/trimmings.hpp"
 #include "read/table/json.hpp"
 #include "read/table/layout.hpp"
+#include "read/text/text.hpp"
 
 namespace cli {
 namespace {
@@ -22,7 +22,49 @@ Source source_of(const std::vector<std::string>& lines, const std::function<bool
   return Source::from_text(text);
 }
 
+seam::Variable labels_of(const SplitRows& rows, const Picks& picks, const Settings& settings) {
+  // Their column may be a predictor too, so the labels go under a name that no column can have.
+  seam::Variable variable{.name = std::string(1, '\0'), .kind = seam::Variable::Kind::date};
+  std::vector<std::string> names;
+  for (const std::size_t part : picks.label) names.push_back(picks.columns[part].name());
+  std::vector<std::string> labels;
+  for (const std::vector<std::string>& cells : rows) {
+    std::vector<std::string> parts;
+    for (const std::size_t part : picks.label) parts.push_back(to_utf8(cells[picks.columns[part].index()]));
+    labels.push_back(joined_date(names, parts));
+    variable.values.push_back(settings.history ? day_of(labels.back(), settings.date_order) : NAN);
+  }
+  variable.label = [labels = std::move(labels)](seam::Index row) { return labels[static_cast<std::size_t>(row)]; };
+  return variable;
+}
+
 }  // namespace
+
+seam::Series batch_of(const SplitRows& rows, Picks& picks, const Settings& settings) {
+  seam::Series series;
+  for (std::size_t index = 0; index < picks.columns.size(); ++index) {
+    Column& column = picks.columns[index];
+    if (index == picks.group || !column.numeric()) {
+      std::vector<std::string> words;
+      for (const std::vector<std::string>& cells : rows)
+        words.push_back(is_missing(cells[column.index()]) ? "" : to_utf8(cells[column.index()]));
+      series.add(column.name(), words);
+      continue;
+    }
+    column.truncate(0);
+    for (const std::vector<std::string>& cells : rows) column.add(cells[column.index()]);
+    series.add(variable_of(column, false));
+  }
+  if (picks.label.empty()) return series;
+  series.add(labels_of(rows, picks, settings));
+  series.index = series.columns().back()->name;
+  return series;
+}
+
+seam::Watch watch_after(Table history, const Settings& settings) {
+  if (!history.request.time.empty()) history.series.index = std::exchange(history.request.time, "");
+  return {history.series, history.request, settings.false_alarm_every};
+}
 
 Batches::Batches(Source& table, const Settings& settings) : settings_(settings) {
   std::optional<Source> json = settings.delimiter ? std::nullopt : table_from_json(table);
@@ -93,24 +135,8 @@ std::optional<std::vector<std::string>> Batches::cells_of(const std::string& lin
   return cells;
 }
 
-seam::Variable Batches::labels_of(const std::vector<std::vector<std::string>>& rows) const {
-  // Their column may be a predictor too, so the labels go under a name that no column can have.
-  seam::Variable variable{.name = std::string(1, '\0'), .kind = seam::Variable::Kind::date};
-  std::vector<std::string> names;
-  for (const std::size_t part : picks_.label) names.push_back(picks_.columns[part].name());
-  std::vector<std::string> labels;
-  for (const std::vector<std::string>& cells : rows) {
-    std::vector<std::string> parts;
-    for (const std::size_t part : picks_.label) parts.push_back(to_utf8(cells[picks_.columns[part].index()]));
-    labels.push_back(joined_date(names, parts));
-    variable.values.push_back(settings_.history ? day_of(labels.back(), settings_.date_order) : NAN);
-  }
-  variable.label = [labels = std::move(labels)](seam::Index row) { return labels[static_cast<std::size_t>(row)]; };
-  return variable;
-}
-
 seam::Series Batches::next(const std::vector<std::string>& lines, std::vector<std::string>& faults) {
-  std::vector<std::vector<std::string>> rows;
+  SplitRows rows;
   std::vector<std::size_t> numbers;
   for (const std::string& line : lines) {
     if (++lines_ <= top_lines_) continue;
@@ -128,26 +154,10 @@ seam::Series Batches::next(const std::vector<std::string>& lines, std::vector<st
       throw Refusal("the stream's header differs from the history's; give both the same columns, in the same order");
   }
 
-  seam::Series series;
+  seam::Series series = batch_of(rows, picks_, settings_);
   series.place = [numbers](seam::Index row) {
     return "line " + std::to_string(numbers[static_cast<std::size_t>(row)]);
   };
-  for (std::size_t index = 0; index < picks_.columns.size(); ++index) {
-    Column& column = picks_.columns[index];
-    if (index == picks_.group || !column.numeric()) {
-      std::vector<std::string> words;
-      for (const std::vector<std::string>& cells : rows)
-        words.push_back(is_missing(cells[column.index()]) ? "" : to_utf8(cells[column.index()]));
-      series.add(column.name(), words);
-      continue;
-    }
-    column.truncate(0);
-    for (const std::vector<std::string>& cells : rows) column.add(cells[column.index()]);
-    series.add(variable_of(column, false));
-  }
-  if (picks_.label.empty()) return series;
-  series.add(labels_of(rows));
-  series.index = series.columns().back()->name;
   return series;
 }
 

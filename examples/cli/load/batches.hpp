@@ -1,12 +1,23 @@
 #pragma once
 
 #include <optional>
+#include <seam/monitor/watch.hpp>
 #include <string>
 #include <vector>
 
-#include "load/columns.hpp"
+#include "load/load.hpp"
 
 namespace cli {
+
+/// The cells of each of some rows.
+using SplitRows = std::vector<std::vector<std::string>>;
+
+/// Those rows as a `Watch` takes them. The picked columns remember their units from one batch to the next. The labels
+/// are the series' index, so the watch's request must name no time.
+seam::Series batch_of(const SplitRows& rows, Picks& picks, const Settings& settings);
+
+/// A watch for such batches, which goes on from a history.
+seam::Watch watch_after(Table history, const Settings& settings);
 
 /// Makes series of a stream's lines. All that is guessed comes from one sample, so the answer does not depend on how
 /// the lines arrive.
@@ -27,7 +38,6 @@ class Batches {
   /// Nothing for a line that is no row. It throws for one that should be, and cannot be split.
   [[nodiscard]] std::optional<std::vector<std::string>> cells_of(const std::string& line) const;
   void pick(Source& table);
-  [[nodiscard]] seam::Variable labels_of(const std::vector<std::vector<std::string>>& rows) const;
 
   const Settings& settings_;
   Header header_;

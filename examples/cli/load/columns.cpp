@@ -310,6 +310,11 @@ Picks pick_columns(const Header& header, std::vector<ColumnSurvey> surveys, cons
   picks.response = responses.front();
   picks.predictors.insert(picks.predictors.end(), shared.begin(), shared.end());
   picks.columns = picker.release();
+  for (const std::vector<std::size_t>* parts : {&picks.order, &picks.label}) {
+    for (const std::size_t index : *parts)
+      picks.columns[index].keep_text(std::ranges::count(picks.predictors, index) == 0);
+  }
+  if (picks.group) picks.columns[*picks.group].keep_text(false);
   return picks;
 }
 

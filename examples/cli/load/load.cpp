@@ -29,15 +29,6 @@ void note_layout(const Header& header, const Sheet& sheet, std::vector<std::stri
   }
 }
 
-void drop_summary_rows(std::size_t count, Sheet& sheet, std::vector<std::string>& notes) {
-  if (count == 0) return;
-  notes.push_back(sheet.place(sheet.rows() - count) +
-                  (count == 1
-                       ? " is a total or other summary of the rows above, and is left out"
-                       : " and those after it are totals or other summaries of the rows above, and are left out"));
-  sheet.truncate(sheet.rows() - count);
-}
-
 /// The sheet keeps a column only if its cells' text may be asked for, so that the numbers are not held twice.
 seam::Variable variable_in(const std::shared_ptr<Sheet>& sheet, std::size_t index, bool labels, bool groups) {
   seam::Variable variable = variable_of(sheet->column(index), labels || groups);
@@ -61,6 +52,17 @@ seam::Variable variable_of(Column& column, bool stay) {
   return variable;
 }
 
+void drop_summary_rows(Sheet& sheet, const Picks& picks, const Header& header, const std::vector<ColumnSurvey>& surveys,
+                       std::vector<std::string>& notes) {
+  const std::size_t count = count_summary_rows(sheet, sheet.column(picks.response), header, surveys);
+  if (count == 0) return;
+  notes.push_back(sheet.place(sheet.rows() - count) +
+                  (count == 1
+                       ? " is a total or other summary of the rows above, and is left out"
+                       : " and those after it are totals or other summaries of the rows above, and are left out"));
+  sheet.truncate(sheet.rows() - count);
+}
+
 Table load(Source& file, const Settings& settings) {
   std::optional<Source> json = settings.delimiter ? std::nullopt : table_from_json(file);
   Source& source = json ? *json : file;
@@ -68,15 +70,26 @@ Table load(Source& file, const Settings& settings) {
   const std::vector<ColumnSurvey> surveys = survey_columns(source, header, settings.decimal);
   Table table;
   Picks picks = pick_columns(header, surveys, settings, table.notes);
-  const auto predicts = [&](std::size_t index) { return std::ranges::count(picks.predictors, index) > 0; };
-  for (const std::vector<std::size_t>* parts : {&picks.order, &picks.label}) {
-    for (const std::size_t index : *parts) picks.columns[index].keep_text(!predicts(index));
-  }
-  if (picks.group) picks.columns[*picks.group].keep_text(false);
-
   const auto sheet = std::make_shared<Sheet>(source, header, std::move(picks.columns));
   note_layout(header, *sheet, table.notes);
-  drop_summary_rows(count_summary_rows(*sheet, sheet->column(picks.response), header, surveys), *sheet, table.notes);
+  drop_summary_rows(*sheet, picks, header, surveys, table.notes);
+  tabulate(sheet, std::move(picks), surveys, settings, table);
+  return table;
+}
+
+void add_remarks(const Table& table, const Settings& settings, seam::Report& report) {
+  report.notes.insert(report.notes.begin(), table.notes.begin(), table.notes.end());
+  const std::vector<std::string> reading = reading_arguments(settings);
+  for (seam::Finding& finding : report.findings) {
+    if (!finding.equivalent.empty())
+      finding.equivalent.insert(finding.equivalent.begin(), reading.begin(), reading.end());
+    if (!table.date_warning.empty())
+      finding.segmentation.warnings.push_back({seam::Warning::Kind::date_order, table.date_warning});
+  }
+}
+
+void tabulate(const std::shared_ptr<Sheet>& sheet, Picks picks, const std::vector<ColumnSurvey>& surveys,
+              const Settings& settings, Table& table) {
   for (const std::size_t index : picks.predictors) join_stray_levels(sheet->column(index), sheet->rows(), table.notes);
   const std::optional<std::size_t> order = join_date_parts(*sheet, picks.order);
   const std::optional<std::size_t> label = picks.label == picks.order ? order : join_date_parts(*sheet, picks.label);
@@ -84,8 +97,10 @@ Table load(Source& file, const Settings& settings) {
   table.request = std::move(picks.request);
   if (order) table.request.order_by = sheet->column(*order).name();
   if (label) (table.request.time.empty() ? table.series.index : table.request.time) = sheet->column(*label).name();
+  const std::optional<std::size_t> ready = table.series.columns().empty() ? std::nullopt : label ? label : order;
   for (std::size_t index = 0; index < sheet->columns(); ++index) {
     const Column& column = sheet->column(index);
+    if (index == ready) continue;
     if (column.flags() > 0)
       table.notes.push_back("flags after the numbers of column " + quote(column.name()) +
                             " are ignored: " + std::to_string(column.flags()));
@@ -96,7 +111,6 @@ Table load(Source& file, const Settings& settings) {
     table.series.add(std::move(variable));
   }
   table.series.place = [sheet](seam::Index row) { return sheet->place(static_cast<std::size_t>(row)); };
-  return table;
 }
 
 }  // namespace cli

@@ -62,17 +62,14 @@ struct FootRow {
 /// The statistics of the rows above a foot.
 class Above {
  public:
-  Above(const Column& response, std::size_t rows) {
-    for (std::size_t row = 0; row < rows; ++row) {
-      const double value = response.value(row);
-      if (std::isnan(value)) continue;
-      count_ += 1;
-      nonzero_ += value != 0 ? 1 : 0;
-      sum_ += value;
-      squares_ += value * value;
-      low_ = std::fmin(low_, value);
-      high_ = std::fmax(high_, value);
-    }
+  void add(double value) {
+    if (std::isnan(value)) return;
+    count_ += 1;
+    nonzero_ += value != 0 ? 1 : 0;
+    sum_ += value;
+    squares_ += value * value;
+    low_ = std::min(value, low_);
+    high_ = std::max(value, high_);
   }
 
   /// Whether the row is a summary by its own showing.
@@ -115,6 +112,7 @@ class Above {
   double nonzero_ = 0;
   double sum_ = 0;
   double squares_ = 0;
+  // `add` puts the first value in the place of these.
   double low_ = NAN;
   double high_ = NAN;
 };
@@ -152,11 +150,12 @@ std::vector<FootRow> read_foot(const Sheet& sheet, const Column& response, const
 std::size_t count_summary_rows(const Sheet& sheet, const Column& response, const Header& header,
                                const std::vector<ColumnSurvey>& surveys) {
   std::vector<FootRow> foot = read_foot(sheet, response, header, surveys);
-  for (; !foot.empty(); foot.erase(foot.begin())) {
+  Above above;
+  for (std::size_t added = 0; !foot.empty(); foot.erase(foot.begin())) {
     if (foot.size() + 2 > sheet.rows()) continue;
     if (std::any_of(foot.begin(), foot.end(), [](const FootRow& row) { return row.label == Label::ordinary; }))
       continue;
-    const Above above(response, sheet.rows() - foot.size());
+    for (; added < sheet.rows() - foot.size(); ++added) above.add(response.value(added));
     const auto belongs = [&](const FootRow& row) { return row.label >= Label::word || above.allows(row); };
     const auto proves = [&](const FootRow& row) { return above.proves(row); };
     // A row with no label can match a statistic by chance, so it cannot be what the foot starts with.

@@ -145,8 +145,8 @@ class Watch {
     }
   }
 
-  /// Every batch must have the same columns.
-  News push(const Series& rows) {
+  /// Every batch must have the same columns. If `strict`, the first fault is thrown, and that row is not counted.
+  News push(const Series& rows, bool strict = false) {
     News news;
     if (rows.rows() == 0) return news;
     const detail::Roles roles = roles_in(rows);
@@ -157,7 +157,7 @@ class Watch {
         continue;
       }
       for (const Variable* response : roles.responses)
-        take(roles, row, name_of(roles, group, *response), *response, news);
+        take(roles, row, name_of(roles, group, *response), *response, strict, news);
     }
     return news;
   }
@@ -255,7 +255,8 @@ class Watch {
     return *(bad.in == In::weights ? roles.weights : bad.in == In::offset ? roles.offset : roles.exposure);
   }
 
-  void take(const detail::Roles& roles, Index row, const std::string& name, const Variable& response, News& news) {
+  void take(const detail::Roles& roles, Index row, const std::string& name, const Variable& response, bool strict,
+            News& news) {
     auto found = monitors_.find(name);
     if (found == monitors_.end()) found = monitors_.emplace(name, Watched{fresh_}).first;
     Watched& one = found->second;
@@ -276,13 +277,14 @@ class Watch {
         news.alarms.push_back(std::move(*alarm));
       }
       if (roles.label) one.labels.add(roles.label->text(row), one.stream);
+      return;
     } catch (const BadValue& bad) {
       news.faults.push_back(roles.place(row, column_of(bad, roles, response)) + ": the value " + bad.problem);
-      one.stream.skip();
     } catch (const Error& error) {
       news.faults.emplace_back(error.what());
-      one.stream.skip();
     }
+    if (strict) throw Error(news.faults.back());
+    one.stream.skip();
   }
 
   Request request_;

@@ -40,7 +40,7 @@ std::size_t Header::find(std::string_view name, std::string_view option) const {
 bool Header::has(std::string_view name) const { return by_key_.contains(name_key(name)); }
 
 std::string Header::place() const {
-  if (json) return "the JSON";
+  if (!origin.empty()) return origin;
   return line > 0 ? "the header on line " + std::to_string(line) : "the first row";
 }
 

@@ -19,6 +19,8 @@ class Header {
   std::size_t last_line = 0;
   /// The table was JSON, whose rows are known as records and not by their lines.
   bool json = false;
+  /// What holds the names, if that is no line of a file.
+  std::string origin;
 
   /// An index column has an empty name.
   void set_names(std::vector<std::string> names);

@@ -353,6 +353,7 @@ Header json_header(Source& table) {
   Header header;
   header.line = header.last_line = 1;
   header.json = true;
+  header.origin = "the JSON";
   header.set_names({records.cells().begin(), records.cells().end()});
   return header;
 }

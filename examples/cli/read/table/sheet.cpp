@@ -50,6 +50,11 @@ void Column::add(std::string_view cell) {
   values_.push_back(value.value_or(absent));
 }
 
+void Column::assign(std::span<const double> numbers) {
+  keeps_text_ = false;
+  values_.assign(numbers.begin(), numbers.end());
+}
+
 /// Dates that are no predictor are not looked up, since there may be millions. One that recurs later gets a new level.
 std::size_t Column::level_of(std::string_view cell) {
   if (dates_rows_) {
@@ -133,7 +138,7 @@ std::string Column::describe_fault(std::string_view cell) const {
 }
 
 Sheet::Sheet(Source& source, const Header& header, std::vector<Column> columns)
-    : columns_(std::move(columns)), json_(header.json) {
+    : columns_(std::move(columns)), unit_(header.json ? "record " : "line ") {
   Body body(source, header);
   for (std::size_t expected = 0; body.next(); ++rows_) {
     const Records& row = body.row();
@@ -143,6 +148,13 @@ Sheet::Sheet(Source& source, const Header& header, std::vector<Column> columns)
   }
   if (rows_ == 0) throw Refusal("there are no rows", header.line > 0 ? " under " + header.place() : "");
   note_ = body.note();
+  if (header.json) jumps_ = {{0, 1}};
+}
+
+Sheet::Sheet(std::vector<Column> columns, std::size_t rows, const std::function<std::string(std::size_t row)>& text_of)
+    : columns_(std::move(columns)), unit_("row "), rows_(rows), jumps_{{0, 0}} {
+  for (std::size_t row = rows - std::min(rows, last_rows_.size()); row < rows; ++row)
+    last_rows_.at(row % last_rows_.size()) = text_of(row);
 }
 
 std::vector<std::string> Sheet::last_rows() const {
@@ -162,9 +174,7 @@ std::size_t Sheet::line(std::size_t row) const {
   return jump->second + (row - jump->first);
 }
 
-std::string Sheet::place(std::size_t row) const {
-  return json_ ? "record " + std::to_string(row + 1) : "line " + std::to_string(line(row));
-}
+std::string Sheet::place(std::size_t row) const { return std::string(unit_) + std::to_string(line(row)); }
 
 std::string Sheet::place(std::size_t row, const Column& column) const {
   return place(row) + ", column " + quote(column.name());

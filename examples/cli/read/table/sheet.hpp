@@ -6,6 +6,7 @@
 #include <functional>
 #include <map>
 #include <optional>
+#include <span>
 #include <string>
 #include <utility>
 #include <vector>
@@ -25,6 +26,8 @@ class Column {
     dates_rows_ = only_labels;
   }
   void add(std::string_view cell);
+  /// For a column of numbers that were never text. They are their own labels.
+  void assign(std::span<const double> numbers);
   /// Forgets the rows from this one on.
   void truncate(std::size_t rows);
   /// Gives the rows of one level to another.
@@ -78,6 +81,9 @@ class Sheet {
  public:
   Sheet(Source& source, const Header& header, std::vector<Column> columns);
 
+  /// Of columns that are filled already, whose rows are known by their numbers from 0. `text_of` writes one as a line.
+  Sheet(std::vector<Column> columns, std::size_t rows, const std::function<std::string(std::size_t row)>& text_of);
+
   /// The last few rows as they were written, the very last at the back.
   [[nodiscard]] std::vector<std::string> last_rows() const;
   /// On any remarks after the rows.
@@ -96,7 +102,8 @@ class Sheet {
 
  private:
   std::vector<Column> columns_;
-  bool json_;
+  /// What a place is counted in.
+  std::string_view unit_;
   std::size_t rows_ = 0;
   /// Row i is at i modulo the size.
   std::array<std::string, 8> last_rows_;

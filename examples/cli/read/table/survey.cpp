@@ -12,7 +12,6 @@
 namespace cli {
 namespace {
 
-constexpr std::size_t rows_surveyed = 1000;
 constexpr std::size_t numbers_kept = 200;
 
 bool names_an_identifier(const std::string& name) {
@@ -162,6 +161,16 @@ bool names_a_time(const std::string& name) {
   return names_a_date_part(name) || std::find(words.begin(), words.end(), key) != words.end() || holds("timestamp") ||
          holds("unix") || key.starts_with("epoch_") || key.starts_with("date_") || key.ends_with("_date") ||
          key.ends_with(" date") || key.ends_with("_at");
+}
+
+ColumnSurvey survey_cells(const std::string& name, const std::vector<std::string>& cells,
+                          std::optional<Decimal> decimal) {
+  Tally tally;
+  for (const std::string& cell : cells) tally.add(cell, true);
+  ColumnSurvey survey = tally.conclude(name);
+  if (decimal) survey.decimal = decimal;
+  if (!survey.decimal && point_will_do(tally, ',')) survey.decimal = Decimal::point;
+  return survey;
 }
 
 std::vector<ColumnSurvey> survey_columns(Source& source, const Header& header, std::optional<Decimal> decimal) {

@@ -10,6 +10,8 @@
 
 namespace cli {
 
+inline constexpr std::size_t rows_surveyed = 1000;
+
 enum class Kind { number, truth, date, text };
 
 /// What a column holds, judged by most of its first cells, so that one mistyped cell changes nothing.
@@ -38,5 +40,9 @@ struct ColumnSurvey {
 bool names_a_time(const std::string& name);
 
 std::vector<ColumnSurvey> survey_columns(Source& source, const Header& header, std::optional<Decimal> decimal);
+
+/// One column's first cells, from a table that is already in memory.
+ColumnSurvey survey_cells(const std::string& name, const std::vector<std::string>& cells,
+                          std::optional<Decimal> decimal);
 
 }  // namespace cli

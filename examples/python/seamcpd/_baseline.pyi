@@ -1,0 +1,43 @@
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+version: str
+rows_surveyed: int
+
+def has_avx2() -> bool: ...
+
+class Cells:
+    """One column. The call that it is passed to takes its contents."""
+
+    @staticmethod
+    def numbers(values: NDArray[np.float64], times: bool, /) -> Cells: ...
+    @staticmethod
+    def dates(days: NDArray[np.float64], clock: NDArray[np.float64], /) -> Cells: ...
+    @staticmethod
+    def words(words: Sequence[str], levels: bool, /) -> Cells: ...
+
+class Settings:
+    @staticmethod
+    def parse(arguments: Sequence[str], /) -> Settings: ...
+
+class Layout:
+    """The columns that the settings call for, judged by a table's first rows."""
+
+    def __init__(self, names: Sequence[str], first: Sequence[Cells], settings: Settings, /) -> None: ...
+    def wanted(self) -> list[int]: ...
+    def timing(self) -> list[int]: ...
+    def detect(
+        self, columns: Sequence[Cells], last: Sequence[Cells], many: bool, progress: Callable[[float], object] | None
+    ) -> tuple[str, list[dict[str, Any]], dict[str, int]]:
+        """The command's JSON, each group's arrays and sentences, and with `many` each group's first row."""
+    def watch(self) -> Watching: ...
+    def watch_after(self, history: Sequence[Cells], /) -> Watching: ...
+
+class Watching:
+    rows: int
+    def push(self, columns: Sequence[Cells], /) -> list[str]: ...
+    def skipped(self) -> int: ...
+    def notes(self) -> list[str]: ...

@@ -1,0 +1,64 @@
+"""One search, of one series or of each group in a table."""
+
+import json
+import sys
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import narwhals as nw
+
+from ._native import core
+from ._options import Options, errors_in_keywords, settings_of, warn
+from ._result import Origin, Result
+from ._table import Table
+
+Progress = bool | Callable[[float], object]
+
+
+def _draw_bar(share: float) -> None:
+    width = 30
+    bar = "#" * round(share * width)
+    print(f"\r[{bar:<{width}}] {share:4.0%}", end="\n" if share == 1 else "", file=sys.stderr, flush=True)
+
+
+@dataclass(frozen=True)
+class Search:
+    answer: dict[str, Any]
+    details: list[dict[str, Any]]
+    origin: Origin
+    #: Where each of many series begins, by its name.
+    first_rows: dict[str, int]
+
+
+def search(table: Table, options: Mapping[str, object], progress: Progress, sample: Table | None = None) -> Search:
+    """With a `sample`, the table is part of one with many series, and the sample decides what its columns are."""
+    report = _draw_bar if progress is True else progress or None
+    with errors_in_keywords():
+        layout = core.Layout(table.names, (sample or table).first(), settings_of(table.with_implied(options)))
+        columns = table.whole([table.names[place] for place in layout.wanted()])
+        text, details, first_rows = layout.detect(columns, [] if sample else table.last(), sample is not None, report)
+    if report:
+        report(1.0)
+    timing = [table.sources[table.names[place]] for place in layout.timing()]
+    time = timing[0] if len(timing) == 1 and isinstance(timing[0], nw.Series) else bool(timing) or None
+    return Search(json.loads(text), details, Origin(table.rows, table.backend, time), first_rows)
+
+
+def detect(data: Any, *, progress: Progress = False, **options: Unpack[Options]) -> Result:
+    """Finds where a series, or the coefficients of a regression, change.
+
+    `data` is a list, a NumPy array, a series, a dict of columns, or a pandas, Polars or Arrow table. The index of a
+    pandas series is its time, and the columns of an array change together. The options are the command's, as in
+    `model="poisson"`, `predictors=["price"]` or `min_size="5%"`. With none, the model is chosen from the data.
+
+    `progress` is True for a bar on standard error, or a function of the share that is done.
+
+    Bad input raises `ValueError`, which names the row, counted from 0, and the column. A doubt is a `SeamWarning`.
+    """
+    found = search(Table(data), options, progress)
+    for answer in found.answer.get("groups", [found.answer]):
+        place = f"{answer['group']}: " if "group" in answer else ""
+        warn(place + warning["message"] for warning in answer.get("warnings", []))
+        warn([place + answer["error"]] if "error" in answer else [])
+    return Result(found.answer, found.details, found.origin)
