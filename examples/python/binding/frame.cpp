@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 #include <memory>
+#include <set>
 #include <utility>
 
 #include "read/text/text.hpp"
@@ -11,12 +12,25 @@
 namespace binding {
 namespace {
 
+cli::ColumnSurvey survey_of_dates(const Cells& cells) {
+  cli::ColumnSurvey survey{.kind = cli::Kind::date};
+  std::set<double> distinct;
+  for (std::size_t row = 0; row < cells.size(); ++row) {
+    if (std::isnan(cells.numbers[row])) continue;
+    if (distinct.empty()) survey.first = cells.text(row);
+    distinct.insert(cells.numbers[row]);
+  }
+  survey.distinct = distinct.size();
+  survey.empty = distinct.empty();
+  return survey;
+}
+
 cli::ColumnSurvey survey_of(const std::string& name, const Cells& cells, std::optional<cli::Decimal> decimal) {
+  if (cells.type == Cells::Type::dates) return survey_of_dates(cells);
   std::vector<std::string> texts(cells.size());
   for (std::size_t row = 0; row < texts.size(); ++row) texts[row] = cells.text(row);
   cli::ColumnSurvey survey = cli::survey_cells(name, texts, cells.words.empty() ? cli::Decimal::point : decimal);
   if (cells.type == Cells::Type::times) survey.clock = survey.surely_time = true;
-  if (cells.type == Cells::Type::dates) survey.kind = cli::Kind::date;
   if (cells.type == Cells::Type::levels && survey.kind != cli::Kind::date)
     survey = {.kind = cli::Kind::text, .empty = survey.empty, .first = survey.first};
   return survey;
