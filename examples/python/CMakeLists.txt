@@ -46,7 +46,7 @@ if(SKBUILD)
   endif()
 else()
   # The tests import the package from the build folder.
-  file(GLOB sources CONFIGURE_DEPENDS seamcpd/*.py)
+  file(GLOB sources CONFIGURE_DEPENDS src/seamcpd/*.py)
   file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/seamcpd)
   foreach(source ${sources})
     get_filename_component(name ${source} NAME)

@@ -73,6 +73,15 @@ def test_a_season_follows_the_local_clock_through_summer_time():
         assert np.abs(result.fitted - series.to_numpy()).max() < 3
 
 
+def test_the_index_of_a_series_is_its_time():
+    for index in [
+        pd.date_range("2024-01-01", periods=120),
+        range(1900, 2020),
+        pd.period_range("2010-01", periods=120, freq="M"),
+    ]:
+        assert list(seamcpd.detect(pd.Series(step(), index), **LINEAR).to_frame()["time"]) == [index[70]]
+
+
 def test_the_fit_is_in_the_order_of_the_data():
     frame = dated().sample(frac=1, random_state=1)
     frame.iloc[5, 1] = np.nan

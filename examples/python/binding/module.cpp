@@ -1,4 +1,4 @@
-// The extension module. seamcpd/_baseline.pyi describes it.
+// The extension module. _baseline.pyi describes it.
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/optional.h>

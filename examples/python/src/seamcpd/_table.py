@@ -120,7 +120,10 @@ class Table:
                 continue
             name = str(values.name) if values.name is not None else "index" if level == 0 else f"level_{level}"
             if name not in self.sources:
-                self.sources[name] = nw.from_native(values.to_series(), series_only=True)
+                plain = isinstance(values.dtype, np.dtype) and values.dtype.kind in "iufM"
+                self.sources[name] = (
+                    values.to_numpy() if plain else nw.from_native(values.to_series(), series_only=True)
+                )
                 if is_time and index.nlevels == 1:
                     self._index = self.implied["time"] = name
 

@@ -25,9 +25,12 @@ def _changes_in(data: Any, sample: Any, key: str, options: Mapping[str, object],
     for answer, details in zip(found.answer["groups"], found.details):
         changes.add(answer, details["rows"])
     changes.errors = [error and in_keywords(error) for error in changes.errors]
+    backend = table.backend or usual_backend()
     keys = table.sources[key]
-    own = keys[[found.first_rows[name] for name in changes.groups]].alias(key) if table.backend else key
-    return changes.frame(table.backend or usual_backend(), found.origin.time, own)
+    own = keys[[found.first_rows[name] for name in changes.groups]]
+    if not isinstance(own, nw.Series):
+        own = nw.new_series(key, own, backend=backend.to_native_namespace())
+    return changes.frame(backend, found.origin.time, own.alias(key))
 
 
 def _numbered(part: Any, partition_info: dict[str, int] | None = None) -> Any:

@@ -77,6 +77,8 @@ class Changes:
         columns["change_point"] = unless_failed(series(self.points, nw.Int64))
         if isinstance(time, nw.Series):
             columns["time"] = unless_failed(time[self.rows])
+        elif isinstance(time, np.ndarray):
+            columns["time"] = unless_failed(series(time[self.rows], None))
         elif time is not None:
             columns["time"] = words(self.labels)
         numbers = np.array(self.numbers, np.float64).reshape(-1, len(SIZES) + 1)

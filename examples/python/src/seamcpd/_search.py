@@ -6,8 +6,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Unpack
 
-import narwhals as nw
-
 from ._native import core
 from ._options import Options, errors_in_keywords, settings_of, warn
 from ._result import Origin, Result
@@ -41,7 +39,7 @@ def search(table: Table, options: Mapping[str, object], progress: Progress, samp
     if report:
         report(1.0)
     timing = [table.sources[table.names[place]] for place in layout.timing()]
-    time = timing[0] if len(timing) == 1 and isinstance(timing[0], nw.Series) else bool(timing) or None
+    time = timing[0] if len(timing) == 1 and (table.backend or timing[0].dtype.kind in "iufM") else bool(timing) or None
     return Search(json.loads(text), details, Origin(table.rows, table.backend, time), first_rows)
 
 
