@@ -17,6 +17,8 @@ struct Regression {
   Positions outliers{};
   std::optional<SharedTerms> shared{};
   bool raw_exposure = false;
+  /// Whether x is one constant column. It takes a pass over the rows to tell, and each change asks.
+  bool level = false;
 };
 
 inline bool shares(const Rows& rows, const Spec& spec) { return !rows.shared.empty() || spec.season > 0; }
@@ -90,6 +92,7 @@ inline Regression add_terms(Rows rows, const LossTraits& loss, const Spec& spec)
     terms.outliers = sharing ? outliers_beside_shared(terms.rows, loss, spec) : outliers_of(terms.rows, loss);
   for (const Index row : terms.outliers) terms.rows.set_aside(row);
   if (spec.lags > 0) add_lags(terms.rows, spec.lags, loss.mean);
+  terms.level = terms.rows.is_level();
   if (sharing) terms.rows = terms.shared.emplace(std::move(terms.rows), loss, spec).start();
   return terms;
 }

@@ -3,43 +3,16 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <complex>
 #include <numbers>
 #include <optional>
 #include <utility>
 #include <vector>
 
+#include "seam/choose/fourier.hpp"
 #include "seam/core/simd/runs.hpp"
 
 // The period of a season that no dates give away, from the periodogram.
 namespace seam::detail {
-
-/// The discrete Fourier transform of a power of two of values, in place.
-inline void fourier_transform(std::vector<std::complex<double>>& values) {
-  const std::size_t size = values.size();
-  for (std::size_t i = 1, j = 0; i < size; ++i) {
-    std::size_t bit = size >> 1U;
-    for (; (j & bit) != 0; bit >>= 1U) j ^= bit;
-    if (i < (j ^= bit)) std::swap(values[i], values[j]);
-  }
-  std::vector<std::complex<double>> turns;
-  for (std::size_t half = 1; half < size; half *= 2) {
-    turns.resize(half);
-    for (std::size_t k = 0; k < half; ++k)
-      turns[k] = std::polar(1.0, -std::numbers::pi * static_cast<double>(k) / static_cast<double>(half));
-    for (std::size_t first = 0; first < size; first += 2 * half) {
-      for (std::size_t k = 0; k < half; ++k) {
-        const std::complex<double> a = turns[k];
-        const std::complex<double> b = values[first + half + k];
-        // The operator would check for infinities, which takes most of the time.
-        const std::complex<double> turned(a.real() * b.real() - a.imag() * b.imag(),
-                                          a.real() * b.imag() + a.imag() * b.real());
-        values[first + half + k] = values[first + k] - turned;
-        values[first + k] += turned;
-      }
-    }
-  }
-}
 
 /// A periodogram over its own local median, so that slow noise has no peaks. Under noise each ratio is exponential.
 class Spectrum {
@@ -47,11 +20,8 @@ class Spectrum {
   /// `steps` are the differences of a series, which a change in its level hardly disturbs.
   explicit Spectrum(std::vector<double> steps) : steps_(std::move(steps)), count_(real(size_of(steps_))) {
     // Padding shows the peaks that fall between two of the series' own frequencies.
-    std::vector<std::complex<double>> waves(std::bit_ceil(2 * steps_.size()));
-    std::copy(steps_.begin(), steps_.end(), waves.begin());
-    fourier_transform(waves);
-    size_ = real(size_of(waves));
-    for (std::size_t k = 0; k <= waves.size() / 2; ++k) power_.push_back(std::norm(waves[k]));
+    power_ = periodogram(steps_, std::bit_ceil(2 * steps_.size()));
+    size_ = 2 * real(size_of(power_) - 1);
     constexpr double independent = 20;
     reach_ = static_cast<Index>(independent * size_ / count_);
     for (Index centre = 0; centre < size_of(power_) + reach_ / 2; centre += reach_ / 2) {

@@ -44,7 +44,9 @@ inline void search_at_its_noise(const Engine& engine, bool from_below, Context& 
   const auto search_at = [&](std::optional<double> dispersion) {
     solution.spec.dispersion = dispersion;
     solution.segmenter = engine.segmenter(rows, solution.spec, context.threads);
-    solution.proof = solution.segmenter->search(solution.segmenter->rules(), context.progress.next_round());
+    Rules rules = solution.segmenter->rules();
+    rules.roughly = rows.count >= choosing::long_series;
+    solution.proof = solution.segmenter->search(rules, context.progress.next_round());
     const Fit fit = solution.segmenter->fit(solution.proof.changes, false);
     solution.spec.dispersion = fit.found.dispersion;
     return Noise(fit, solution.segmenter->rows(), solution.has_predictors())
@@ -63,7 +65,12 @@ inline void search_at_its_noise(const Engine& engine, bool from_below, Context& 
     if (from_below)
       first = (std::max)(local_dispersion(fit, noise, rows.all()), engine.mean->in_noise_units() ? 0.0 : 1.0);
   }
-  iterate_dispersion(first, least_dispersion(rows, engine.measured()), search_at);
+  // Once the noise has outgrown any that `is_credible` accepts from below, further rounds only raise it.
+  const double hopeless = from_below ? choosing::hopeless_rise * first : never;
+  iterate_dispersion(first, least_dispersion(rows, engine.measured()), [&](std::optional<double> dispersion) {
+    const double next = search_at(dispersion);
+    return dispersion > hopeless && next > *dispersion ? 0 : next;
+  });
 }
 
 /// The mean of the segments' own kurtoses, each weighted by its rows. Noise that is uneven does not raise it.

@@ -69,6 +69,8 @@ inline constexpr double least_ratio_for_log = 1.5;
 /// does.
 inline constexpr double slow_noise = 3;
 
+/// Noise that is not slow has a long-run variance of at most six times that between neighbours. This is twice as much.
+inline constexpr double hopeless_rise = 12;
 /// On fewer rows a few changes cannot be told from a random walk, and it is changes that were asked for.
 inline constexpr Index least_rows_for_walk = 200;
 /// A walk's steps are uncorrelated. Noise about a level gives -0.5, and a smooth curve nearly 1.

@@ -16,8 +16,12 @@ namespace seam::detail {
 /// number, since they often share an error too.
 template <class Value>
 std::vector<double> by_time(const Rows& rows, Range range, Value value) {
-  std::vector<double> series;
-  series.reserve(at(range.size()));
+  std::vector<double> series(at(range.size()));
+  if (rows.weights.size() == 0 && rows.times.size() == 0) {
+    for (Index row = range.begin; row < range.end; ++row) series[at(row - range.begin)] = value(row);
+    return series;
+  }
+  std::size_t size = 0;
   double sum = 0;
   double count = 0;
   for (Index row = range.begin; row < range.end; ++row) {
@@ -26,28 +30,41 @@ std::vector<double> by_time(const Rows& rows, Range range, Value value) {
       count += 1;
     }
     if (count == 0 || (row + 1 < range.end && rows.time(row + 1) == rows.time(row))) continue;
-    series.push_back(count == 1 ? sum : sum / std::sqrt(count));
+    series[size++] = count == 1 ? sum : sum / std::sqrt(count);
     sum = count = 0;
   }
+  series.resize(size);
   return series;
+}
+
+/// The mean square of the difference between two neighbouring blocks of m rows, from their running sums. Blocks that
+/// overlap by more than seven eighths would add little.
+SEAM_DETAIL_KERNEL inline double mean_squared_step(Run sums, Index m) {
+  const Index stride = 1 + m / 8;
+  const Index count = (size_of(sums) - 1 - 2 * m) / stride + 1;
+  const double* const first = sums.data();
+  const auto step = [&](Index i) { return first[i * stride + 2 * m] - 2 * first[i * stride + m] + first[i * stride]; };
+  Pack lanes = constant<Pack>(0);
+  Index i = 0;
+  for (; stride == 1 && i + lane_count <= count; i += lane_count)
+    lanes = lanes + (load(first + i + 2 * m) - 2.0 * load(first + i + m) + load(first + i)).square();
+  // Two sums, so that neither waits for its own last term.
+  std::array<double, 2> rest{lanes.sum(), 0};
+  for (; i + 1 < count; i += 2) rest = {rest[0] + step(i) * step(i), rest[1] + step(i + 1) * step(i + 1)};
+  return (rest[0] + rest[1] + (i < count ? step(i) * step(i) : 0)) / real(count);
 }
 
 /// n times the variance of a mean of n residuals, from their means over blocks of 2, 4, 8 and more rows. It is the
 /// largest of those Allan variances, each less about its own sampling error.
 inline double allan_variance(const std::vector<double>& z) {
   const Index n = size_of(z);
-  std::vector<double> sums(z.size() + 1);
-  std::partial_sum(z.begin(), z.end(), sums.begin() + 1);
+  Eigen::VectorXd sums(n + 1);
+  sums[0] = 0;
+  std::partial_sum(z.begin(), z.end(), sums.data() + 1);
   double worst = 0;
-  for (Index m = 2; steps::allan_blocks * m <= n; m *= 2) {
-    double sum = 0;
-    double count = 0;
-    for (Index i = 0; i + 2 * m <= n; i += 1 + m / 8, count += 1) {
-      const double step = sums[at(i + 2 * m)] - 2 * sums[at(i + m)] + sums[at(i)];
-      sum += step * step;
-    }
-    worst = (std::max)(worst, sum / count / real(2 * m) / (1 + std::sqrt(real(2 * m) / real(n))));
-  }
+  for (Index m = 2; steps::allan_blocks * m <= n; m *= 2)
+    worst =
+        (std::max)(worst, mean_squared_step(run_of(sums), m) / real(2 * m) / (1 + std::sqrt(real(2 * m) / real(n))));
   return worst;
 }
 

@@ -144,7 +144,7 @@ class Sizer {
   /// A segment with no event, or with no failure, has no error to go by. Its limit is the rate at which that would
   /// happen as seldom as the level allows.
   [[nodiscard]] Estimate level_of(const Sandwich& side, double eta, double reach) const {
-    if (!side.segment().separated || !rows_.is_level()) return {scale_(eta), scale_(eta - reach), scale_(eta + reach)};
+    if (!side.segment().separated || !is_level_) return {scale_(eta), scale_(eta - reach), scale_(eta + reach)};
     double exposure = 0;
     for (Index row = side.range().begin; row < side.range().end; ++row)
       exposure += rows_.weight(row) * (scale_.multiplies() ? std::exp(rows_.shift(row) - centres_.front()) : 1);
@@ -187,6 +187,7 @@ class Sizer {
   }
 
   const Rows& rows_;
+  bool is_level_ = rows_.is_level();
   const LossTraits& loss_;
   Scale scale_;
   const Segmentation& found_;

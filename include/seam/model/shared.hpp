@@ -136,18 +136,31 @@ class SharedTerms {
   }
 
   void add_errors(const LinearModel& model, const SeasonalTerms& terms, const SharedFit& fit, Index own) {
-    const auto add = [](Run more, std::vector<double>& errors) {
-      double* const last = &errors[errors.size() - more.size()];
-      for (std::size_t j = 0; j < more.size(); ++j) last[j] = std::hypot(last[j], more[j]);
+    // Each of the user's coefficients is a sum of the working ones.
+    std::vector<Eigen::VectorXd> factors;
+    Eigen::VectorXd column;
+    const Index plain = terms.plain().size();
+    for (Index k = 0; k < plain; ++k) {
+      model.to_user(unit_vector(plain, k), column);
+      factors.resize(at(column.size()), filled(terms.size(), 0));
+      for (Index j = 0; j < column.size(); ++j) factors[at(j)][k] = column[j];
+    }
+    // The square of a factor may overflow, so it is taken out first.
+    const auto error_of = [&](Index segment, Eigen::VectorXd own_factors) {
+      const double size = largest_size(run_of(own_factors));
+      return size > 0 ? size * fit.error_of(segment, own_factors /= size) : 0;
     };
+    for (Index index = 0; index < size_of(added_errors_); ++index) {
+      for (Index j = 0; j < own; ++j) added_errors_[at(index)].push_back(error_of(index, factors[at(j)]));
+    }
+    for (Index j = own; j < size_of(factors); ++j) errors_.push_back(error_of(0, factors[at(j)]));
+    const std::size_t first_phase = errors_.size();
     errors_.resize(values_.size());
-    for (std::vector<double>& added : added_errors_) added.resize(added.size() + at(own));
-    for (const Eigen::VectorXd& error : fit.errors()) {
-      for (Index index = 0; index <= size_of(changes_); ++index) {
-        const std::vector<double> moved = to_user(model, terms, fit.following(index, error));
-        if (index == 0) add(Run(moved).subspan(at(own)), errors_);
-        if (!added_errors_.empty()) add(Run(moved).first(at(own)), added_errors_[at(index)]);
-      }
+    for (Index i = 0; i < size_of(present_) && period_ > 0; ++i) {
+      Eigen::VectorXd effect = filled(terms.size(), 0);
+      const bool is_last = plain + i == terms.size();
+      std::fill_n(effect.data() + plain + (is_last ? 0 : i), is_last ? i : 1, 1.0);
+      errors_[first_phase + at(present_[at(i)])] = model.unit() * fit.error_of(0, effect);
     }
   }
 

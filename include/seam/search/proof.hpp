@@ -20,6 +20,8 @@ struct Proof {
 struct Limits {
   double gap = 0;
   std::size_t bytes = std::size_t{1} << 30;
+  /// The rounding error in a cost, beyond which running sums are not used. A proof needs one that tells nothing.
+  double rounding = 1e-5;
 };
 
 }  // namespace seam::detail

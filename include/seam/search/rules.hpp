@@ -25,6 +25,8 @@ struct Rules {
   /// The rules may cover a window of a longer series. Positions then count from `origin`.
   Index origin = 0;
   Index series_rows = rows;
+  /// Whether a nearly best answer will do, as it does for an estimate of the noise.
+  bool roughly = false;
 
   [[nodiscard]] Range window() const { return {origin, origin + rows}; }
 

@@ -131,7 +131,7 @@ inline Size size_of_change(const Solution& solution, const Sizer& sizer, Index i
     size = sizer.size(left, right, j, wald);
     if (!known) continue;
     size.total_effect = sizer.total_effect(left, right, j);
-    const bool level_alone = rows.is_level() && rows.responses() == 1 && !size.slope && !size.deviation;
+    const bool level_alone = !solution.has_predictors() && rows.responses() == 1 && !size.slope && !size.deviation;
     if (level_alone && !left.segment().separated && !right.segment().separated) p = chi_squared_tail(wald, 1);
   }
   size.coefficients = std::move(listed.coefficients);

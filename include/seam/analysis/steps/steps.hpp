@@ -28,7 +28,7 @@ struct Solution {
   /// How many changes the local check dropped.
   Index dropped = 0;
 
-  [[nodiscard]] bool has_predictors() const { return !terms.rows.is_level(); }
+  [[nodiscard]] bool has_predictors() const { return !terms.level; }
 };
 
 inline void require_steps_have_meaning(const Rows& rows, const LossTraits& loss, const Spec& spec) {

@@ -38,34 +38,33 @@ class SeasonalTerms {
 
   double value(Range rows, const Eigen::VectorXd& theta) { return terms_.value(rows, shift(rows, theta)); }
 
-  /// With Fisher's information for the curvature.
-  void expand(Range rows, const Eigen::VectorXd& theta, Quadratic& sums) {
+  /// Some rows to second order, with Fisher's information for the curvature.
+  struct Sums {
+    /// In the plain terms' coefficients.
+    Quadratic plain;
+    /// For each phase: Σ l″x, then Σ l″ and Σ l′.
+    ByColumns by_phase;
+
+    /// An entry of those, for a free effect: a rise in one is a fall in the last.
+    [[nodiscard]] double of_effect(Index entry, Index k) const {
+      return by_phase(entry, k) - by_phase(entry, by_phase.cols() - 1);
+    }
+  };
+
+  void expand(Range rows, const Eigen::VectorXd& theta, Sums& sums) {
     const Index d = plain_.size();
-    dense_.reset(shift(rows, theta));
-    // For each phase: Σ l″x, then Σ l″ and Σ l′.
-    ByColumns by_phase = zeros(d + 2, free_ + 1);
+    sums.plain.reset(shift(rows, theta));
+    sums.by_phase.setZero(d + 2, free_ + 1);
     Tile tile;
     for (Index begin = rows.begin; begin < rows.end; begin += tile_rows) {
-      terms_.evaluate(tile_at(begin, rows), dense_.centre, tile, Evaluation::expected);
-      accumulate(tile, rows_.x, dense_);
+      terms_.evaluate(tile_at(begin, rows), sums.plain.centre, tile, Evaluation::expected);
+      accumulate(tile, rows_.x, sums.plain);
       for (Index i = 0; i < tile.rows.size() && free_ > 0; ++i) {
-        double* const own = &by_phase(0, phases_[at(begin + i)]);
+        double* const own = &sums.by_phase(0, phases_[at(begin + i)]);
         for (Index j = 0; j < d; ++j) own[j] += tile.curvature[at(i)] * rows_.x(begin + i, j);
         own[d] += tile.curvature[at(i)];
         own[d + 1] += tile.slope[at(i)];
       }
-    }
-    sums.value = dense_.value;
-    sums.mass = dense_.mass;
-    sums.hessian = block_of(dense_.hessian, size(), {0, size()});
-    sums.gradient = filled(size(), 0);
-    std::copy_n(dense_.gradient.data(), d, sums.gradient.data());
-    for (Index k = 0; k < free_; ++k) {
-      for (Index j = 0; j < d; ++j)
-        sums.hessian(j, d + k) = sums.hessian(d + k, j) = by_phase(j, k) - by_phase(j, free_);
-      std::fill_n(&sums.hessian(d, d + k), free_, by_phase(d, free_));
-      sums.hessian(d + k, d + k) += by_phase(d, k);
-      sums.gradient[d + k] = by_phase(d + 1, k) - by_phase(d + 1, free_);
     }
   }
 
@@ -83,7 +82,6 @@ class SeasonalTerms {
   Index free_;
   Rows rows_;
   LinearTerms terms_;
-  Quadratic dense_;
 };
 
 }  // namespace seam::detail

@@ -9,6 +9,7 @@
 #include "seam/core/positions.hpp"
 #include "seam/fit/concepts.hpp"
 #include "seam/fit/smooth/seasonal_terms.hpp"
+#include "seam/fit/smooth/shared_curvature.hpp"
 
 namespace seam::detail {
 
@@ -21,7 +22,7 @@ class SharedFit {
     Quadratic sums;
     Eigen::VectorXd plain;
     const Range all = terms.plain().rows().all();
-    terms.plain().start(all, plain, sums, factor_);
+    terms.plain().start(all, plain, sums, own_factor_);
     Eigen::VectorXd start = filled(terms.size(), 0);
     std::copy_n(plain.data(), plain.size(), start.data());
     for (Index index = 0; index <= size_of(changes); ++index)
@@ -34,31 +35,14 @@ class SharedFit {
 
   [[nodiscard]] const Eigen::VectorXd& theta(Index segment) const { return parts_[at(segment)].theta; }
 
-  /// Independent errors of the shared coefficients, each of one standard deviation. Those of what the segments' own
-  /// coefficients could do as well are left out.
-  [[nodiscard]] std::vector<Eigen::VectorXd> errors() const {
-    std::vector<Eigen::VectorXd> found;
-    for (Index j = 0; j < shared(); ++j) {
-      if (factor_.pivot(j) <= 1e-9 * mass_) continue;
-      Eigen::VectorXd& error = found.emplace_back();
-      error.setZero(shared());
-      error[j] = std::sqrt(factor_.inverse_pivot(j));
-      for (Index i = j; i > 0; --i) {
-        for (Index k = 0; k < i; ++k) error[k] -= factor_.lower(i, k) * error[i];
-      }
+  /// The error that the shared coefficients put into a sum of a segment's θ, each entry times a factor.
+  [[nodiscard]] double error_of(Index segment, const Eigen::VectorXd& factors) const {
+    Eigen::VectorXd direction = vector_of(run_of(factors, {own_, factors.size()}));
+    for (Index k = 0; k < own_; ++k) {
+      for (Index j = 0; j < shared() && factors[k] != 0; ++j)
+        direction[j] -= factors[k] * parts_[at(segment)].solved(k, j);
     }
-    return found;
-  }
-
-  /// How a segment's θ follows a move of the shared coefficients.
-  [[nodiscard]] Eigen::VectorXd following(Index segment, const Eigen::VectorXd& move) const {
-    Eigen::VectorXd whole;
-    whole.setZero(terms_.size());
-    for (Index j = 0; j < shared(); ++j) {
-      whole[own_ + j] = move[j];
-      for (Index k = 0; k < own_; ++k) whole[k] -= parts_[at(segment)].solved(k, j) * move[j];
-    }
-    return whole;
+    return std::sqrt((std::max)(curvature_.variance_of(std::move(direction)), 0.0));
   }
 
  private:
@@ -73,48 +57,74 @@ class SharedFit {
 
   [[nodiscard]] Index shared() const { return terms_.size() - own_; }
 
-  /// Adds what a segment says of the shared coefficients, and returns what its own can gain, doubled.
-  double eliminate_own(Part& part, const Quadratic& sums, Quadratic& left) {
-    factor_.factor(sums.hessian, own_);
-    part.solved.resize(own_, shared() + 1);
-    Eigen::VectorXd column(own_);
-    double energy = 0;
-    for (Index j = 0; j <= shared(); ++j) {
-      const double* from = j < shared() ? &sums.hessian(0, own_ + j) : sums.gradient.data();
-      double* to = j < shared() ? &left.hessian(0, j) : left.gradient.data();
-      for (Index k = 0; k < own_; ++k) column[k] = from[k];
-      energy = factor_.solve(column);
-      for (Index k = 0; k < own_; ++k) part.solved(k, j) = column[k];
-      add_multiple(1, {from + own_, at(shared())}, to);
-      for (Index k = 0; k < own_; ++k) add_multiple(-column[k], column_of(sums.hessian, k).subspan(at(own_)), to);
+  /// Adds what a segment says of the shared coefficients, as if its own were held still.
+  void add_shared(const SeasonalTerms::Sums& sums, Eigen::VectorXd& gradient) {
+    const Index d = sums.plain.gradient.size();
+    const Index columns = d - own_;
+    for (Index j = 0; j < columns; ++j) {
+      gradient[j] += sums.plain.gradient[own_ + j];
+      for (Index i = j; i < shared(); ++i) curvature_.columns(i, j) += between(sums, own_ + j, i);
     }
+    for (Index k = 0; columns + k < shared(); ++k) {
+      gradient[columns + k] += sums.of_effect(d + 1, k);
+      curvature_.diagonal[k] += sums.by_phase(d, k);
+    }
+    curvature_.last += sums.by_phase(d, sums.by_phase.cols() - 1);
+  }
+
+  /// The curvature between a plain coefficient and a shared one.
+  [[nodiscard]] double between(const SeasonalTerms::Sums& sums, Index plain, Index j) const {
+    const Index columns = sums.plain.gradient.size() - own_;
+    return j < columns ? sums.plain.hessian(plain, own_ + j) : sums.of_effect(plain, j - columns);
+  }
+
+  /// Lets the segment's own coefficients follow the shared ones, and returns what they can gain, doubled.
+  double eliminate_own(Part& part, const SeasonalTerms::Sums& sums, Eigen::VectorXd& gradient) {
+    own_factor_.factor(sums.plain.hessian, own_);
+    part.solved.resize(own_, shared() + 1);
+    Eigen::VectorXd column = vector_of(run_of(sums.plain.gradient, {0, own_}));
+    const double energy = own_factor_.solve(column);
+    std::copy_n(column.data(), own_, part.solved.data() + own_ * shared());
+    std::vector<Eigen::VectorXd> terms(at(own_), Eigen::VectorXd(shared()));
+    for (Index j = 0; j < shared(); ++j) {
+      for (Index k = 0; k < own_; ++k) {
+        double& term = terms[at(k)][j] = column[k] = between(sums, k, j);
+        for (Index i = 0; i < k; ++i) term -= own_factor_.lower(k, i) * terms[at(i)][j];
+        gradient[j] -= column[k] * part.solved(k, shared());
+      }
+      own_factor_.solve(column);
+      std::copy_n(column.data(), own_, part.solved.data() + own_ * j);
+    }
+    for (Index k = 0; k < own_; ++k) curvature_.subtract(terms[at(k)] *= std::sqrt(own_factor_.inverse_pivot(k)));
     return energy;
   }
 
   bool descend() {
-    Eigen::VectorXd move;
-    move.setZero(shared());
-    Quadratic sums;
-    Quadratic left;
-    left.reset(move);
+    const Index columns = terms_.plain().size() - own_;
+    curvature_ = SharedCurvature(columns, shared() - columns, own_ * size_of(parts_));
+    Eigen::VectorXd move = filled(shared(), 0);
+    SeasonalTerms::Sums sums;
     double energy = 0;
+    double value = 0;
+    double mass = 0;
     for (Part& part : parts_) {
       terms_.expand(part.rows, part.theta, sums);
-      energy += eliminate_own(part, sums, left);
-      left.value += sums.value;
-      left.mass += sums.mass;
+      add_shared(sums, move);
+      energy += eliminate_own(part, sums, move);
+      value += sums.plain.value;
+      mass += sums.plain.mass;
     }
-    mass_ = left.mass;
-    // The ridge holds still whatever the segments' own coefficients could do as well.
-    factor_.factor(left.hessian, shared(), 1e-11 * mass_);
-    move -= left.gradient;
-    energy += factor_.solve(move);
-    for (Index index = 0; index < size_of(parts_); ++index) {
-      Part& part = parts_[at(index)];
-      part.step = following(index, move);
-      for (Index k = 0; k < own_; ++k) part.step[k] -= part.solved(k, shared());
+    curvature_.factor(mass);
+    energy += curvature_.solve(move *= -1);
+    for (Part& part : parts_) {
+      part.step.resize(terms_.size());
+      std::copy_n(move.data(), shared(), part.step.data() + own_);
+      for (Index k = 0; k < own_; ++k) {
+        part.step[k] = -part.solved(k, shared());
+        for (Index j = 0; j < shared(); ++j) part.step[k] -= part.solved(k, j) * move[j];
+      }
     }
-    return energy > 1e-12 && step_below(left.value);
+    return energy > 1e-12 && step_below(value);
   }
 
   bool step_below(double value) {
@@ -134,8 +144,8 @@ class SharedFit {
   SeasonalTerms& terms_;
   Index own_;
   std::vector<Part> parts_;
-  Cholesky factor_;
-  double mass_ = 0;
+  Cholesky own_factor_;
+  SharedCurvature curvature_;
 };
 
 }  // namespace seam::detail

@@ -35,7 +35,9 @@ template <Model M>
 Positions search(const M& model, const Rules& rules, const Fast& method, Progress progress) {
   const Thinning thinning = method.thin ? tuning::fine_thinning : Thinning{};
   if (!method.refine) return search_running(model, rules, {0, rules.rows}, 1, thinning, progress).changes;
-  if (std::optional<Proof> proof = search_by_sums(model, rules, {}, progress)) return std::move(proof->changes);
+  if (std::optional<Proof> proof =
+          search_by_sums(model, rules, {.rounding = tuning::largest_shortlist_tolerance}, progress))
+    return std::move(proof->changes);
   return search_by_fits(model, rules, method, progress);
 }
 

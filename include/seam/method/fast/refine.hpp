@@ -21,7 +21,9 @@ class Refinement {
   Positions run(const Partition& proposed, bool rough = false) {
     best_.margin = proposed.margin;
     improve_with(merged({proposed.leaders, moves_in({0, rules_.rows}, proposed.changes)}));
-    rough_ = rough ? std::vector{Range{0, rules_.rows}} : rough_windows(quick_fitter(model_), best_.changes, priced());
+    if (!rules_.roughly)
+      rough_ =
+          rough ? std::vector{Range{0, rules_.rows}} : rough_windows(quick_fitter(model_), best_.changes, priced());
     improve_with(closely(rough_, false));
     // The best answer for a number of changes may be the best at no penalty.
     if (rules_.changes && !rough_.empty()) improve_with(closely(runs_of_changes(), true));

@@ -98,11 +98,9 @@ class LevelRecursion {
 /// The optimum for one level, unless the sums are too coarse for it, or it would take too much memory or time.
 template <LevelCosts Costs>
 std::optional<Proof> search_levels(const Costs& costs, const Rules& rules, Limits limits, Progress progress) {
-  // A likelihood ratio that differs from 1 by less tells nothing.
-  constexpr double most_rounding = 1e-5;
   const Index layers = rules.changes.value_or(0) + 1;
   const Index size = costs.weights().size();
-  if (costs.rounding() > most_rounding || rules.length_weight != 0) return std::nullopt;
+  if (costs.rounding() > limits.rounding || rules.length_weight != 0) return std::nullopt;
   if (layers > 1 && sizeof(double) * at(layers) * at(size) > limits.bytes) return std::nullopt;
 
   // As in `recurse`, each number of segments has a table of its own if the changes are given.
