@@ -15,6 +15,7 @@ int main() {
   // A daily cycle of ten times the noise, and from hour 1,000 a rise of three times the noise.
   const seam::Simulation noise = seam::simulate({.model = seam::Design::Model::linear, .rows = 1200, .columns = 1});
   std::vector<double> hours;
+  hours.reserve(1200);
   for (int hour = 0; hour < 1200; ++hour)
     hours.push_back(50 + 10 * std::sin(hour * std::numbers::pi / 12) + noise.x(hour, 0) + (hour < 1000 ? 0 : 3));
   const std::span history = std::span(hours).first(800);

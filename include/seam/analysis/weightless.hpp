@@ -48,15 +48,6 @@ inline bool counts_every_row(const Options& options, bool bends) {
   return options.min_segment > (bends ? 0 : 1) && !options.chosen;
 }
 
-/// Makes a run of `spec` find just the changes of `found`.
-inline void pin_changes(const Segmentation& found, Rows& rows, Spec& spec) {
-  rows.allow_only(found.change_points);
-  spec.changes = size_of(found.change_points);
-  spec.min_segment = 1;
-  spec.dispersion = found.dispersion;
-  spec.long_run = false;
-}
-
 /// Runs on the rows that have weight, so that the others count for nothing: not in the penalty's n, a segment's length
 /// or the noise. `work` completes the spec. If fitted values are wanted, a second run gives them for all the rows.
 inline Segmentation without_weightless(Rows rows, Spec spec, const std::function<Segmentation(Rows, Spec&)>& work) {
@@ -70,7 +61,10 @@ inline Segmentation without_weightless(Rows rows, Spec spec, const std::function
   }
   map.restore(found);
   if (found.fitted.size() == 0) return found;
-  pin_changes(found, rows, spec);
+  rows.allow_only(found.change_points);
+  spec.changes = size_of(found.change_points);
+  spec.min_segment = 1;
+  spec.long_run = false;
   // Huber's scale goes by the dispersion over the mean weight, which the other rows lower.
   spec.dispersion = found.dispersion * real(size_of(map.kept)) / real(map.rows);
   Segmentation all = work(std::move(rows), spec);

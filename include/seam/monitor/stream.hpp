@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "seam/monitor/general.hpp"
+#include "seam/monitor/detector/general.hpp"
 #include "seam/monitor/history.hpp"
 
 namespace seam::detail {

@@ -9,103 +9,10 @@
 #include <vector>
 
 #include "seam/analysis/report/groups.hpp"
-#include "seam/monitor/stream.hpp"
+#include "seam/monitor/labels.hpp"
+#include "seam/monitor/request.hpp"
 
 namespace seam {
-namespace detail {
-
-/// Refuses what only a search of a whole series can do.
-inline void require_watchable(const Request& request) {
-  const Spec& spec = request.spec;
-  const std::array<std::pair<bool, std::string_view>, 16> options{
-      {{!request.shared.empty(), "--shared"},
-       {!request.order_by.empty(), "--order-by"},
-       {request.fill_missing, "--fill-missing"},
-       {request.method != Request::Method::fast, "--method"},
-       {!request.at.empty(), "--at"},
-       {!request.since.empty(), "--since"},
-       {request.path.has_value(), "--path"},
-       {spec.lags > 0, "--lags"},
-       {spec.outliers, "--outliers"},
-       {spec.clip, "--clip"},
-       {spec.check, "--check"},
-       {spec.shrink, "--shrink"},
-       {spec.dispersion || spec.long_run, "--dispersion"},
-       {spec.penalty.given(), "--penalty"},
-       {spec.min_segment.has_value(), "--min-segment"},
-       {spec.changes.has_value(), "--changes"}}};
-  for (const auto& [given, option] : options)
-    require(!given, option, " is for a search of a whole series, and not for a watch");
-  require(request.responses.size() < 2 || request.each,
-          "a watch takes one response; --each watches several, one by one");
-}
-
-/// The model that a request names or implies, or else a guess.
-template <std::same_as<Request> R>
-Stream::Model model_to_watch(const R& request) {
-  using Model = Spec::Model;
-  Spec spec = request.spec;
-  Stream::Model found{.baseline = {.log = spec.log, .trend = spec.trend}};
-  if (spec.model == Model::automatic && !request.exposure.empty()) spec.model = Model::poisson;
-  if (spec.model == Model::automatic && !request.trials.empty()) spec.model = Model::logistic;
-  if (spec.model == Model::automatic && spec.log) spec.model = Model::linear;
-  if (spec.model == Model::automatic) return found.guess = guess_loss<R>, found;
-  constexpr std::array smooth{Model::linear, Model::huber,    Model::gamma, Model::poisson,
-                              Model::negbin, Model::logistic, Model::probit};
-  require(std::ranges::count(smooth, spec.model) > 0, "--model ", name_of(spec.model),
-          " cannot be watched; use linear, huber, gamma, poisson, negbin, logistic or probit");
-  require(spec.model != Model::negbin || spec.shape, "to be watched, --model negbin needs its --shape");
-  Context unused;
-  const Engine engine = named_engine(DependsOn<Fast, R>{}, Rows{}, spec, unused);
-  require_steps_have_meaning({}, engine, {.log = spec.log});
-  require(request.exposure.empty() || engine.mean->has_log_link(),
-          "an exposure needs a loss with a log link, such as Poisson");
-  found.loss = engine.mean;
-  return found;
-}
-
-template <std::same_as<Request> R>
-History history_to_watch(Rows rows, const R& request) {
-  Spec spec = request.spec;
-  if (spec.model == Spec::Model::automatic) return choose_history(std::move(rows), spec, DependsOn<Fast, R>{});
-  if (spec.season > 0) spec.seasons = std::vector{Season{.rows = real(std::exchange(spec.season, 0))}};
-  spec.long_run = true;
-  Context unused;
-  const Engine engine = named_engine(DependsOn<Fast, R>{}, rows, spec, unused);
-  return history_of(std::move(rows), engine, spec);
-}
-
-#if defined(SEAM_COMPILED)
-extern template Stream::Model model_to_watch(const Request&);
-extern template History history_to_watch(Rows, const Request&);
-#endif
-
-/// The labels of the rows at which a stream's next change may yet be placed.
-class OpenLabels {
- public:
-  /// For the row that the stream has just taken.
-  void add(std::string label, const Stream& stream) {
-    labels_.emplace_back(stream.rows() - 1, std::move(label));
-    if (labels_.size() < room_) return;
-    const std::pair<Index, Positions> open = stream.open_positions();
-    std::erase_if(labels_, [&](const Entry& entry) {
-      return entry.first < open.first && !std::binary_search(open.second.begin(), open.second.end(), entry.first);
-    });
-    room_ = 2 * labels_.size();
-  }
-
-  [[nodiscard]] std::string at(Index position) const {
-    const auto found = std::lower_bound(labels_.begin(), labels_.end(), Entry{position, ""});
-    return found != labels_.end() ? found->second : "";
-  }
-
- private:
-  using Entry = std::pair<Index, std::string>;
-  std::vector<Entry> labels_;
-  std::size_t room_ = 0;
-};
-
-}  // namespace detail
 
 /// Monitors for a table whose rows arrive in batches: one for each group, as a `Request` says. It does all that the
 /// command's --watch does, but for reading and printing.
@@ -209,7 +116,8 @@ class Watch {
   }
 
   template <class R>
-  Watched learnt(const detail::Roles& roles, const detail::Positions& rows, double false_alarm_every) const {
+  [[nodiscard]] Watched learnt(const detail::Roles& roles, const detail::Positions& rows,
+                               double false_alarm_every) const {
     const detail::Selection selection(roles, rows, false);
     try {
       detail::Rows numbers = detail::LabelledTerms(roles, selection, !request_.no_intercept).rows(request_.spec);

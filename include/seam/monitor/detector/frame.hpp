@@ -8,7 +8,7 @@
 
 #include "seam/model/dispersion.hpp"
 #include "seam/model/whiten.hpp"
-#include "seam/monitor/constants.hpp"
+#include "seam/monitor/detector/constants.hpp"
 
 namespace seam::detail {
 

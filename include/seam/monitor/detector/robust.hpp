@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
-#include "seam/monitor/frame.hpp"
-#include "seam/monitor/noise.hpp"
+#include "seam/monitor/detector/frame.hpp"
+#include "seam/monitor/detector/noise.hpp"
 
 // Fits that no lone spike can move far: of one row at a time, and of a few rows together.
 namespace seam::detail {

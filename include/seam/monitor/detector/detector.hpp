@@ -8,10 +8,10 @@
 #include <utility>
 #include <vector>
 
-#include "seam/monitor/recent.hpp"
-#include "seam/monitor/robust.hpp"
-#include "seam/monitor/splits.hpp"
-#include "seam/monitor/threshold.hpp"
+#include "seam/monitor/detector/recent.hpp"
+#include "seam/monitor/detector/robust.hpp"
+#include "seam/monitor/detector/splits.hpp"
+#include "seam/monitor/detector/threshold.hpp"
 
 namespace seam::detail {
 

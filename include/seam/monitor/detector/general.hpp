@@ -9,7 +9,7 @@
 
 #include "seam/fit/smooth/general_terms.hpp"
 #include "seam/loss/linear.hpp"
-#include "seam/monitor/detector.hpp"
+#include "seam/monitor/detector/detector.hpp"
 
 namespace seam::detail {
 

@@ -4,7 +4,7 @@
 #include <span>
 
 #include "seam/fit/smooth/running.hpp"
-#include "seam/monitor/constants.hpp"
+#include "seam/monitor/detector/constants.hpp"
 #include "seam/search/candidates.hpp"
 
 namespace seam::detail {

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "seam/inference/distributions.hpp"
-#include "seam/monitor/constants.hpp"
+#include "seam/monitor/detector/constants.hpp"
 
 namespace seam::detail {
 

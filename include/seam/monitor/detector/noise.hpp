@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "seam/inference/noise.hpp"
-#include "seam/monitor/constants.hpp"
+#include "seam/monitor/detector/constants.hpp"
 
 namespace seam::detail {
 
@@ -49,13 +49,12 @@ class RunningNoise {
     }
   }
 
-  /// Takes the rise to be white noise, which the next rows will measure better.
+  /// Takes the rise to be white noise, which the next rows will measure better. What is known of slow noise stays.
   void raise_to(double risen_step_variance) {
     const double added = risen_step_variance - step_variance();
     discount((std::min)(1.0, monitoring::rows_after_a_rise / count_));
     squares_ += information_ * added;
     waiting_.clear();
-    blocks_.clear();
   }
 
   /// Whether the rows that are waiting are far quieter than usual. The average would take long to follow them.
