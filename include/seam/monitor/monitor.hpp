@@ -61,7 +61,7 @@ class Monitor {
 
   template <Column X = std::vector<double>>
   std::optional<Alarm> push(const X& x, const double& y, const Extras& extras) {
-    x_.resize(std::size(x));
+    x_.resize(detail::at(detail::size_of(x)));
     if constexpr (Matrix<X>) {
       detail::require(x.rows() <= 1 || x.cols() <= 1, "x is a matrix of ", x.rows(), " rows; push one at a time");
       detail::copy_by_columns(x, x_.data(), x.rows());
