@@ -24,7 +24,7 @@ def main() -> None:
         for shop in range(50)
     )
     spark = SparkSession.builder.master("local[2]").appName("seam").getOrCreate()
-    changes = spark.createDataFrame(table).groupBy("shop").applyInPandas(changes_in, SCHEMA).toPandas()
+    changes: pd.DataFrame = spark.createDataFrame(table).groupBy("shop").applyInPandas(changes_in, SCHEMA).toPandas()
     print(changes.sort_values("shop").to_string(index=False, max_rows=10))
     if sorted(changes["change_point"]) != sorted(seamcpd.detect_many(table, "shop")["change_point"]):
         raise SystemExit("Spark's changes differ from those of one process")

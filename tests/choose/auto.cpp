@@ -34,6 +34,14 @@ bool is_near(const Changes& found, const Changes& truth, Index margin) {
 
 }  // namespace
 
+TEST_CASE("A run of zeros and then of ones has one change", "[choose]") {
+  for (const Index change : {60, 120, 170}) {
+    std::vector<double> outcomes(200, 1);
+    std::fill_n(outcomes.begin(), change, 0);
+    CHECK(seam::detect(outcomes).change_points == Changes{change});
+  }
+}
+
 TEST_CASE("the values of the response choose the loss", "[choose]") {
   Random random(40);
   const auto loss_of = [](const VectorXd& y) { return seam::detect(y).choice.value_or(seam::Choice{}).loss; };

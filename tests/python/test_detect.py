@@ -23,7 +23,7 @@ SEAM = Path(os.environ["SEAM_PROGRAMS"]) / "seam"
 LINEAR = {"model": "linear", "penalty": 30}
 
 
-@pytest.mark.parametrize("convert", [list, np.array, pd.Series, pl.Series, lambda y: pa.chunked_array([y])])
+@pytest.mark.parametrize("convert", [list, np.array, pd.Series, pl.Series, pa.array, lambda y: pa.chunked_array([y])])
 def test_any_column_gives_the_change(convert):
     assert seamcpd.detect(convert(step().tolist()), **LINEAR).change_points == [70]
 
@@ -89,6 +89,10 @@ def test_the_fit_is_in_the_order_of_the_data():
     assert np.flatnonzero(np.isnan(result.fitted)).tolist() == [5]
     assert np.nanmax(np.abs(result.fitted - frame["sales"])) < 2
     assert 70 in [segment["begin"] for segment in result.segments]
+
+
+def test_a_record_batch_is_a_table():
+    assert seamcpd.detect(pa.RecordBatch.from_pandas(dated()), **LINEAR).to_dict()["labels"] == ["2024-03-11"]
 
 
 def test_categories_are_levels_and_long_keys_keep_their_digits():

@@ -100,7 +100,10 @@ Trial best_shape(const Rows& rows, const Seasons& seasons, const Spec& plain, Co
   best = {};
   propose(plain.model, plain.trend);
   // Many steps look like slow noise to a search that starts from the whole variance, so it gets a second start.
-  if (best.inflation > choosing::slow_noise && noise_is_open) propose(plain.model, plain.trend, true);
+  if (best.inflation > choosing::slow_noise && noise_is_open) {
+    // The score would credit the other fit for its residuals' memory, of which a perfect one leaves none.
+    if (Trial second = propose(plain.model, plain.trend, true); second.perfect) return second;
+  }
   if (best.inflation > choosing::slow_noise && walk.score < best.score) best = walk;
   if (!plain.trend && (!lengthy || best.signs.slope_gain > log_n / 2)) propose(plain.model, true);
   // Chance alone gives two blocks a gain of about log n, so on a long series more is asked.

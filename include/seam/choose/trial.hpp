@@ -23,6 +23,8 @@ struct Trial {
   double inflation = 1;
   /// What the residuals say of the models that have not been tried.
   Signs signs{};
+  /// It fits every outcome or count, as one change does for a run of zeros and then of ones.
+  bool perfect = false;
 };
 
 /// The variance between neighbouring rows, in the units of the dispersion. No change raises it.
@@ -133,7 +135,8 @@ inline Trial try_proposal(const Rows& rows, const Seasons& seasons, const Engine
   Trial trial{.spec = solution.spec,
               .score = misfit_of(fit, solution.terms.rows, engine) + solution.seasons.freedom(),
               .signs = Signs::of(own, noisiest(own, fit.standardised), fit.found.segments)};
-  for (Index j = 0; j < noise.responses(); ++j) {
+  trial.perfect = from_below && !fit.noisy && !engine.mean->in_noise_units();
+  for (Index j = 0; j < noise.responses() && !trial.perfect; ++j) {
     std::vector<double> z = noise.residuals(j, rows.all());
     const double variance = dot(z, z) / real(size_of(z));
     if (variance == 0 || fit.found.objective == 0) continue;
@@ -142,7 +145,7 @@ inline Trial try_proposal(const Rows& rows, const Seasons& seasons, const Engine
     trial.score += real(size_of(z)) / 2 * std::log(std::clamp(innovation_variance(z) / variance, 1e-12, 1.0));
     trial.inflation += (worst_variance(z, 0) * real(size_of(z)) / dot(z, z) - 1) / real(noise.responses());
   }
-  if (!is_credible(trial, fit, own, from_below)) return {};
+  if (!trial.perfect && !is_credible(trial, fit, own, from_below)) return {};
   if (proposal.model == Spec::Model::linear && proposal.trend && !solution.has_predictors())
     trial.spec.check = trial.signs.moments.correlation() <= choosing::curve_correlation;
 

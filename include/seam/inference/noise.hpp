@@ -144,6 +144,8 @@ class Noise {
       worst += (predictors_ ? of_scores(j, range, parameters) : estimate_(z, parameters)) / real(responses());
     }
     if (variance == 0) return fit_.rule == Dispersion::noise || fit_.rule == Dispersion::pearson ? 0 : 1;
+    // The residuals of outcomes that are fitted perfectly are rounding error, which has no memory.
+    if (fit_.rule == Dispersion::one && !fit_.noisy && !has_spread(fit_.found.segments.front())) return 1;
     if (fit_.rooted_dispersion > 0) return fit_.rooted_dispersion * std::pow(worst / variance, 2);
     if (has_spread(fit_.found.segments.front())) return (std::max)({1.0, worst / variance, of_squares(range)});
     if (fit_.rule == Dispersion::noise || fit_.rule == Dispersion::pearson) return used * worst;

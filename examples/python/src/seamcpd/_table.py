@@ -1,5 +1,6 @@
 """Lists, arrays, series and data frames, as the columns that the extension takes."""
 
+from array import array as packed_array
 from collections.abc import Mapping
 from typing import Any
 
@@ -105,6 +106,10 @@ class Table:
             self.implied["response"] = name
         elif isinstance(found, nw.DataFrame):
             self.sources = {str(series.name): series for series in found.iter_columns()}
+        elif hasattr(data, "__arrow_c_stream__"):
+            return self._add_native(nw.from_arrow(data, backend="pyarrow").to_native())
+        elif hasattr(data, "__array__") or isinstance(data, packed_array):
+            return self._add_array(np.asarray(data))
         else:
             raise TypeError(f"{type(data).__name__} is no list, array, series or table in memory")
         self.backend = found.implementation
