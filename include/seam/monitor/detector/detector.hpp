@@ -150,7 +150,7 @@ class Detector {
   /// Brings the threshold and the prior up to date with the noise, each time that the rows have grown by an eighth.
   void update() {
     const double freedom = noise_.freedom();
-    double memory = noise_.memory();
+    double memory = noise_.memory(splits_.rows());
     dispersion_ = shows_dispersion_ ? (std::max)(noise_.variance(), frame_.least_dispersion()) : 1;
     // Counts are taken to be as their model says, unless they are two standard errors from that.
     const bool estimated = estimates_dispersion() || dispersion_ * memory > 1 + 2 * std::sqrt(2 / freedom);
@@ -181,7 +181,7 @@ class Detector {
     noise_.raise_to(*risen * unit);
     // So few rows may understate the noise, so twice the usual gain is asked.
     return real(size_of(moves)) * std::pow(median(moves), 2) / 2 <
-           2 * threshold_ * noise_.variance() * noise_.memory() / unit;
+           2 * threshold_ * noise_.variance() * noise_.memory(splits_.rows()) / unit;
   }
 
   /// A split has passed the threshold. Exact fits of the recent rows place the change, unless it is the noise that has

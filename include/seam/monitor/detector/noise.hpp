@@ -75,11 +75,12 @@ class RunningNoise {
   [[nodiscard]] double step_variance() const { return variance() * (1 - correlation()); }
 
   /// How many rows hold as much as one independent row does: by AR(1), unless slower noise clearly adds to that.
-  [[nodiscard]] double memory() const {
+  /// Noise that is slower than the `longest` stretch under test cannot mimic a change in it.
+  [[nodiscard]] double memory(double longest) const {
     double worst = inflation_by(unbiased_correlation(correlation(), count_, 1));
     double length = 1;
     for (const Blocks& blocks : blocks_) {
-      if (blocks.count < steps::allan_blocks) break;
+      if (blocks.count < steps::allan_blocks || length > longest) break;
       const double allan = blocks.squares / blocks.count / (2 * length) * count_ / (squares_ + 1e-300);
       worst = (std::max)(worst, allan / (1 + monitoring::clearly * std::sqrt(3 / blocks.count)));
       length *= 2;
