@@ -128,6 +128,11 @@ Trial best_on_scale(Rows rows, Spec plain, Context& context) {
   return best;
 }
 
+/// Fits a season of whole phases by harmonics instead.
+inline void smooth_season(Spec& spec) {
+  if (spec.season > 0) spec.seasons = std::vector{Season{.rows = real(std::exchange(spec.season, 0))}};
+}
+
 inline bool places_are_known(const Rows& rows, const Spec& spec) {
   return spec.changes > 0 && spec.changes == std::count(rows.cuts.begin(), rows.cuts.end(), true);
 }
@@ -148,7 +153,7 @@ Trial choose(const Rows& rows, const Spec& given, Context& context) {
   plain.shrink = rows.responses() > 1;
   validate(plain, rows.count);
   require_few_enough(rows, chosen_engine(M{}, rows, plain), plain);
-  if (given.season > 0) plain.seasons = std::vector{Season{.rows = real(std::exchange(plain.season, 0))}};
+  smooth_season(plain);
 
   Trial best = best_on_scale<M>(chosen_engine(M{}, rows, plain).mean->checked(rows), plain, context);
   if (plain.model == Spec::Model::linear && !given.log && !given.dispersion && may_be_logged(rows)) {

@@ -65,7 +65,7 @@ template <std::same_as<Request> R>
 History history_to_watch(Rows rows, const R& request) {
   Spec spec = request.spec;
   if (spec.model == Spec::Model::automatic) return choose_history(std::move(rows), spec, DependsOn<Fast, R>{});
-  if (spec.season > 0) spec.seasons = std::vector{Season{.rows = real(std::exchange(spec.season, 0))}};
+  smooth_season(spec);
   spec.long_run = true;
   Context unused;
   const Engine engine = named_engine(DependsOn<Fast, R>{}, rows, spec, unused);

@@ -41,7 +41,7 @@ class Watch {
       for (const Variable* response : roles.responses) {
         detail::Roles own = roles;
         own.responses = {response};
-        const std::string name = name_of(roles, group.name, *response);
+        const std::string name = detail::series_name(roles, request_, group.name, *response);
         try {
           monitors_.emplace(name, learnt<R>(own, group.rows, false_alarm_every));
         } catch (const Error& error) {
@@ -64,7 +64,7 @@ class Watch {
         continue;
       }
       for (const Variable* response : roles.responses)
-        take(roles, row, name_of(roles, group, *response), *response, strict, news);
+        take(roles, row, detail::series_name(roles, request_, group, *response), *response, strict, news);
     }
     return news;
   }
@@ -108,11 +108,6 @@ class Watch {
                       " is no number, and a watch cannot know its levels in advance; leave it out of --predictors");
     }
     return roles;
-  }
-
-  [[nodiscard]] std::string name_of(const detail::Roles& roles, const std::string& group,
-                                    const Variable& response) const {
-    return request_.each ? group + (roles.group != nullptr ? ": " : "") + response.name : group;
   }
 
   template <class R>

@@ -10,6 +10,10 @@ from ._search import detect
 from ._table import Table
 
 
+def _columns_in(X: Any) -> int:
+    return int(np.shape(X)[1]) if np.ndim(X) == 2 else 1
+
+
 class Detector:
     """Finds the changes in all the columns of X together. Its parameters are the options of `detect`."""
 
@@ -28,14 +32,14 @@ class Detector:
 
     def fit(self, X: Any, y: object = None) -> Self:
         """Notes the number of columns. All else is estimated from the data that `predict` is given."""
-        self.n_features_in_ = np.shape(X)[1] if np.ndim(X) == 2 else 1
+        self.n_features_in_ = _columns_in(X)
         return self
 
     def predict(self, X: Any) -> NDArray[np.int64]:
         """The first row of each segment but the first."""
         if not hasattr(self, "n_features_in_"):
             raise ValueError("this Detector is not fitted yet; call fit first")
-        if (columns := np.shape(X)[1] if np.ndim(X) == 2 else 1) != self.n_features_in_:
+        if (columns := _columns_in(X)) != self.n_features_in_:
             raise ValueError(f"X has {columns} columns, but the Detector was fitted to {self.n_features_in_}")
         options = self.get_params()
         if options["response"] is None and options["predictors"] is None and columns > 1:

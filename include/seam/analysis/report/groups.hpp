@@ -51,6 +51,12 @@ inline void validate(Request& request) {
   require_non_negative("the least share", request.min_share);
 }
 
+/// The name of one group's series or, under `Request::each`, of one response's in it.
+inline std::string series_name(const Roles& roles, const Request& request, const std::string& group,
+                               const Variable& response) {
+  return request.each ? group + (roles.group != nullptr ? ": " : "") + response.name : group;
+}
+
 /// Searches each group, or each response in each, on as many threads as the request allows. A failure goes into its
 /// finding and stops no other, unless there is just the one series.
 inline Report analyse_groups(const Series& series, Request request, const Search& search) {
@@ -85,8 +91,7 @@ inline Report analyse_groups(const Series& series, Request request, const Search
       if (alone) throw;
       finding = {.error = "there is not enough memory for this search"};
     }
-    finding.group = group.name;
-    if (request.each) finding.group += (roles.group != nullptr ? ": " : "") + own.responses.front()->name;
+    finding.group = series_name(roles, request, group.name, *own.responses.front());
     ++finished;
   });
   add_notes(roles, request, remarks, ungrouped, report);

@@ -188,9 +188,10 @@ class Detector {
   /// risen.
   std::optional<Shift> examine(const Splits::Split& split) {
     Shift shift{split.position, frame_.to_user(split.before), frame_.to_user(split.after)};
-    frame_ = Frame(recent_.rows(), *loss_);
+    const Rows latest = recent_.rows();
+    frame_ = Frame(latest, *loss_);
     frame_.set_dispersion(dispersion_);
-    const Rows working = frame_.to_working(recent_.rows());
+    const Rows working = frame_.to_working(latest);
     const Eigen::VectorXd before = frame_.from_user(shift.before);
     const Index earliest = recent_.index_of(begin_);
     Index first = recent_.index_of(split.position);
