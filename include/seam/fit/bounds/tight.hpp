@@ -6,6 +6,7 @@
 #include "seam/fit/bounds/plain.hpp"
 #include "seam/fit/smooth/linear_terms.hpp"
 #include "seam/fit/smooth/newton.hpp"
+#include "seam/fit/smooth/savings.hpp"
 
 namespace seam::detail {
 
@@ -59,6 +60,8 @@ class TightBounds {
       cholesky_.factor(core_.hessian);
       step_ = core_.gradient;
       const double energy = or_never(cholesky_.solve(step_));
+      // So much to gain takes a line search.
+      if (energy > core_.value / 2 + tolerance) return false;
       gamma_ = std::sqrt(energy);
       fit_.theta -= step_;
       fit_.cost = core_.value - energy / 2;

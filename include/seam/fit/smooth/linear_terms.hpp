@@ -10,6 +10,7 @@
 
 #include "seam/core/parallel.hpp"
 #include "seam/fit/any_loss.hpp"
+#include "seam/fit/cholesky.hpp"
 #include "seam/fit/concepts.hpp"
 #include "seam/fit/smooth/outlying.hpp"
 
@@ -34,6 +35,7 @@ class LinearTerms {
   [[nodiscard]] const Rows& rows() const { return *rows_; }
   [[nodiscard]] const AnyLoss& loss() const { return loss_; }
   [[nodiscard]] bool quadratic() const { return loss_.quadratic(); }
+  [[nodiscard]] bool never_negative() const { return loss_.self_concordant(); }
   [[nodiscard]] Index size() const { return rows_->x.cols(); }
   [[nodiscard]] double scale() const { return scale_; }
   [[nodiscard]] double weight(Index row) const { return scale_ * rows_->weight(row); }

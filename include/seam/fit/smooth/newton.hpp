@@ -59,7 +59,7 @@ class Newton {
         here_.centre += step_;
         here_.value -= energy / 2;
         fit.converged = true;
-      } else if (is_flat) {
+      } else if (is_flat || most_gain() <= tolerance) {
         fit.converged = true;  // The loss is flat from here on, as it is when the rows are separated.
       } else if (!descend(energy, drift)) {
         break;
@@ -85,11 +85,21 @@ class Newton {
   /// A predicted gain below this share of the cost can be lost in the rounding of the sum.
   static constexpr double rounding = 1e-6;
 
+  /// No step gains more than the whole of a loss that is never negative.
+  [[nodiscard]] double most_gain() const {
+    if constexpr (requires { terms_->never_negative(); }) {
+      if (terms_->never_negative()) return std::abs(or_never(here_.value));
+    }
+    return never;
+  }
+
   /// Moves along the step to a lower value, if there is one.
   bool descend(double energy, double drift) {
     // A θ that outliers have thrown far may come all the way back.
     const double longest = drift > longest_drift ? (std::max)(longest_drift, norm_of(run_of(here_.centre))) : never;
     double length = drift > longest ? longest / drift : stretch_;
+    // A parabola that dips below the least loss is wrong, so the step ends where the tangent reaches that.
+    if (energy > 2 * most_gain()) length = (std::min)(length, most_gain() / energy);
     for (int attempt = 0; attempt < most_halvings; ++attempt) {
       theta_ = here_.centre;
       add_multiple(length, run_of(step_), theta_.data());
@@ -102,7 +112,7 @@ class Newton {
         std::swap(here_, trial_);
         return true;
       }
-      if (length <= 1 && try_cold_start()) return true;
+      if (length <= 1 && attempt > 0 && try_cold_start()) return true;
       length = length > 1 ? 1 : length / 4;
     }
     return false;

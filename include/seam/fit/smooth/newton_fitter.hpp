@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "seam/fit/smooth/newton.hpp"
+#include "seam/fit/smooth/savings.hpp"
 #include "seam/fit/tile.hpp"
 
 namespace seam::detail {
@@ -27,7 +28,11 @@ class NewtonFitter {
     fit.mass = fit.cost = fit.doubt = fit.inherited_doubt = 0;
   }
 
-  void refit(Fit& fit, double tolerance) { newton_.minimise(fit, tolerance); }
+  /// A model that has broken down may have thrown θ anywhere, so its fit starts from where the rows were last read.
+  void refit(Fit& fit, double tolerance) {
+    if (fit.doubt >= never && fit.theta.size() > 0) fit.theta = fit.anchor;
+    newton_.minimise(fit, tolerance);
+  }
 
   /// Fits that take in the same block at nearly the same θ share one pass over it, if the error
   /// that this adds is well within `tolerance`.
