@@ -85,6 +85,14 @@ class RealData(CommandTest):
                 found = self.answer(text, *options, response=response)
                 self.assertAlmostEqual(found["objective"] / exact["objective"], 1, places=3)
 
+    def test_fast_places_a_change_at_the_end_of_a_separated_stretch(self):
+        options = [DATA / "occupancy.csv", "--predictors", "Temperature,Humidity,CO2", "--dispersion", 1]
+        found, exact = (
+            self.answer(*options, "--method", method, model="logistic", response="Occupancy")["objective"]
+            for method in ["fast", "exact"]
+        )
+        self.assertAlmostEqual(found, exact, places=3)
+
     def test_the_nile_changes_after_1898_in_any_units(self):
         for scale, shift in [(1, 0), (1e-9, 0), (1e12, 0), (1, 1e9)]:
             rows = [["y"]] + [[repr(float(row["flow"]) * scale + shift)] for row in listed("nile.csv")]

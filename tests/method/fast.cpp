@@ -45,6 +45,21 @@ TEST_CASE("Fast passes over calm chunks, but not one with a brief segment anywhe
   }
 }
 
+TEST_CASE("the costs of a scan show a burst that lies across the proposals' grid", "[method]") {
+  Random random(69);
+  const seam::detail::Rules rules{.rows = 1500, .min_segment = 10, .penalty = 2 * std::log(1500.0)};
+  int listed = 0;
+  for (int trial = 0; trial < 10; ++trial) {
+    seam::Simulation sample = random_sample(Design::Model::linear, random, 1500, 3, 1000000);
+    const Index first = 105 + 10 * random.below(130);
+    sample.y.segment(first, 10).array() += 5;
+    const auto model = model_for(sample.x, sample.y, seam::Linear{});
+    const Changes moves = promising_moves(model->fitter(), {}, rules);
+    listed += std::ranges::count(moves, first) > 0 && std::ranges::count(moves, first + 10) > 0 ? 1 : 0;
+  }
+  CHECK(listed >= 7);
+}
+
 TEST_CASE("a few absurd values in a predictor do not lead Fast astray", "[method][slow]") {
   Random random(64);
   int misses = 0;
@@ -80,7 +95,7 @@ TEST_CASE("Fast comes near Pelt's optimum among the hundred changes of a daily c
 
 TEST_CASE("a long series with many changes, refined in windows, matches Pelt", "[method][slow]") {
   Random random(61);
-  const auto sample = random_sample(Design::Model::linear, random, 15000, 2, 60);
+  const auto sample = random_sample(Design::Model::linear, random, 34000, 2, 60);
   const auto exact = seam::detect(sample.x, sample.y, seam::Linear{}, {}, seam::Pelt{});
   REQUIRE(exact.change_points.size() > 100);
   CHECK(seam::detect(sample.x, sample.y, seam::Linear{}).objective == near(exact.objective, exact.penalty / 4));

@@ -26,7 +26,7 @@ TEST_CASE("the answer is the same, to the bit, on any number of threads", "[thre
   const auto large = Design::Size::large;
   check_thread_counts(simulated({.model = Design::Model::poisson, .rows = 50000, .columns = 2, .changes = 1}),
                       seam::Poisson{}, seam::Fast{});
-  check_thread_counts(random_sample(Design::Model::poisson, random, 20000, 2, 200), seam::Poisson{}, seam::Fast{});
+  check_thread_counts(random_sample(Design::Model::poisson, random, 34000, 2, 400), seam::Poisson{}, seam::Fast{});
   check_thread_counts(
       simulated({.model = Design::Model::poisson, .rows = 400, .columns = 1, .changes = 1, .size = large}),
       seam::Poisson{}, seam::Pelt{});

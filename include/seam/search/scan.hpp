@@ -80,9 +80,14 @@ class Scan {
     }
     fitter_.refit(fit_, tolerance_);
     if (!broke_down) return size;
-    // The trace is then only an upper bound. Another is that fewer rows cost no more.
-    const double error = (std::min)(costs_[size - 1] - fit_.cost, fit_.cost - saved_.cost);
-    for (Index i = 0; i < size; ++i) costs_[i] = (std::min)(costs_[i], fit_.cost);
+    // The trace is then only an upper bound. Its shape is kept, and it is scaled to end at the new fit's cost.
+    const double rise = (std::max)(0.0, fit_.cost - saved_.cost);
+    const double traced = costs_[size - 1] - saved_.cost;
+    const double error = (std::min)(traced - rise, rise);
+    for (Index i = 0; i < size; ++i) {
+      const bool scales = traced > rise && traced < never / 2;
+      costs_[i] = (std::min)(scales ? saved_.cost + (costs_[i] - saved_.cost) * (rise / traced) : costs_[i], fit_.cost);
+    }
     if (!narrows || error <= 2 * tolerance_) return size;
     widest_ = size / 2;
     return (size + 3) / 4;

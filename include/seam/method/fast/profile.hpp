@@ -34,16 +34,27 @@ Eigen::VectorXd one_sided_profile(Scan<F> scan, const Positions& changes, const 
   return profile;
 }
 
-/// For each position t, the least objective with a change at t and the others among `changes`, up
-/// to a constant. One curve thus prices moving a change, adding one, and putting one for two.
+/// That profile, and the one of the rows after t, which is counted from the last row.
 template <Fitter F>
-Eigen::VectorXd profile_changes(const F& fitter, const Positions& changes, const Rules& rules) {
+std::array<Eigen::VectorXd, 2> one_sided_profiles(const F& fitter, const Positions& changes, const Rules& rules) {
   std::array<Eigen::VectorXd, 2> sides;
   parallel_for(2, rules.threads_for_a_pass(), [&](Index side, Index /*worker*/) {
     Scan scan(fitter, rules, side == 1, tuning::scan_tolerance * rules.penalty + exact);
     sides.at(at(side)) = one_sided_profile(std::move(scan), side == 1 ? mirror(changes, rules.rows) : changes, rules);
   });
-  return both_sides(std::move(sides[0]), sides[1]);
+  return sides;
+}
+
+/// Half of what the rows before t cost, less half of what those after it do. If `changes` are the best, no segment
+/// costs less with its penalty than this rises along it.
+template <Fitter F>
+Eigen::VectorXd potential_of(const F& fitter, const Positions& changes, const Rules& rules) {
+  auto [before, after] = one_sided_profiles(fitter, changes, rules);
+  for (Index t = 0; t <= rules.rows; ++t) {
+    const double rest = after[rules.rows - t];
+    before[t] = (std::max)(before[t], rest) < never / 2 ? (before[t] - rest) / 2 : never;
+  }
+  return before;
 }
 
 /// Lists the positions of `zone` whose profile is near or below `present`: a few at the very bottom,
@@ -70,11 +81,43 @@ inline void add_promising(const Eigen::VectorXd& profile, Range zone, double pre
   if (!open.empty()) shortlist.push_back(lowest());
 }
 
-/// What the profile favours around each change and each end.
+/// A short segment needs two changes at once, which no profile shows, and the proposals' grid may have cut it in two.
+/// But its rows cost far more than the others of `rows`. This lists the positions in each such run, from the costs
+/// `before` each row.
+inline void add_bursts(const Eigen::VectorXd& before, Range rows, const Rules& rules, Positions& shortlist) {
+  const Index least = rules.min_segment;
+  if (rows.size() < 3 * least) return;
+  const double allowance =
+      tuning::burst_allowance * (before[rows.end] - before[rows.begin + least]) / real(rows.size() - least);
+  const auto excess_over = [&](Range run) {
+    return before[run.end] - before[run.begin] - allowance * real(run.size());
+  };
+  Range burst{rows.begin + least, rows.begin + least};
+  double highest = 0;
+  for (Index t = burst.begin + 1; t <= rows.end; ++t) {
+    const double excess = excess_over({burst.begin, t});
+    if (excess > highest) burst.end = t;
+    highest = (std::max)(highest, excess);
+    if (excess > 0 && t < rows.end && t < burst.end + least) continue;
+    // A longer run is left to the proposals, and noise may have begun this one early.
+    burst.begin = (std::max)(burst.begin, burst.end - 3 * least);
+    const Index spare = 1 + (std::max)(least - burst.size(), Index{0});
+    if (excess_over(burst) > tuning::burst_excess * rules.penalty)
+      rules.add_grid({burst.begin - spare, burst.end + spare}, 1 + least / 16, shortlist);
+    burst = {t, t};
+    highest = 0;
+  }
+}
+
+/// What the profile favours around each change and each end. At each position t it is the least objective with a change
+/// at t and the others among `changes`, so one curve prices moving a change, adding one, and putting one for two.
 template <Fitter F>
 Positions promising_moves(const F& fitter, const Positions& changes, const Rules& rules) {
   Positions moves;
-  const Eigen::VectorXd profile = profile_changes(fitter, changes, rules);
+  auto [before, after] = one_sided_profiles(fitter, changes, rules);
+  for (Index index = 0; index <= size_of(changes); ++index)
+    add_bursts(before, segment_of(changes, index, rules.rows), rules, moves);
+  const Eigen::VectorXd profile = both_sides(std::move(before), after);
   Index from = 0;
   for (Index index = 0; index <= size_of(changes); ++index) {
     const Range rows = segment_of(changes, index, rules.rows);

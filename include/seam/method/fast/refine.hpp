@@ -21,12 +21,15 @@ class Refinement {
   Positions run(const Partition& proposed, bool rough = false) {
     best_.margin = proposed.margin;
     improve_with(merged({proposed.leaders, moves_in({0, rules_.rows}, proposed.changes)}));
+    if (!rules_.changes) best_.margin = rules_.penalty;
     if (!rules_.roughly)
       rough_ =
           rough ? std::vector{Range{0, rules_.rows}} : rough_windows(quick_fitter(model_), best_.changes, priced());
-    improve_with(closely(rough_, false));
+    const Proof close = closely(rough_, false);
+    if (close.optimal && can_end_closely()) return close.changes;
+    improve_with(close.changes);
     // The best answer for a number of changes may be the best at no penalty.
-    if (rules_.changes && !rough_.empty()) improve_with(closely(runs_of_changes(), true));
+    if (rules_.changes && !rough_.empty()) improve_with(closely(runs_of_changes(), true).changes);
     for (Positions profiled = proposed.changes; improve_with(moves_since(std::exchange(profiled, best_.changes)));) {
     }
     return best_.changes;
@@ -35,6 +38,9 @@ class Refinement {
   [[nodiscard]] bool was_all_rough() const { return !rough_.empty() && rough_.front().size() == rules_.rows; }
 
  private:
+  /// A closer search of every position leaves nothing to refine.
+  [[nodiscard]] bool can_end_closely() const { return was_all_rough() && !rules_.changes; }
+
   /// With a given number of changes, what the last ones gain stands in for the penalty.
   [[nodiscard]] Rules priced() const { return rules_.with_penalty(best_.margin); }
 
@@ -53,16 +59,17 @@ class Refinement {
   }
 
   /// Searches each window at the penalty or, if `counted`, for as many changes as it has.
-  Positions closely(const std::vector<Range>& windows, bool counted) {
-    Positions found;
+  Proof closely(const std::vector<Range>& windows, bool counted) {
+    Proof all{.changes = {}, .optimal = true};
     for (const Range window : windows) {
       const Positions present = inside(best_.changes, window);
       Rules rules = priced().within(window);
       if (counted) rules.changes = size_of(present);
-      for (const Index change : search_closely(model_, present, rules, progress_.next_round()))
-        found.push_back(window.begin + change);
+      const Proof found = search_closely(model_, present, rules, can_end_closely(), progress_.next_round());
+      for (const Index change : found.changes) all.changes.push_back(window.begin + change);
+      all.optimal = all.optimal && found.optimal;
     }
-    return found;
+    return all;
   }
 
   /// Windows that overlap by half, since a search's time grows with the square of its number of changes.

@@ -7,6 +7,7 @@
 #include "seam/fit/directed.hpp"
 #include "seam/method/concepts.hpp"
 #include "seam/method/fast/block_costs.hpp"
+#include "seam/method/fast/profile.hpp"
 #include "seam/method/fast/tuning.hpp"
 #include "seam/search/bounded/bounded.hpp"
 #include "seam/search/recursion.hpp"
@@ -50,23 +51,34 @@ bool is_rough(F fitter, Range rows, const Rules& rules) {
   return shortest < length && pieces_differ(fitter, whole, shortest, tuning::most_short_pieces, rules);
 }
 
-/// The best changes of a window, on a fine grid. Where the model has no close bounds, thinning stands in for them, and
-/// every start that led is listed.
-template <Model M>
-Positions search_closely(const M& model, const Positions& changes, const Rules& rules, Progress progress) {
+/// The positions of a window that are searched closely: all of them, but for a grid on any very long segment.
+inline Positions close_grid(const Positions& changes, const Rules& rules, Index most_starts) {
   Positions grid = merged({changes, {0, rules.rows}});
   for (Index index = 0; index <= size_of(changes); ++index) {
     const Range rows = segment_of(changes, index, rules.rows);
-    rules.add_grid(rows, 1 + rows.size() / tuning::most_rough_starts, grid);
+    rules.add_grid(rows, 1 + rows.size() / most_starts, grid);
   }
   sort_unique(grid);
+  return grid;
+}
+
+/// The best changes of a window, which are optimal if the bounds have covered every position. Where the model has no
+/// close bounds, thinning stands in for them, and every start that led is listed.
+template <Model M>
+Proof search_closely(const M& model, const Positions& changes, const Rules& rules, bool finely, Progress progress) {
+  const auto fitter = quick_fitter(model);
   if constexpr (requires { model.likely_bounds(); }) {
-    if (const auto bounds = model.likely_bounds())
-      return BoundedSearch(*bounds, rules, grid).run(changes, {}, progress).changes;
+    if (const auto bounds = model.likely_bounds()) {
+      const Positions grid = close_grid(changes, rules, finely ? tuning::most_final_starts : tuning::most_rough_starts);
+      Proof found =
+          BoundedSearch(*bounds, rules, grid).run(changes, potential_of(fitter, changes, rules), {}, progress);
+      found.optimal = found.optimal && grid == rules.grid({0, rules.rows}, 1);
+      return found;
+    }
   }
-  BlockCosts costs(Directed(quick_fitter(model), rules.window()), rules.min_segment,
-                   tuning::scan_tolerance * rules.penalty + exact);
-  return partition(costs, grid, rules, tuning::rough_thinning, progress).leaders;
+  BlockCosts costs(Directed(fitter, rules.window()), rules.min_segment, tuning::scan_tolerance * rules.penalty + exact);
+  const Positions grid = close_grid(changes, rules, tuning::most_rough_starts);
+  return {partition(costs, grid, rules, tuning::rough_thinning, progress).leaders};
 }
 
 /// Each rough segment with its neighbours. Where much is rough, the test may have missed the rest.

@@ -39,6 +39,10 @@ inline constexpr double near_bottom = 0.02;
 inline constexpr Index most_at_bottom = 2;
 /// A second dip lies at least this fraction of its zone from the first.
 inline constexpr Index dips_per_zone = 32;
+/// A burst's rows are counted from this many times the mean cost, so that the excess of noise soon dies out.
+inline constexpr double burst_allowance = 1.25;
+/// A burst must gain two penalties, and its own fit gains a little more than that excess.
+inline constexpr double burst_excess = 1.75;
 /// This decides near ties, so it is tight, and at most a cost that no statistician would notice.
 inline constexpr double shortlist_tolerance = 0.0002;
 inline constexpr double largest_shortlist_tolerance = 0.05;
@@ -56,14 +60,15 @@ inline constexpr Index most_short_pieces = 24;
 inline constexpr double rough_gain = 0.25;
 /// Once this share of the rows is rough, all count as rough. A few short segments stay below it.
 inline constexpr double rough_share = 0.1;
-/// A longer segment gets a coarser grid.
+/// A longer segment gets a coarser grid. Where the closer search can be the last, a finer one costs less than refining.
 inline constexpr Index most_rough_starts = 1024;
+inline constexpr Index most_final_starts = 8192;
 inline constexpr Thinning rough_thinning{.keep = 4, .buckets = 2};
 
 // Windows. Their joints are refined twice, so each holds many changes.
 
 inline constexpr Index changes_per_window = 24;
-inline constexpr Index least_window = 4096;
+inline constexpr Index least_window = 16384;
 inline constexpr Index changes_beside_joint = 2;
 
 }  // namespace seam::detail::tuning

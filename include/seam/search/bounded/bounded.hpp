@@ -26,8 +26,9 @@ class BoundedSearch {
         reach_(grid_, rules),
         sweeps_(rules, size_of(grid_)) {}
 
-  /// `known` is any answer. The better it is, the sooner rectangles are dropped.
-  Proof run(Positions known, Limits limits, Progress progress) {
+  /// `known` is any answer, and `potential` holds any number for each position. Neither bears on the proof.
+  /// The better the first, the sooner rectangles are dropped. The second foretells how tight each bound must be.
+  Proof run(Positions known, const Eigen::VectorXd& potential, Limits limits, Progress progress) {
     const std::vector<double> before = running_objective(known);
     best_ = std::move(known);
     require_in_range(upper_ = before.back());
@@ -35,6 +36,13 @@ class BoundedSearch {
     lower_ = rules_.least_objective();
     spare_ = static_cast<double>(limits.bytes) - sweeps_.bytes();
     cover({0, size_of(grid_)});
+    // The guided pass finishes one rectangle after another, so if memory ran out it would leave no useful bound.
+    if (spare_ >= 4 * bytes_of({0, size_of(rectangles_)}) && is_open(limits)) {
+      Sweeps guide(rules_.with_penalty(rules_.penalty), size_of(grid_));
+      guide.assume(potential, grid_, rectangles_);
+      tighten(guide, 0, std::nullopt, progress.part(0, 0.8));
+      progress = progress.part(0.8, 1);
+    }
     if (spare_ >= 0) narrow(limits, progress);
     const double gap = (std::max)(0.0, upper_ - lower_);
     // Beside a larger rounding error, a segmentation that is clearly better could pass for a tie.
@@ -46,6 +54,14 @@ class BoundedSearch {
  private:
   /// Of the fits and of rounding, in an objective.
   [[nodiscard]] double error() const { return 4 * exact * real(size_of(best_) + 1) + 1e-11 * std::abs(upper_); }
+
+  [[nodiscard]] bool is_open(Limits limits) const { return upper_ - lower_ > limits.gap + error(); }
+
+  [[nodiscard]] double bytes_of(Range rectangles) const {
+    double bytes = 0;
+    for (Index i = rectangles.begin; i < rectangles.end; ++i) bytes += rectangles_[at(i)].bytes();
+    return bytes;
+  }
 
   /// The objective of an answer up to the start, and up to the end of each segment.
   std::vector<double> running_objective(const Positions& changes) {
@@ -93,16 +109,16 @@ class BoundedSearch {
 
   void narrow(Limits limits, Progress progress) {
     const double first_gap = upper_ - lower_;
-    const auto open = [&] { return upper_ - lower_ > limits.gap + error(); };
-    while (open()) {
+    while (is_open(limits)) {
       const double least = sweeps_.run(rectangles_);
       lower_ = (std::max)(lower_, (std::min)(least, upper_));
-      if (!open()) return;
+      if (!is_open(limits)) return;
       Positions path = sweeps_.mark_best_path(rectangles_);
       for (Index& node : path) node = grid_[at(node)];
       if (const double objective = objective_of_best_path(); objective < never) return offer(path, objective);
       const double done = 1 - std::log1p(upper_ - lower_) / std::log1p(first_gap);
-      if (!tighten(least, progress.part(done, done))) return offer(path, running_objective(path).back());
+      if (!tighten(sweeps_, least, upper_, progress.part(done, done)))
+        return offer(path, running_objective(path).back());
     }
   }
 
@@ -128,14 +144,16 @@ class BoundedSearch {
   }
 
   /// Whether any rectangle could be improved. The batches depend on the data alone, and so does the answer.
-  bool tighten(double least, Progress progress) {
+  bool tighten(const Sweeps& sweeps, double least, std::optional<double> upper, Progress progress) {
     const Index count = (std::min)(Index{64}, 1 + size_of(rectangles_) / 16);
-    std::vector<Tightening::Batch> batches(at(count), {.kept = {}, .spare = spare_ / real(count)});
+    std::vector<Tightening::Batch> batches(at(count));
+    const double spare_for_each_byte = spare_ / (1 + bytes_of({0, size_of(rectangles_)}));
     while (size_of(bounders_) < (std::min)(count, rules_.threads)) bounders_.emplace_back(bounds_, rules_);
-    const Tightening round{rules_, grid_, reach_, sweeps_, least, upper_, error()};
+    const Tightening round{rules_, grid_, reach_, sweeps, least, upper, error()};
     parallel_for(count, rules_.threads, [&](Index batch, Index worker) {
-      if (worker == 0) progress.report(0);
+      if (worker == 0) progress.report(real(batch) / real(count));
       const Range part = part_of({0, size_of(rectangles_)}, batch, count);
+      batches[at(batch)].spare = spare_for_each_byte * bytes_of(part);
       batches[at(batch)].kept.reserve(at(part.size()) * 5 / 4);
       for (Index i = part.begin; i < part.end; ++i)
         round(std::move(rectangles_[at(i)]), bounders_[at(worker)], batches[at(batch)]);

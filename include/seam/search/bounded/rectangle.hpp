@@ -37,6 +37,13 @@ struct Rectangle {
     return {grid[at(sides[0].begin)], grid[at(sides[1].end - 1)]};
   }
   [[nodiscard]] double looseness() const { return shortfall[0] + shortfall[1]; }
+  /// The side to halve. A shortfall is a guess, so the width counts a little too, and no side is left long for ever.
+  [[nodiscard]] std::size_t looser_side() const {
+    const auto need = [&](std::size_t side) {
+      return sides[side].size() > 1 ? (std::max)(0.0, shortfall[side]) + real(sides[side].size()) / 16 : 0;
+    };
+    return need(0) >= need(1) ? 0 : 1;
+  }
   /// A round holds the list twice, and the allocator adds a little to each array.
   [[nodiscard]] double bytes() const {
     return static_cast<double>(2 * sizeof(Rectangle) + 32 + sizeof(float) * wings.size() +

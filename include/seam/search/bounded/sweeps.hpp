@@ -9,12 +9,6 @@
 
 namespace seam::detail {
 
-inline Pack widened(const float* from) {
-  Pack wide;
-  for (Index lane = 0; lane < lane_count; ++lane) wide.coeffRef(lane) = from[lane];
-  return wide;
-}
-
 /// The least of values[i] + wing[i].
 SEAM_DETAIL_KERNEL inline double least_sum(const double* values, const float* wing, Index count) {
   double least = never;
@@ -23,16 +17,15 @@ SEAM_DETAIL_KERNEL inline double least_sum(const double* values, const float* wi
     return least;
   }
   const Index last = count - lane_count;
-  Pack lanes = load(values + last) + widened(wing + last);
-  for (Index i = 0; i < last; i += lane_count) lanes = lanes.cwiseMin(load(values + i) + widened(wing + i));
+  Pack lanes = load(values + last) + widen(wing + last);
+  for (Index i = 0; i < last; i += lane_count) lanes = lanes.cwiseMin(load(values + i) + widen(wing + i));
   return lanes.minCoeff();
 }
 
 /// Lowers values[i] to base + wing[i], where that is less.
 SEAM_DETAIL_KERNEL inline void lower_to(double* values, double base, const float* wing, Index count) {
   Index i = 0;
-  for (; i + lane_count <= count; i += lane_count)
-    store(load(values + i).cwiseMin(base + widened(wing + i)), values[i]);
+  for (; i + lane_count <= count; i += lane_count) store(load(values + i).cwiseMin(base + widen(wing + i)), values[i]);
   for (; i < count; ++i) values[i] = (std::min)(values[i], base + double{wing[i]});
 }
 
@@ -68,6 +61,17 @@ class Sweeps {
       }
     }
     return tables_[0](nodes_ - 1, layers_ - 1 + lag_);
+  }
+
+  /// In place of a run, takes φ for F and -φ for B. A rectangle's `through` is then how far its bounds, with the
+  /// penalty, lie above the rise of φ.
+  void assume(const Eigen::VectorXd& potential, const Positions& grid, std::vector<Rectangle>& rectangles) {
+    for (ByColumns& table : tables_) table.resize(nodes_, 1);
+    for (Index node = 0; node < nodes_; ++node) {
+      const double own = tables_[0](node, 0) = potential[grid[at(node)]];
+      tables_[1](node, 0) = own < never ? -own : never;
+    }
+    for (Rectangle& each : rectangles) each.through = through(each);
   }
 
   /// For a rectangle that was no part of the last run.

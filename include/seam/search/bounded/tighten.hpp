@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -42,43 +43,49 @@ struct Tightening {
   const Positions& grid;
   const Reach& reach;
   const Sweeps& sweeps;
-  /// The sweep's lower bound, the objective of the known answer, and the error in either.
+  /// The sweep's lower bound, the objective of the known answer, and the error in either. With no objective, the
+  /// sweeps hold a potential, and nothing can be dropped.
   double least;
-  double upper;
+  std::optional<double> upper;
   double error;
 
   [[nodiscard]] static double scale(const Rules& rules) { return (std::max)(rules.penalty, 1.0); }
   /// Of a core's cost.
-  [[nodiscard]] static double tolerance(const Rules& rules) { return scale(rules) / 50; }
+  [[nodiscard]] static double tolerance(const Rules& rules) { return scale(rules) / 16; }
 
   /// Drops a rectangle, keeps it, or replaces it by parts whose bounds put them far enough behind.
   // NOLINTNEXTLINE(misc-no-recursion): every other call halves a side
   void operator()(Rectangle rectangle, Bounder& bounder, Batch& batch) const {
-    if (rectangle.through > upper + error) {
+    if (upper && rectangle.through > *upper + error) {
       batch.spare += rectangle.bytes();
       return;
     }
-    const double behind = rectangle.through - least;
-    rectangle.on_best_path = rectangle.on_best_path && behind <= error;
-    // The lower bound will rise as the best path's does, so those close behind would be next.
-    const double close = (std::min)(rectangle.looseness() / 3, scale(rules));
-    const bool waits = behind + error >= close && !rectangle.on_best_path;
+    rectangle.on_best_path = rectangle.on_best_path && rectangle.through - least <= error;
     const bool divisible = !rectangle.single() && batch.spare > rectangle.bytes();
-    if (waits || (rectangle.fitted && !divisible)) return batch.kept.push_back(std::move(rectangle));
+    if (waits(rectangle) || (rectangle.fitted && !divisible)) return batch.kept.push_back(std::move(rectangle));
     batch.changed = true;
     if (rectangle.fitted) return halve(rectangle, bounder, batch);
 
     const Range core = rectangle.core(grid);
-    const double asked = rectangle.single() ? exact : (std::min)(tolerance(rules), rectangle.looseness() / 20 + exact);
+    const double asked = rectangle.single() ? exact : (std::min)(tolerance(rules), rectangle.looseness() / 8 + exact);
     rectangle.take(bounder(core, rectangle.outer(grid), asked, rectangle.hint), grid);
     rectangle.base += rules.length_term((std::max)(core.size(), rules.min_segment));
     rectangle.through = sweeps.through(rectangle);
     (*this)(std::move(rectangle), bounder, batch);
   }
 
+  /// Whether a rectangle is tight enough for now.
+  [[nodiscard]] bool waits(const Rectangle& rectangle) const {
+    const double behind = rectangle.through - least;
+    // A potential is an estimate, which some segments do beat. The sweeps decide what little looseness leaves open.
+    if (!upper) return behind >= 0 || rectangle.looseness() < scale(rules) / 2;
+    // The lower bound will rise as the best path's does, so those close behind would be next.
+    return behind + error >= (std::min)(rectangle.looseness() / 3, scale(rules)) && !rectangle.on_best_path;
+  }
+
   // NOLINTNEXTLINE(misc-no-recursion)
   void halve(const Rectangle& whole, Bounder& bounder, Batch& batch) const {
-    const std::size_t side = whole.sides[0].size() >= whole.sides[1].size() ? 0 : 1;
+    const std::size_t side = whole.looser_side();
     bool on_best_path = whole.on_best_path;
     batch.spare += whole.bytes();
     for (const Index half : {0, 1}) {
