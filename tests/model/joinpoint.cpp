@@ -89,3 +89,23 @@ TEST_CASE("a broken line with no noise gives its bends and no others", "[model]"
   REQUIRE(found.change_points == Changes{700, 2100});
   CHECK(found.segments[1].coefficients[1] == near(0.4, 1e-9));
 }
+
+TEST_CASE("Fast nearly always gives the best broken line of a long series, with its jumps", "[model][slow]") {
+  Random random(112);
+  int same = 0;
+  for (int trial = 0; trial < 8; ++trial) {
+    VectorXd y(2100);
+    double height = 0;
+    double slope = 0;
+    for (double& value : y) {
+      if (random.below(600) == 0) slope = random.normal() / 100;
+      height += slope + (trial == 0 && &value == &y[1000] ? 20 : 0);
+      value = height + random.normal();
+    }
+    const auto exact = seam::detect(ones(2100), y, seam::Joinpoint{}, {}, seam::Exact{});
+    const double gap = seam::detect(ones(2100), y, seam::Joinpoint{}).objective - exact.objective;
+    REQUIRE(gap <= exact.penalty / 4);
+    same += gap < 1e-5 ? 1 : 0;
+  }
+  CHECK(same >= 6);
+}

@@ -4,9 +4,9 @@
 
 #include "seam/method/exact/exact.hpp"
 #include "seam/model/joinpoint.hpp"
-#include "seam/search/continuous/recursion.hpp"
+#include "seam/search/continuous/continuous.hpp"
 
-// A continuous line has one search, which is exact. It serves each method that aims at the optimum.
+// A continuous line has one recursion, which serves each method that aims at the optimum.
 namespace seam::detail {
 
 template <class M>
@@ -14,6 +14,9 @@ concept SeeksOptimum = std::same_as<M, Fast> || std::same_as<M, Exact> || std::s
 
 template <std::same_as<JoinpointModel> ContinuousModel, SeeksOptimum M>
 Positions search(const ContinuousModel& model, const Rules& rules, const M& /*method*/, Progress progress) {
+  if constexpr (std::same_as<M, Fast>) {
+    if (std::optional<Positions> bends = search_long_lines(model.points(), rules, progress)) return *std::move(bends);
+  }
   return search_continuous(model.points(), rules, progress).changes;
 }
 

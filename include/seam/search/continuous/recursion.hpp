@@ -79,11 +79,25 @@ class ContinuousRecursion {
     return upper_ - table.best[at(size_of(grid_) - 1 - node)];
   }
 
+  /// Two bends lead from the best history to any other height, so one that is further behind has no future. That is
+  /// exact for a minimum segment of 1. A longer one cannot follow a jump, so what the nearby rows depart from a line
+  /// by, beyond noise, is allowed too.
+  [[nodiscard]] double hopeless(Index t) const {
+    const Range nearby{(std::max)(t - 2 * rules_.min_segment, Index{0}),
+                       (std::min)(t + 2 * rules_.min_segment, rules_.rows)};
+    const double departure = (std::max)(0.0, 2 * points_.line(nearby).cost - real(nearby.size()));
+    double least = never;
+    for (const Candidate& candidate : layers_.front()) {
+      if (usable(candidate, t)) least = (std::min)(least, candidate.parabola.least);
+    }
+    return least + 2 * rules_.penalty + departure;
+  }
+
   /// Finds the histories that may bend into `layer` at a node. As in PELT, a candidate that is behind them at every
   /// height stays behind, and lives on only until they can be used.
   void bend(Index layer, Index node) {
     const Index t = grid_[at(node)];
-    const double most = limit(layer, node);
+    const double most = (std::min)(limit(layer, node), rules_.roughly ? hopeless(t) : never);
     const Index from = rules_.changes ? layer - 1 : layer;
     find_envelope(from, t, most - rules_.penalty);
     std::vector<Candidate>& own = layers_[at(layer)];
@@ -138,34 +152,5 @@ class ContinuousRecursion {
   std::vector<Bend> bends_;
   Envelope envelope_;
 };
-
-/// The best continuous line. A good answer prunes most histories, so one is first found on coarse grids, each finer
-/// than the last around its bends.
-template <std::same_as<Points> P>
-Proof search_continuous(const P& points, const Rules& rules, Progress progress) {
-  constexpr Index first_nodes = 64;
-  constexpr Index finer = 4;
-  // Far above any objective, and far below where its square would overflow.
-  Proof known{.changes = {}, .objective = 1e100};
-  if (rules.changes == 0) return ContinuousRecursion(points, rules, {0, rules.rows}, known.objective).run(progress);
-  const auto improve = [&](const Positions& grid, Progress part) {
-    Proof found = ContinuousRecursion(points, rules, grid, known.objective).run(part);
-    if (found.objective < never) known = std::move(found);
-  };
-  for (Index stride = rules.rows / first_nodes; stride > 0; stride /= finer) {
-    const Index nodes = first_nodes + finer * rules.changes.value_or(size_of(known.changes));
-    Positions grid = rules.grid({0, rules.rows}, 1 + rules.rows / nodes);
-    const Index step = (std::max)(Index{1}, stride / finer);
-    for (const Index bend : known.changes) {
-      rules.add_grid({(std::max)(Index{0}, bend - 2 * stride), (std::min)(rules.rows, bend + 2 * stride)}, step, grid);
-      grid.push_back(bend);
-    }
-    sort_unique(grid);
-    improve(grid, progress.part(0, 0));
-  }
-  improve(rules.grid({0, rules.rows}, 1), progress);
-  require_in_range(known.objective < 1e100 ? known.objective : never);
-  return known;
-}
 
 }  // namespace seam::detail

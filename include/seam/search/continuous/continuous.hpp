@@ -1,0 +1,88 @@
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "seam/search/continuous/recursion.hpp"
+
+// The grids on which the recursion for a continuous line runs.
+namespace seam::detail {
+
+/// Far above any objective, and far below where its square would overflow.
+inline constexpr double no_line_yet = 1e100;
+/// Even places that every coarse grid holds.
+inline constexpr Index coarse_nodes = 64;
+
+/// Replaces `known` by the best answer on a grid, if there is one as good.
+template <std::same_as<Points> P>
+void improve_line(const P& points, const Rules& rules, const Positions& grid, Progress progress, Proof& known) {
+  Proof found = ContinuousRecursion(points, rules, grid, known.objective).run(progress);
+  if (found.objective < never) known = std::move(found);
+}
+
+/// The best continuous line. A good answer prunes most histories, so one is first found on coarse grids, each finer
+/// than the last around its bends.
+template <std::same_as<Points> P>
+Proof search_continuous(const P& points, const Rules& rules, Progress progress) {
+  constexpr Index finer = 4;
+  if (rules.changes == 0) return ContinuousRecursion(points, rules, {0, rules.rows}, no_line_yet).run(progress);
+  Proof known{.changes = {}, .objective = no_line_yet};
+  for (Index stride = rules.rows / coarse_nodes; stride > 0; stride /= finer) {
+    const Index nodes = coarse_nodes + finer * rules.changes.value_or(size_of(known.changes));
+    Positions grid = rules.grid({0, rules.rows}, 1 + rules.rows / nodes);
+    const Index step = (std::max)(Index{1}, stride / finer);
+    for (const Index bend : known.changes) {
+      rules.add_grid({(std::max)(Index{0}, bend - 2 * stride), (std::min)(rules.rows, bend + 2 * stride)}, step, grid);
+      grid.push_back(bend);
+    }
+    sort_unique(grid);
+    improve_line(points, rules, grid, progress.part(0, 0), known);
+  }
+  improve_line(points, rules, rules.grid({0, rules.rows}, 1), progress, known);
+  require_in_range(known.objective < no_line_yet ? known.objective : never);
+  return known;
+}
+
+/// Each of `bends`, and positions on both sides as far as its neighbours, spaced by a share of their distance from it.
+inline Positions graded_grid(const Positions& bends, Index share, const Rules& rules) {
+  Positions grid = bends;
+  for (Index index = 0; index < size_of(bends); ++index) {
+    const Index bend = bends[at(index)];
+    for (const Index side : {0, 1}) {
+      const Index reach = segment_of(bends, index + side, rules.rows).size();
+      for (Index away = 1; away < reach; away += 1 + away / share) {
+        const Index position = side == 0 ? bend - away : bend + away;
+        if (rules.allows(position)) grid.push_back(position);
+      }
+    }
+  }
+  return grid;
+}
+
+/// Nearly always the best bends, in time that is nearly linear. Lines that need not meet propose places. The recursion
+/// runs on a grid that is graded around those, and then around its own bends until it gains no more. There is no answer
+/// for a series so short that the search of every position is as quick, or for a given number or list of places.
+template <std::same_as<Points> P>
+std::optional<Positions> search_long_lines(const P& points, Rules rules, Progress& progress) {
+  constexpr Index short_series = 2000;
+  if (rules.changes || rules.cuts != nullptr || rules.rows <= short_series) return std::nullopt;
+  FreeLines free(points);
+  const Positions proposed = mirror(
+      partition(free, rules.grid({0, rules.rows}, 1), rules, {.keep = 1, .buckets = 4}, progress.next_round()).changes,
+      rules.rows);
+
+  rules.roughly = true;
+  const Positions even = rules.grid({0, rules.rows}, 1 + rules.rows / coarse_nodes);
+  Proof known{.changes = {}, .objective = no_line_yet};
+  improve_line(points, rules, merged({even, proposed}), {}, known);
+  const Positions always = merged({even, graded_grid(proposed, 2, rules)});
+  for (double last = never; known.objective < last - known.gap;) {
+    last = known.objective;
+    improve_line(points, rules, merged({always, graded_grid(known.changes, 8, rules)}), progress.next_round(), known);
+  }
+  require_in_range(known.objective < no_line_yet ? known.objective : never);
+  return std::move(known.changes);
+}
+
+}  // namespace seam::detail
