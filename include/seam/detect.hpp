@@ -86,9 +86,9 @@ template <Loss L, Method M = Fast>
                                                  const Options& options = {}, const M& method = {}) {
   auto rows = static_cast<detail::Rows>(std::move(data));
   detail::Context context = detail::context_of(options, rows);
-  const detail::RowMap map{rows.with_weight(), rows.count};
+  const detail::RowMap map{detail::Subset(rows.with_weight()), rows.count};
   const bool drops = detail::has_weightless(rows) && !detail::counts_every_row(options, std::same_as<L, Joinpoint>);
-  if (drops) rows = rows.subset(map.kept);
+  if (drops) rows = rows.subset(map.kept.list());
   Spec spec = detail::spec_of(options);
   spec.changes.reset();
   spec.penalty = Criterion::bic;

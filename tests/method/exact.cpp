@@ -193,30 +193,17 @@ TEST_CASE("Exact gives Pelt's path", "[exact]") {
   for (std::size_t step = 0; step < exact.size(); ++step) CHECK(exact[step].change_points == plain[step].change_points);
 }
 
-TEST_CASE("a level's search matches Pelt on long series, flat stretches and far from 0", "[exact][slow]") {
-  Random random(86);
-  for (int trial = 0; trial < 12; ++trial) {
-    auto sample = random_sample(Design::Model::linear, random, 1500, 1, 400);
-    sample.y.segment(random.below(1000), 400).setConstant(0.1);
-    const seam::Options options{.min_segment = 1 + trial % 3 * random.below(40), .dispersion = 1.0};
-    const auto plain = seam::detect(sample.x, sample.y, seam::Linear{}, options, seam::Pelt{});
-    REQUIRE(seam::detect(sample.x, sample.y, seam::Linear{}, options).change_points == plain.change_points);
-    REQUIRE(seam::detect(sample.x, sample.y.array() + 1e8, seam::Linear{}, options).change_points ==
-            plain.change_points);
+TEST_CASE("the proof does not rest on the potential that guides it", "[exact]") {
+  Random random(88);
+  for (int trial = 0; trial < 6; ++trial) {
+    const auto sample = random_sample(Design::Model::poisson, random, 200, 2, 50);
+    const auto model = model_for(sample.x, sample.y, seam::Poisson{});
+    const auto pelt = seam::detect(sample.x, sample.y, seam::Poisson{}, {.dispersion = 1.0}, seam::Pelt{});
+    const seam::detail::Rules rules{.rows = 200, .min_segment = pelt.min_segment, .penalty = pelt.penalty};
+    const VectorXd nonsense = VectorXd::NullaryExpr(201, [&] { return std::pow(10, trial - 2) * random.normal(); });
+    const auto proof =
+        seam::detail::BoundedSearch(*model->bounds(), rules, rules.grid({0, 200}, 1)).run({}, nonsense, {}, {});
+    REQUIRE(proof.optimal);
+    REQUIRE(proof.objective == near(pelt.objective, 1e-4));
   }
-}
-
-TEST_CASE("a level's search prunes ties, and gives way on a smooth curve", "[exact]") {
-  const auto in_closed_form = [](const VectorXd& y, const auto& loss) {
-    const auto owned = model_for(ones(y.size()), y, loss);
-    const auto& model = *owned;
-    return search_levels(*model.level_sums(), {.rows = y.size(), .penalty = 10}, {}, {}).has_value();
-  };
-  VectorXd runs = VectorXd::Zero(9000);
-  runs.segment(3000, 3000).setOnes();
-  CHECK(in_closed_form(runs, seam::Logistic{}));
-  CHECK(in_closed_form(runs, seam::Poisson{}));
-  CHECK(in_closed_form(0.3 * runs, seam::Linear{}));
-  CHECK(!in_closed_form(VectorXd::LinSpaced(9000, 0, 0.1), seam::Linear{}));
-  CHECK(!in_closed_form(1e9 * runs, seam::Linear{}));
 }

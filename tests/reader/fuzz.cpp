@@ -20,7 +20,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
     const seam::detail::Roles roles(table.series, table.request);
     for (const seam::detail::Group& group : split_groups(roles)) {
       const seam::detail::Selection selection(roles, group.rows, false);
-      static_cast<void>(seam::detail::LabelledTerms(roles, selection, true).rows(table.request.spec));
+      static_cast<void>(seam::detail::LabelledTerms(roles, selection, true).take_rows(table.request.spec));
       if (roles.label) cli::printable(roles.label->text(group.rows.back()));
     }
   } catch (const cli::Refusal& refusal) {

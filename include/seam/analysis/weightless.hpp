@@ -15,12 +15,12 @@ namespace seam::detail {
 
 /// Where the rows that were searched lie among all the rows. A change falls just before the first kept row after it.
 struct RowMap {
-  Positions kept;
+  Subset kept;
   Index rows = 0;
 
   [[nodiscard]] Index position(Index index) const {
     if (index == size_of(kept)) return rows;
-    return index == 0 ? 0 : kept[at(index)];
+    return index == 0 ? 0 : kept[index];
   }
 
   void restore(Positions& changes) const {
@@ -30,7 +30,7 @@ struct RowMap {
   /// All but the fitted values and the residuals.
   void restore(Segmentation& found) const {
     restore(found.change_points);
-    for (Index& row : found.outliers) row = kept[at(row)];
+    for (Index& row : found.outliers) row = kept[row];
     for (Segment& segment : found.segments) {
       segment.begin = position(segment.begin);
       segment.end = position(segment.end);
@@ -52,12 +52,12 @@ inline bool counts_every_row(const Options& options, bool bends) {
 /// or the noise. `work` completes the spec. If fitted values are wanted, a second run gives them for all the rows.
 inline Segmentation without_weightless(Rows rows, Spec spec, const std::function<Segmentation(Rows, Spec&)>& work) {
   if (!has_weightless(rows)) return work(std::move(rows), spec);
-  const RowMap map{rows.with_weight(), rows.count};
+  const RowMap map{Subset(rows.with_weight()), rows.count};
   Segmentation found;
   try {
-    found = work(rows.subset(map.kept), spec);
+    found = work(rows.subset(map.kept.list()), spec);
   } catch (const BadValue& bad) {
-    throw bad_value(bad.in, map.kept[at(bad.row)], bad.column, bad.problem);
+    throw bad_value(bad.in, map.kept[bad.row], bad.column, bad.problem);
   }
   map.restore(found);
   if (found.fitted.size() == 0) return found;

@@ -105,19 +105,21 @@ Trial best_shape(const Rows& rows, const Seasons& seasons, const Spec& plain, Co
     if (Trial second = propose(plain.model, plain.trend, true); second.perfect) return second;
   }
   if (best.inflation > choosing::slow_noise && walk.score < best.score) best = walk;
-  if (!plain.trend && (!lengthy || best.signs.slope_gain > log_n / 2)) propose(plain.model, true);
+  // By chance, the slopes' gain has a variance of a half for each segment.
+  const double by_chance = 2 * std::sqrt(real(best.changes) / 2);
+  if (!plain.trend && (!lengthy || best.signs.slope_gain > (std::max)(log_n / 2, by_chance)))
+    propose(plain.model, true);
   // Chance alone gives two blocks a gain of about log n, so on a long series more is asked.
   if (measured && best.inflation <= choosing::slow_noise && best.signs.noise_gain > (lengthy ? 1.5 : 0.5) * log_n)
     propose(Spec::Model::meanvar, best.spec.trend);
   return best;
 }
 
-/// The best proposal on the scale of `plain`, with its score in the user's units.
+/// The best proposal for rows that are on the scale of `plain`, with its score in the user's units.
 template <Method M>
-Trial best_on_scale(Rows rows, Spec plain, Context& context) {
+Trial best_on_scale(const Rows& rows, Spec plain, Context& context) {
   const Engine engine = chosen_engine(M{}, rows, plain);
   require_steps_have_meaning(rows, engine, plain);
-  if (plain.log) take_logs(rows);
   const Seasons seasons =
       plain.seasons ? first_seasons(rows, engine, plain, *plain.seasons) : find_seasons(rows, engine, plain);
   plain.seasons = seasons.listed();
@@ -155,10 +157,17 @@ Trial choose(const Rows& rows, const Spec& given, Context& context) {
   require_few_enough(rows, chosen_engine(M{}, rows, plain), plain);
   smooth_season(plain);
 
-  Trial best = best_on_scale<M>(chosen_engine(M{}, rows, plain).mean->checked(rows), plain, context);
-  if (plain.model == Spec::Model::linear && !given.log && !given.dispersion && may_be_logged(rows)) {
+  if (!measured) static_cast<void>(chosen_engine(M{}, rows, plain).mean->checked(rows));
+  const auto logs = [&] {
+    Rows logged = rows;
+    take_logs(logged);
+    return logged;
+  };
+  if (given.log) return best_on_scale<M>(logs(), plain, context);
+  Trial best = best_on_scale<M>(rows, plain, context);
+  if (measured && !given.dispersion && may_be_logged(rows)) {
     plain.log = true;
-    if (Trial logged = best_on_scale<M>(rows, plain, context); logged.score < best.score) best = std::move(logged);
+    if (Trial logged = best_on_scale<M>(logs(), plain, context); logged.score < best.score) best = std::move(logged);
   }
   return best;
 }

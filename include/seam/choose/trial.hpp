@@ -25,6 +25,7 @@ struct Trial {
   Signs signs{};
   /// It fits every outcome or count, as one change does for a run of zeros and then of ones.
   bool perfect = false;
+  Index changes = 0;
 };
 
 /// The variance between neighbouring rows, in the units of the dispersion. No change raises it.
@@ -81,8 +82,7 @@ inline double kurtosis_within(const Fit& fit, const Rows& rows) {
   double count = 1e-300;
   for (const Segment& segment : fit.found.segments) {
     if (segment.cost == 0) continue;
-    const Moments moments =
-        Moments::of(rows, {segment.begin, segment.end}, [&](Index row) { return fit.standardised[row]; });
+    const Moments moments = Moments::of(rows, {segment.begin, segment.end}, run_of(fit.standardised));
     sum += moments.count * moments.kurtosis();
     count += moments.count;
   }
@@ -134,7 +134,8 @@ inline Trial try_proposal(const Rows& rows, const Seasons& seasons, const Engine
 
   Trial trial{.spec = solution.spec,
               .score = misfit_of(fit, solution.terms.rows, engine) + solution.seasons.freedom(),
-              .signs = Signs::of(own, noisiest(own, fit.standardised), fit.found.segments)};
+              .signs = Signs::of(own, noisiest(own, fit.standardised), fit.found.segments),
+              .changes = size_of(fit.found.change_points)};
   trial.perfect = from_below && !fit.noisy && !engine.mean->in_noise_units();
   for (Index j = 0; j < noise.responses() && !trial.perfect; ++j) {
     std::vector<double> z = noise.residuals(j, rows.all());

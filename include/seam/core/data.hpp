@@ -27,6 +27,8 @@ concept Column = Matrix<T> || requires(const T& values) {
 namespace detail {
 
 inline void require_finite(const double* values, Index count, BadValue::In in, Index column = 0) {
+  // A sum is finite only if every term is, and takes far less time than a test of each.
+  if (is_finite(sum_of({values, at(count)}))) return;
   for (Index row = 0; row < count; ++row) {
     if (!is_finite(values[row])) reject(in, row, column, values[row], "every value must be finite");
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "seam/core/numbers.hpp"
@@ -56,5 +57,39 @@ inline std::vector<Range> windows_around(const Positions& places, const Position
   }
   return windows;
 }
+
+/// Some positions, in order. Most often they are all of those from 0, and then they take no memory.
+class Subset {
+ public:
+  Subset() = default;
+  explicit Subset(Positions listed) : listed_(std::move(listed)), size_(size_of(listed_)) {}
+
+  [[nodiscard]] Index size() const { return size_; }
+  [[nodiscard]] Index operator[](Index index) const { return listed_.empty() ? index : listed_[at(index)]; }
+  [[nodiscard]] Index back() const { return (*this)[size_ - 1]; }
+
+  [[nodiscard]] Index count_before(Index position) const {
+    if (listed_.empty()) return (std::min)(position, size_);
+    return static_cast<Index>(std::lower_bound(listed_.begin(), listed_.end(), position) - listed_.begin());
+  }
+
+  [[nodiscard]] Positions list() const {
+    Positions all(at(size_));
+    for (Index index = 0; index < size_; ++index) all[at(index)] = (*this)[index];
+    return all;
+  }
+
+  void push_back(Index position) {
+    if (position != size_) {
+      if (listed_.empty()) listed_ = list();
+      listed_.push_back(position);
+    }
+    ++size_;
+  }
+
+ private:
+  Positions listed_;
+  Index size_ = 0;
+};
 
 }  // namespace seam::detail

@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <concepts>
 
+#include "seam/core/lanes.hpp"
 #include "seam/core/numbers.hpp"
 
 namespace seam::detail {
@@ -28,6 +29,13 @@ struct BasicFit {
   void include(Range more) {
     rows = more.begin == rows.end ? Range{rows.begin, more.end} : Range{more.begin, rows.end};
   }
+};
+
+/// W, the sum of some rows' weights, and S, that of their weighted responses. They are all that a level's cost needs.
+template <Lanes T>
+struct Totals {
+  T weight;
+  T sum;
 };
 
 /// Fits segments. It holds scratch space, so each thread takes a copy.

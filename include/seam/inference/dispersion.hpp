@@ -15,7 +15,7 @@ inline Run noisiest(const Rows& rows, const Eigen::VectorXd& z) {
   Run chosen = run_of(z, rows.all());
   double highest = -1;
   for (Index first = 0; first < z.size() && z.size() > rows.count; first += rows.count) {
-    const Moments moments = Moments::of(rows, [&](Index row) { return z[first + row]; });
+    const Moments moments = Moments::of(rows, rows.all(), run_of(z, {first, first + rows.count}));
     const double variance = moments.squares * inflation_by(moments.correlation());
     if (variance > highest) chosen = run_of(z, {first, first + rows.count});
     highest = (std::max)(highest, variance);
@@ -46,7 +46,7 @@ struct DispersionEstimates {
   /// `rows` are the model's own.
   static DispersionEstimates of(const Fit& fit, const Rows& rows) {
     const Run z = noisiest(rows, fit.standardised);
-    const Moments moments = Moments::of(rows, [&](Index row) { return z[at(row)]; });
+    const Moments moments = Moments::of(rows, rows.all(), z);
     const double inflation =
         rows.is_level() ? inflation_by(moments.correlation()) : score_inflation(rows, z, fit.parameters);
     return {dispersion_for(fit, moments, 1), dispersion_for(fit, moments, inflation)};

@@ -29,19 +29,26 @@ struct Fit {
   double cost_of_units = 0;
 };
 
-/// Takes in the segments, and returns whether they leave any noise.
-inline bool add_segments(std::vector<Description> descriptions, const Rules& rules, Segmentation& found) {
-  found.objective = rules.penalty * real(size_of(found.change_points));
+/// What a `Description` holds besides its segment.
+struct SlopeSums {
   double squares = 0;
   double lagged_products = 0;
-  for (Description& description : descriptions) {
-    const Segment& segment = found.segments.emplace_back(std::move(description.segment));
+};
+
+/// Sums the objective, and returns whether the segments leave any noise.
+inline bool add_segments(const std::vector<SlopeSums>& slopes, const Rules& rules, Segmentation& found) {
+  found.objective = rules.penalty * real(size_of(found.change_points));
+  for (const Segment& segment : found.segments) {
     found.objective += segment.cost + rules.length_term(segment.end - segment.begin);
-    squares += description.squares;
-    lagged_products += description.lagged_products;
     for (Index j = 0; j < segment.coefficients.size(); ++j) {
       require_in_range(std::abs(segment.coefficients[j] / 1e8) + segment.standard_errors[j] / 1e8);
     }
+  }
+  double squares = 0;
+  double lagged_products = 0;
+  for (const SlopeSums& own : slopes) {
+    squares += own.squares;
+    lagged_products += own.lagged_products;
   }
   require_in_range(found.objective);
   const bool noisy = is_finite(squares) && squares > 1e-3 * real(rules.rows) / (std::max)(found.dispersion, 1.0);
@@ -106,14 +113,17 @@ Fit fit_segments(const M& model, const Rules& rules, const Positions& changes, b
 
   fit.standardised.setZero(rules.rows * responses);
   if (with_fitted) found.fitted = found.residuals = fit.standardised;
-  std::vector<Description> descriptions(changes.size() + 1);
-  parallel_for(size_of(descriptions), rules.threads_for_a_pass(), [&](Index index, Index /*worker*/) {
+  found.segments.resize(changes.size() + 1);
+  std::vector<SlopeSums> slopes(found.segments.size());
+  parallel_for(size_of(slopes), rules.threads_for_a_pass(), [&](Index index, Index /*worker*/) {
     const Index first = segment_of(changes, index, rules.rows).begin;
     const auto from = [&](Eigen::VectorXd& values) { return values.size() > 0 ? &values[first] : nullptr; };
-    descriptions[at(index)] =
+    Description own =
         fits.describe(index, {from(found.fitted), from(found.residuals), from(fit.standardised), rules.rows});
+    found.segments[at(index)] = std::move(own.segment);
+    slopes[at(index)] = {own.squares, own.lagged_products};
   });
-  fit.noisy = add_segments(std::move(descriptions), rules, found);
+  fit.noisy = add_segments(slopes, rules, found);
   return fit;
 }
 

@@ -56,7 +56,7 @@ SEAM_DETAIL_KERNEL inline double mean_squared_step(Run sums, Index m) {
 
 /// n times the variance of a mean of n residuals, from their means over blocks of 2, 4, 8 and more rows. It is the
 /// largest of those Allan variances, each less about its own sampling error.
-inline double allan_variance(const std::vector<double>& z) {
+inline double allan_variance(Run z) {
   const Index n = size_of(z);
   Eigen::VectorXd sums(n + 1);
   sums[0] = 0;
@@ -69,10 +69,10 @@ inline double allan_variance(const std::vector<double>& z) {
 }
 
 /// That variance at the scale where it is worst, lag 1 included. It errs high, as a search for changes needs.
-inline double worst_variance(const std::vector<double>& z, double parameters) {
+inline double worst_variance(Run z, double parameters) {
   const double squares = dot(z, z);
   if (z.size() < 2 || squares == 0) return 0;
-  const double correlation = std::clamp(dot(Run(z).subspan(1), z) / squares, 0.0, 0.99);
+  const double correlation = std::clamp(dot(z.subspan(1), z) / squares, 0.0, 0.99);
   return (std::max)(squares / (std::max)(real(size_of(z)) - parameters, 1.0) * inflation_by(correlation),
                     allan_variance(z));
 }
@@ -84,20 +84,20 @@ inline double unbiased_correlation(double measured, double count, double paramet
 
 /// That variance as tests and intervals need it, with no bias either way: by AR(1), unless slower noise clearly adds
 /// to it.
-inline double likely_variance(const std::vector<double>& z, double parameters) {
+inline double likely_variance(Run z, double parameters) {
   // The largest Allan variance of AR(1) noise seldom exceeds the true value by more.
   constexpr double by_chance = 1.5;
   const double squares = dot(z, z);
   const double count = real(size_of(z));
   if (z.size() < 2 || squares == 0) return 0;
-  const double inflation = inflation_by(unbiased_correlation(dot(Run(z).subspan(1), z) / squares, count, parameters));
+  const double inflation = inflation_by(unbiased_correlation(dot(z.subspan(1), z) / squares, count, parameters));
   return (std::max)(squares / (std::max)(count - parameters, 1.0) * (std::min)(inflation, count),
                     allan_variance(z) / by_chance);
 }
 
 /// The variance of the residuals' innovations, under white noise plus AR(1) with any correlation up to 1. That is
 /// ARMA(1, 1): e(t) = z(t) - φ z(t - 1) + θ e(t - 1). Each lane takes one θ, and its best φ is a regression's.
-inline double innovation_variance(const std::vector<double>& z) {
+inline double innovation_variance(Run z) {
   static constexpr std::array<double, lane_count> grid{0, 0.2, 0.4, 0.6, 0.75, 0.87, 0.94, 0.98};
   if (z.size() < 2) return dot(z, z);
   const Pack theta = load(grid.data());
@@ -118,7 +118,7 @@ inline double innovation_variance(const std::vector<double>& z) {
 /// The noise that a fit leaves in any run of its segments.
 class Noise {
  public:
-  using Estimate = double (*)(const std::vector<double>& z, double parameters);
+  using Estimate = double (*)(Run z, double parameters);
 
   /// `rows` are the model's own. They and `fit` must outlive this. Without `predictors`, x is a level or a line.
   Noise(const Fit& fit, const Rows& rows, bool predictors, Estimate estimate = worst_variance)
@@ -138,7 +138,9 @@ class Noise {
     double variance = 0;
     double count = 0;
     for (Index j = 0; j < responses(); ++j) {
-      const std::vector<double> z = residuals(j, range);
+      const bool in_place = rows_.weights.size() == 0 && rows_.times.size() == 0;
+      const std::vector<double> joined = in_place ? std::vector<double>() : residuals(j, range);
+      const Run z = in_place ? run_of(fit_.standardised, range_of(j, range)) : Run(joined);
       count = real(size_of(z));
       variance += dot(z, z) / (std::max)(count - parameters, 1.0) / real(responses());
       worst += (predictors_ ? of_scores(j, range, parameters) : estimate_(z, parameters)) / real(responses());
@@ -155,6 +157,10 @@ class Noise {
   }
 
  private:
+  [[nodiscard]] Range range_of(Index response, Range rows) const {
+    return {response * rows_.count + rows.begin, response * rows_.count + rows.end};
+  }
+
   /// Each coefficient has the noise of its own scores, x times z, and the position of a change has the largest.
   [[nodiscard]] double of_scores(Index response, Range range, double parameters) const {
     double sum = 0;

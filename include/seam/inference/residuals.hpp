@@ -25,12 +25,7 @@ struct Moments {
   double fourth_powers = 0;
   double lagged_products = 0;
 
-  template <class Value>
-  static Moments of(const Rows& rows, Value value) {
-    return of(rows, rows.all(), value);
-  }
-
-  template <class Value>
+  template <std::invocable<Index> Value>
   static Moments of(const Rows& rows, Range range, Value value) {
     Moments sums;
     double last = 0;
@@ -43,6 +38,25 @@ struct Moments {
       sums.lagged_products += z * std::exchange(last, z);
     }
     return sums;
+  }
+
+  /// Of z itself, by packs where every row has weight.
+  SEAM_DETAIL_KERNEL static Moments of(const Rows& rows, Range range, Run z) {
+    if (rows.weights.size() > 0 || range.size() <= lane_count)
+      return of(rows, range, [&](Index row) { return z[at(row)]; });
+    const Index head = 1 + (range.size() - 1) % lane_count;
+    const Moments first = of(rows, {range.begin, range.begin + head}, [&](Index row) { return z[at(row)]; });
+    Pack squares = constant<Pack>(0);
+    Pack fourth_powers = squares;
+    Pack lagged_products = squares;
+    for (Index row = range.begin + head; row < range.end; row += lane_count) {
+      const Pack own = load(&z[at(row)]);
+      squares = squares + own.square();
+      fourth_powers = fourth_powers + own.square().square();
+      lagged_products = lagged_products + own * load(&z[at(row - 1)]);
+    }
+    return {real(range.size()), first.squares + squares.sum(), first.fourth_powers + fourth_powers.sum(),
+            first.lagged_products + lagged_products.sum()};
   }
 
   /// A negative one is not counted on, and 1 would allow no change at all.
@@ -58,8 +72,8 @@ inline double score_inflation(const Rows& rows, Run z, double parameters) {
   double mean = 0;
   double largest = 1;
   for (Index j = 0; j < rows.x.cols(); ++j) {
-    const double own =
-        inflation_by(Moments::of(rows, [&](Index row) { return rows.x(row, j) * z[at(row)]; }).correlation());
+    const double own = inflation_by(
+        Moments::of(rows, rows.all(), [&](Index row) { return rows.x(row, j) * z[at(row)]; }).correlation());
     mean += own / real(rows.x.cols());
     largest = (std::max)(largest, own);
   }
@@ -67,10 +81,14 @@ inline double score_inflation(const Rows& rows, Run z, double parameters) {
 }
 
 /// The sum of z times each row's distance from the middle of `rows`, and the sum of those distances' squares.
-inline std::pair<double, double> slope_sums(Run z, Range rows) {
+SEAM_DETAIL_KERNEL inline std::pair<double, double> slope_sums(Run z, Range rows) {
   const double length = real(rows.size());
-  double product = 0;
-  for (Index i = 0; i < rows.size(); ++i) product += z[at(rows.begin + i)] * (real(i) - (length - 1) / 2);
+  Pack products = constant<Pack>(0);
+  Index i = 0;
+  for (; i + lane_count <= rows.size(); i += lane_count)
+    products = products + load(&z[at(rows.begin + i)]) * (lane_numbers() + (real(i) - (length - 1) / 2));
+  double product = products.sum();
+  for (; i < rows.size(); ++i) product += z[at(rows.begin + i)] * (real(i) - (length - 1) / 2);
   return {product, length * (length * length - 1) / 12};
 }
 
@@ -134,7 +152,7 @@ struct Signs {
   double worst = 0;
 
   static Signs of(const Rows& rows, Run z, const std::vector<Segment>& segments) {
-    Signs signs{.moments = Moments::of(rows, [&](Index row) { return z[at(row)]; })};
+    Signs signs{.moments = Moments::of(rows, rows.all(), z)};
     const double variance = signs.moments.squares / signs.moments.count;
 
     if (!is_finite(signs.moments.fourth_powers) || variance == 0) return signs;

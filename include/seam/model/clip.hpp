@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include "seam/core/constants.hpp"
@@ -12,23 +13,28 @@
 namespace seam::detail {
 
 /// The median of the seven values around each. The ends are mirrored.
-inline std::vector<double> running_median(const std::vector<double>& values) {
+SEAM_DETAIL_KERNEL inline std::vector<double> running_median(const std::vector<double>& values) {
   constexpr Index reach = 3;
   const Index last = size_of(values) - 1;
-  std::vector<double> medians(values.size());
-  std::array<double, 2 * reach + 1> window{};
-  for (Index i = 0; i <= last; ++i) {
-    for (Index k = -reach; k <= reach; ++k) window[at(k + reach)] = values[at(last - std::abs(last - std::abs(i + k)))];
-    // Each pass carries the largest that is left to the top, and takes no branch.
+  const auto pack_from = [&](Index first) -> Pack {
+    if (first >= 0 && first + lane_count <= last) return load(&values[at(first)]);
+    Pack mirrored;
+    for (Index lane = 0; lane < lane_count; ++lane)
+      mirrored.coeffRef(lane) = values[at(std::abs(last - std::abs(last - std::abs(first + lane))))];
+    return mirrored;
+  };
+  std::vector<double> medians(values.size() + lane_count);
+  std::array<Pack, 2 * reach + 1> window;
+  for (Index i = 0; i <= last; i += lane_count) {
+    for (Index k = -reach; k <= reach; ++k) window[at(k + reach)] = pack_from(i + k);
+    // Each pass carries the largest that is left to the top.
     for (Index top = 2 * reach; top >= reach; --top) {
-      for (std::size_t k = 0; k < at(top); ++k) {
-        const double larger = (std::max)(window[k], window[k + 1]);
-        window[k] = (std::min)(window[k], window[k + 1]);
-        window[k + 1] = larger;
-      }
+      for (std::size_t k = 0; k < at(top); ++k)
+        window[k + 1] = window[k + 1].cwiseMax(std::exchange(window[k], window[k].cwiseMin(window[k + 1])));
     }
-    medians[at(i)] = window[reach];
+    store(window[reach], medians[at(i)]);
   }
+  medians.resize(values.size());
   return medians;
 }
 
@@ -40,14 +46,15 @@ inline Positions clip_response(const Rows& one, const AnyLoss& loss, Eigen::Vect
   const Remainder left = remainder_of(one, loss);
   if (left.size() < nearby) return {};
   const std::vector<double> middle = running_median(left.values);
+  const auto distance = [&](Index i) { return std::abs(left.values[at(i)] - middle[at(i)]) * left.precision(i); };
   std::vector<double> distances(middle.size());
-  for (std::size_t i = 0; i < middle.size(); ++i)
-    distances[i] = std::abs(left.values[i] - middle[i]) * left.precisions[i];
-  const double reach = (std::max)(deviations * Steps(left).noise(), quantile_of(distances, 1 - steps::most_clipped));
+  for (Index i = 0; i < left.size(); ++i) distances[at(i)] = distance(i);
+  const double reach =
+      (std::max)(deviations * Steps(left).noise(), quantile_of(std::move(distances), 1 - steps::most_clipped));
 
   Positions far_out;
   for (Index i = 0; i < left.size(); ++i) {
-    if (distances[at(i)] <= reach) continue;
+    if (distance(i) <= reach) continue;
     // The noise may be higher on either side than in the series as a whole.
     const auto noise_over = [&](Index first) {
       std::vector<double> sizes;
@@ -56,9 +63,9 @@ inline Positions clip_response(const Rows& one, const AnyLoss& loss, Eigen::Vect
       return size_of(sizes) < nearby / 2 ? 0 : median(std::move(sizes)) / median_step;
     };
     const double share =
-        (std::max)(reach, deviations * (std::max)(noise_over(i - nearby), noise_over(i))) / distances[at(i)];
-    if (share < 1) y[left.rows[at(i)]] -= (1 - share) * (left.values[at(i)] - middle[at(i)]);
-    if (share < 0.5) far_out.push_back(left.rows[at(i)]);
+        (std::max)(reach, deviations * (std::max)(noise_over(i - nearby), noise_over(i))) / distance(i);
+    if (share < 1) y[left.rows[i]] -= (1 - share) * (left.values[at(i)] - middle[at(i)]);
+    if (share < 0.5) far_out.push_back(left.rows[i]);
   }
   return far_out;
 }

@@ -95,6 +95,21 @@ void describe_rows(const LinearTerms& terms, const Units& units, const Eigen::Ve
   }
 }
 
+/// The same for least squares about one level, with no weight or offset. It is the commonest job, and may have
+/// thousands of segments.
+inline void describe_mean(const LinearTerms& terms, double level, Description& found, double* standardised) {
+  const Run y = run_of(terms.rows().y, {found.segment.begin, found.segment.end});
+  const double root = std::sqrt(terms.scale());
+  std::size_t i = 0;
+  for (; i + lane_count <= y.size(); i += lane_count) store((load(&y[i]) - level) * root, standardised[i]);
+  for (; i < y.size(); ++i) standardised[i] = (y[i] - level) * root;
+  const Run z(standardised, y.size());
+  const double squares = dot(z, z);
+  found.segment.cost = squares / 2;
+  found.squares = terms.scale() * squares;
+  found.lagged_products = terms.scale() * dot(z.first(z.size() - 1), z.subspan(1));
+}
+
 /// Of the coefficients `to_user` θ. Each row is scaled first, so that extreme units do not overflow.
 inline Eigen::VectorXd standard_errors(const Cholesky& information, const ByColumns& to_user) {
   Eigen::VectorXd errors = filled(to_user.rows(), 0);

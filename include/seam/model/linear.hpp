@@ -111,19 +111,26 @@ class LinearModel {
   [[nodiscard]] Description describe_level(Range rows, double level, RowOutput output) const {
     Description found{.segment = {.begin = rows.begin, .end = rows.end}};
     Segment& segment = found.segment;
-    segment.coefficients = filled(1, level / rows_.x(0, 0));
+    const double own = level / rows_.x(0, 0);
     double information = 0;
-    describe_rows(terms_, units_, segment.coefficients, found, output, [&](const Tile& tile) {
-      segment.cost += tile.total();
-      information += tile.sum_of(tile.curvature);
-    });
+    if (terms_.quadratic() && rows_.weights.size() == 0 && rows_.offset.size() == 0 && output.fitted == nullptr) {
+      describe_mean(terms_, level, found, output.standardised);
+      information = terms_.scale() * real(rows.size());
+    } else {
+      describe_rows(terms_, units_, filled(1, own), found, output, [&](const Tile& tile) {
+        segment.cost += tile.total();
+        information += tile.sum_of(tile.curvature);
+      });
+    }
     segment.cost = without_rounding(segment.cost);
-    segment.rank_deficient = basis_.to_user.rows() > 1;
-    const double own = segment.coefficients[0];
-    segment.coefficients = segment.standard_errors = vector_of(column_of(basis_.to_user, 0));
-    segment.coefficients *= units_.response * own;
-    for (Index j = 0; j < segment.standard_errors.size(); ++j)
-      segment.standard_errors[j] = std::abs(segment.standard_errors[j]) * (units_.response / std::sqrt(information));
+    const Index columns = basis_.to_user.rows();
+    segment.rank_deficient = columns > 1;
+    segment.coefficients.resize(columns);
+    segment.standard_errors.resize(columns);
+    for (Index j = 0; j < columns; ++j) {
+      segment.coefficients[j] = basis_.to_user(j, 0) * (units_.response * own);
+      segment.standard_errors[j] = std::abs(basis_.to_user(j, 0)) * (units_.response / std::sqrt(information));
+    }
     return found;
   }
 

@@ -15,23 +15,20 @@ namespace seam::detail {
 
 /// The rows that have weight, with what their predictors explain taken out.
 struct Remainder {
-  std::vector<Index> rows;
+  Subset rows;
   std::vector<double> values;
-  /// The root of each row's weight.
+  /// The root of each row's weight. Empty means ones.
   std::vector<double> precisions;
 
-  explicit Remainder(Index most) {
-    rows.reserve(at(most));
-    values.reserve(at(most));
-    precisions.reserve(at(most));
-  }
+  explicit Remainder(Index most) { values.reserve(at(most)); }
 
-  [[nodiscard]] Index size() const { return size_of(rows); }
+  [[nodiscard]] Index size() const { return rows.size(); }
+  [[nodiscard]] double precision(Index i) const { return precisions.empty() ? 1 : precisions[at(i)]; }
 
   /// From value i to the next, on the scale of one row's noise at weight 1.
   [[nodiscard]] double step(Index i) const {
-    const double a = precisions[at(i)];
-    const double b = precisions[at(i + 1)];
+    const double a = precision(i);
+    const double b = precision(i + 1);
     return std::abs(values[at(i + 1)] - values[at(i)]) * (a == b ? a : std::sqrt(2 / (1 / (a * a) + 1 / (b * b))));
   }
 
@@ -39,7 +36,9 @@ struct Remainder {
     if (weight == 0) return;
     rows.push_back(row);
     values.push_back(value);
-    precisions.push_back(weight == 1 ? 1 : std::sqrt(weight));
+    if (weight == 1 && precisions.empty()) return;
+    precisions.resize(values.size(), 1);
+    precisions.back() = std::sqrt(weight);
   }
 };
 
@@ -105,7 +104,7 @@ struct Steps {
 inline bool is_outlier(const Remainder& left, Index i, Index reach, double limit, double noise) {
   const Index count = left.size();
   const auto values = [&](Index begin, Index size) { return std::span(left.values).subspan(at(begin), at(size)); };
-  const auto distance = [&](double other) { return std::abs(left.values[at(i)] - other) * left.precisions[at(i)]; };
+  const auto distance = [&](double other) { return std::abs(left.values[at(i)] - other) * left.precision(i); };
   const auto distance_from = [&](std::span<const double> some) { return distance(median({some.begin(), some.end()})); };
   const auto window = values(std::clamp(i - reach, Index{0}, count - 2 * reach - 1), 2 * reach + 1);
   if (std::count_if(window.begin(), window.end(), [&](double other) { return distance(other) > limit * noise; }) <=
@@ -139,7 +138,7 @@ inline std::vector<Index> find_outliers(const Remainder& left, double least_devi
   const double noise = (std::max)(Steps(left).noise(), least_deviation);
   std::vector<Index> found;
   for (Index i = 0; i < left.size() && reach > 0; ++i) {
-    if (is_outlier(left, i, reach, limit, noise)) found.push_back(left.rows[at(i)]);
+    if (is_outlier(left, i, reach, limit, noise)) found.push_back(left.rows[i]);
   }
   return found;
 }

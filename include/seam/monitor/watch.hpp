@@ -115,7 +115,7 @@ class Watch {
                                double false_alarm_every) const {
     const detail::Selection selection(roles, rows, false);
     try {
-      detail::Rows numbers = detail::LabelledTerms(roles, selection, !request_.no_intercept).rows(request_.spec);
+      detail::Rows numbers = detail::LabelledTerms(roles, selection, !request_.no_intercept).take_rows(request_.spec);
       const double step = numbers.clock_step;
       const double origin = step > 0 ? numbers.clock.back() : 0;
       Watched one{{detail::history_to_watch<R>(std::move(numbers), request_), false_alarm_every}, {}, origin, step};

@@ -3,6 +3,7 @@
 #include <concepts>
 
 #include "seam/core/simd/runs.hpp"
+#include "seam/fit/concepts.hpp"
 
 namespace seam::detail {
 
@@ -27,9 +28,8 @@ concept SegmentCosts = SlotCosts<C> && requires(C costs, Index slot, Index posit
 /// The costs of one level η: rows whose weights sum to W, and whose weighted responses to S, have the loss W A(η) - Sη.
 template <class C>
 concept LevelCosts = requires(const C& costs, const Pack& pack) {
-  /// W and S before each position, with a pack to spare.
-  { costs.weights() } -> std::same_as<const Eigen::VectorXd&>;
-  { costs.sums() } -> std::same_as<const Eigen::VectorXd&>;
+  { costs.before(Index{}) } -> std::same_as<Totals<double>>;
+  { costs.before_each(Index{}) } -> std::same_as<Totals<Pack>>;
   /// That loss at its least, and at a given η.
   { costs.cost(pack, pack) } -> std::same_as<Pack>;
   costs.at_level(pack, pack, pack);

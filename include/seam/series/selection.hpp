@@ -16,7 +16,7 @@ class Selection {
   /// The series' row at each position.
   Positions order;
   /// The positions that are searched. The others have a missing cell, or no weight.
-  Positions kept;
+  Subset kept;
   Index dropped = 0;
   /// The column that the rows are in the order of, if any. No change falls between rows that are equal in it.
   const Variable* axis;
@@ -33,10 +33,10 @@ class Selection {
     keep_complete(roles);
   }
 
-  [[nodiscard]] Index row(Index index) const { return order[at(kept[at(index)])]; }
+  [[nodiscard]] Index row(Index index) const { return order[at(kept[index])]; }
 
   [[nodiscard]] Positions kept_rows() const {
-    Positions rows = kept;
+    Positions rows = kept.list();
     for (Index& position : rows) position = order[at(position)];
     return rows;
   }
@@ -103,7 +103,6 @@ class Selection {
     others.insert(others.end(), roles.predictors.begin(), roles.predictors.end());
     std::erase(others, nullptr);
     const bool fills = roles.fills_missing && roles.responses.size() > 1;
-    kept.reserve(order.size());
     for (Index position = 0; position < size_of(order); ++position) {
       const Index row = order[at(position)];
       std::size_t known = 0;
@@ -119,7 +118,7 @@ class Selection {
     }
     require(dropped < size_of(order), "each of the ", dropped,
             " rows has a missing cell; leave its column out of --predictors");
-    require(!kept.empty(), "every weight or number of trials is 0; at least one must be above 0");
+    require(kept.size() > 0, "every weight or number of trials is 0; at least one must be above 0");
   }
 
   /// Successes among no trials are kept, so that they are refused.

@@ -39,8 +39,8 @@ class LabelledTerms {
     shared_ = terms_of(roles.shared, false);
   }
 
-  /// The numbers, with the times and the calendar that `spec` may need.
-  [[nodiscard]] Rows rows(const Spec& spec) {
+  /// The numbers, with the times and the calendar that `spec` may need. They can be taken only once.
+  [[nodiscard]] Rows take_rows(const Spec& spec) {
     Data data(cells_of(own_), responses());
     if (roles_.weights != nullptr) data.set_weights(values_of(*roles_.weights));
     if (roles_.offset != nullptr) data.set_offset(values_of(*roles_.offset));
@@ -53,6 +53,7 @@ class LabelledTerms {
     if (dated != nullptr &&
         (roles_.automatic || spec.season > 0 || spec.seasons || spec.trend || spec.model == Spec::Model::joinpoint))
       add_calendar(*dated, spec, made);
+    rows_ = Positions();
     if (selection_.axis == nullptr) return made;
     const Positions steps = selection_.steps_of_axis();
     ties = made.count - 1 - size_of(steps);
@@ -148,7 +149,8 @@ class LabelledTerms {
   /// broken line runs over the axis's own units. It is empty where that is just 0, 1, 2 and so on.
   std::vector<double> times(const Spec& spec) {
     const Variable* const axis = selection_.axis;
-    std::vector<double> found(selection_.kept.begin(), selection_.kept.end());
+    std::vector<double> found(rows_.size());
+    for (Index index = 0; index < size_of(found); ++index) found[at(index)] = real(selection_.kept[index]);
     if (axis != nullptr && spec.model == Spec::Model::joinpoint) {
       found = values_of(*axis);
       const double origin = axis->kind == Variable::Kind::date ? found.front() : 0;
@@ -189,7 +191,7 @@ class LabelledTerms {
         selection_.axis == nullptr && period != calendar_period(spacing) && 3 * spacing.repeats > size_of(days);
     std::vector<double> phases = coarse || period < 2 ? std::vector<double>() : phases_by_clock(days, spacing, period);
     for (std::size_t i = phases.size(); i < days.size() && period >= 2; ++i)
-      phases.push_back(real(selection_.kept[i] % period));
+      phases.push_back(real(selection_.kept[static_cast<Index>(i)] % period));
     if (period >= 2) made.cycle = {period, {phases.begin(), phases.end()}};
     made.clock = std::move(days);
     made.clock_step = spacing.step;

@@ -78,8 +78,7 @@ inline Positions known_changes(const std::vector<std::string>& at, const Roles& 
   Positions changes;
   for (const std::string& when : at) {
     const Index position = position_of(when, "--at", roles, selection);
-    const auto change = static_cast<Index>(std::lower_bound(selection.kept.begin(), selection.kept.end(), position) -
-                                           selection.kept.begin());
+    const Index change = selection.kept.count_before(position);
     require(change > 0 && change < size_of(selection.kept), "--at is ", in_quotes(when), ", but there is no row ",
             change > 0 ? "from there on" : "before it");
     changes.push_back(change);

@@ -32,7 +32,7 @@ struct Remarks {
 inline Eigen::VectorXd over_all_rows(const Eigen::VectorXd& values, const RowMap& map) {
   const Index kept = size_of(map.kept);
   Eigen::VectorXd all = filled(values.size() / kept * map.rows, missing);
-  for (Index i = 0; i < values.size(); ++i) all[i / kept * map.rows + map.kept[at(i % kept)]] = values[i];
+  for (Index i = 0; i < values.size(); ++i) all[i / kept * map.rows + map.kept[i % kept]] = values[i];
   return all;
 }
 
@@ -40,9 +40,9 @@ inline void warn_of_sentinels(const Roles& roles, const Selection& selection, st
   for (const Variables* some : {&roles.responses, &roles.predictors, &roles.shared}) {
     for (const Variable* column : *some) {
       if (column->kind != Variable::Kind::number) continue;
-      std::vector<double> values;
-      for (Index index = 0; index < size_of(selection.kept); ++index)
-        values.push_back(column->values[at(selection.row(index))]);
+      std::vector<double> values(at(selection.kept.size()));
+      for (Index index = 0; index < size_of(values); ++index)
+        values[at(index)] = column->values[at(selection.row(index))];
       const std::optional<double> sentinel = sentinel_in(values);
       if (!sentinel) continue;
       const auto count = std::count(values.begin(), values.end(), *sentinel);
@@ -111,7 +111,7 @@ inline Remarks analyse_group(const Roles& roles, Positions rows, const Request& 
   const Index since = request.since.empty() ? 0 : position_of(request.since, "--since", roles, selection);
   LabelledTerms terms(roles, selection, !request.no_intercept);
   try {
-    Rows numbers = terms.rows(request.spec);
+    Rows numbers = terms.take_rows(request.spec);
     finding.spec = request.spec;
     if (!request.at.empty()) {
       const Positions known = known_changes(request.at, roles, selection);

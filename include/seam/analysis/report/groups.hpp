@@ -64,7 +64,7 @@ inline Report analyse_groups(const Series& series, Request request, const Search
   const Context shown{request.confidence, request.fitted, request.threads};
   shown.validate();
   const Roles roles(series, request);
-  const std::vector<Group> groups = split_groups(roles);
+  std::vector<Group> groups = split_groups(roles);
   Index ungrouped = series.rows();
   for (const Group& group : groups) ungrouped -= size_of(group.rows);
 
@@ -78,12 +78,13 @@ inline Report analyse_groups(const Series& series, Request request, const Search
     const double done = real(finished);
     Context context = shown;
     if (worker == 0) context.progress = Progress(request.progress).part(done / real(count), (done + 1) / real(count));
-    const Group& group = groups[at(index / columns)];
+    Group& group = groups[at(index / columns)];
     Roles own = roles;
     if (request.each) own.responses = {roles.responses[at(index % columns)]};
     Finding& finding = report.findings[at(index)];
     try {
-      remarks[at(index)] = analyse_group(own, group.rows, request, context, search, finding);
+      Positions rows = request.each ? group.rows : std::move(group.rows);
+      remarks[at(index)] = analyse_group(own, std::move(rows), request, context, search, finding);
     } catch (const Error& error) {
       if (alone) throw;
       finding = {.error = error.what()};

@@ -60,7 +60,7 @@ class LocalCheck {
   double strength(const Segment& left, const Segment& right) {
     const Range both{left.begin, right.end};
     const double gain = cost_as_one(both) - left.cost - right.cost;
-    const Moments moments = Moments::of(rows_, both, [&](Index row) { return fit_.standardised[row]; });
+    const Moments moments = Moments::of(rows_, both, run_of(fit_.standardised));
     const double used = fit_.found.dispersion;
     const Evidence evidence = spread_ || (level_ && moments.kurtosis() > steps::heavy_tails)
                                   ? by_ranks(left, right)

@@ -17,24 +17,15 @@ namespace seam::detail {
 /// less the drift, so a change gains just the cost of one step. A row's fit is the row before, plus the drift.
 class WalkSegmenter final : public Segmenter {
  public:
-  WalkSegmenter(Rows rows, const Spec& spec) : rows_(std::move(rows)), steps_(at(rows_.count)), spans_(steps_.size()) {
+  WalkSegmenter(Rows rows, const Spec& spec) : rows_(std::move(rows)), steps_(at(rows_.count)) {
     require(rows_.is_level() && rows_.responses() == 1 && !spec.trend,
             "a walk takes one response, and no predictors, lags or trend");
     std::vector<double> rates;
-    for (Index row = 0, last = -1; row < rows_.count; ++row) {
-      if (rows_.weight(row) == 0) continue;
-      if (last >= 0) {
-        // A walk goes on through a gap, and its variance grows with the time.
-        spans_[at(row)] = (std::max)(std::abs(rows_.time(row) - rows_.time(last)), 1.0);
-        steps_[at(row)] = value(row) - value(last);
-        rates.push_back(steps_[at(row)] / spans_[at(row)]);
-      }
-      last = row;
-    }
+    rates.reserve(steps_.size());
+    each_step([&](Index /*row*/, double step, double span) { rates.push_back(step / span); });
     const double count = (std::max)(real(size_of(rates)), 1.0);
     const double drift = median(std::move(rates));
-    for (std::size_t row = 0; row < steps_.size(); ++row)
-      steps_[row] = spans_[row] > 0 ? (steps_[row] - drift * spans_[row]) / std::sqrt(spans_[row]) : 0;
+    each_step([&](Index row, double step, double span) { steps_[at(row)] = (step - drift * span) / std::sqrt(span); });
     dispersion_ =
         spec.dispersion.value_or((std::max)({dot(steps_, steps_) / count, least_dispersion(rows_, true), 1e-300}));
     require_in_range(dispersion_);
@@ -70,21 +61,19 @@ class WalkSegmenter final : public Segmenter {
              .standardised = filled(rows_.count, 0),
              .parameters = 1,
              .rule = Dispersion::noise};
-    std::vector<Description> descriptions;
     for (Index index = 0; index <= size_of(changes); ++index) {
       const Range rows = segment_of(changes, index, rows_.count);
       double mean = 0;
       for (Index row = rows.begin; row < rows.end; ++row) mean += value(row) / real(rows.size());
       const double cost = refit(rows, &made.standardised[rows.begin], 0);
-      descriptions.push_back({.segment = {rows.begin, rows.end, cost, filled(1, mean), filled(1, 0)}});
+      made.found.segments.push_back({rows.begin, rows.end, cost, filled(1, mean), filled(1, 0)});
     }
-    add_segments(std::move(descriptions), rules_, made.found);
+    add_segments({}, rules_, made.found);
     if (!with_fitted) return made;
     made.found.fitted = made.found.residuals = made.standardised;
-    for (Index row = 0; row < rows_.count; ++row) {
-      made.found.residuals[row] *= std::sqrt(dispersion_ * spans_[at(row)]);
-      made.found.fitted[row] = rows_.y[row] - made.found.residuals[row];
-    }
+    each_step(
+        [&](Index row, double /*step*/, double span) { made.found.residuals[row] *= std::sqrt(dispersion_ * span); });
+    for (Index row = 0; row < rows_.count; ++row) made.found.fitted[row] = rows_.y[row] - made.found.residuals[row];
     return made;
   }
 
@@ -108,13 +97,23 @@ class WalkSegmenter final : public Segmenter {
   }
 
  private:
+  /// Calls `each(row, step, span)` for the rows with weight after the first. A walk goes on through a gap, and its
+  /// variance grows with the span of time.
+  template <std::invocable<Index, double, double> Each>
+  void each_step(Each each) const {
+    for (Index row = 0, last = -1; row < rows_.count; ++row) {
+      if (rows_.weight(row) == 0) continue;
+      if (last >= 0) each(row, value(row) - value(last), (std::max)(std::abs(rows_.time(row) - rows_.time(last)), 1.0));
+      last = row;
+    }
+  }
+
   [[nodiscard]] double value(Index row) const { return rows_.y[row] - rows_.shift(row); }
   [[nodiscard]] double gain(Index row) const { return steps_[at(row)] * steps_[at(row)] / (2 * dispersion_); }
 
   Rows rows_;
-  /// The step into each row, less the drift and at a span of 1, and the time since the last row with weight.
+  /// The step into each row, less the drift and at a span of 1.
   std::vector<double> steps_;
-  std::vector<double> spans_;
   double dispersion_ = 1;
   Rules rules_;
 };

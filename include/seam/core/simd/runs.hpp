@@ -36,7 +36,7 @@ SEAM_DETAIL_KERNEL inline double sum_of(Run values) {
   std::size_t i = 0;
   for (; i + lane_count <= values.size(); i += lane_count) sums = sums + load(&values[i]);
   double sum = sums.sum();
-  for (; i < values.size(); ++i) sum += values[i];
+  for (const double value : values.subspan(i)) sum += value;
   return sum;
 }
 
@@ -75,8 +75,14 @@ inline void pull_in_extremes(std::vector<double>& values) {
   for (double& value : values) value = std::clamp(value, -limit, limit);
 }
 
-inline bool is_constant(Run values) {
-  return std::all_of(values.begin(), values.end(), [&](double value) { return value == values.front(); });
+SEAM_DETAIL_KERNEL inline bool is_constant(Run values) {
+  if (values.empty() || values.back() != values.front()) return values.empty();
+  Pack departures = constant<Pack>(0);
+  std::size_t i = 0;
+  for (; i + lane_count <= values.size(); i += lane_count) departures = departures + abs(load(&values[i]) - values[0]);
+  const Run rest = values.subspan(i);
+  return departures.sum() == 0 &&
+         std::all_of(rest.begin(), rest.end(), [&](double value) { return value == values[0]; });
 }
 
 inline Index count_nonzero(Run values) {

@@ -6,6 +6,7 @@
 #include <limits>
 #include <optional>
 
+#include "seam/fit/concepts.hpp"
 #include "seam/fit/smooth/linear_terms.hpp"
 
 namespace seam::detail {
@@ -65,34 +66,44 @@ class LevelSums {
  public:
   /// `terms` must outlive the sums.
   LevelSums(const LinearTerms& terms, const Level& level)
-      : loss_(&terms.loss()), level_(level), weights_(terms.rows().count + 1 + lane_count), sums_(weights_.size()) {
+      : loss_(&terms.loss()), level_(level), scale_(terms.scale()), sums_(terms.rows().count + 1 + lane_count) {
     const Rows& rows = terms.rows();
+    const bool even = rows.weights.size() == 0 && (rows.offset.size() == 0 || loss_->quadratic());
+    if (!even) weights_ = filled(sums_.size(), 0);
     const double centre = level_centre(terms, level, rows.all());
-    double weight = weights_[0] = 0;
+    double weight = 0;
     double sum = sums_[0] = 0;
     double sizes = 0;
     double largest = 0;
     for (Index row = 0; row < rows.count; ++row) {
       const LevelRow each(terms, level, row, centre);
-      weights_[row + 1] = weight += each.weight;
+      weight += each.weight;
+      if (!even) weights_[row + 1] = weight;
       sums_[row + 1] = sum += each.weight * each.response;
       sizes += each.weight * std::abs(each.response);
       largest = (std::max)(largest, each.weight > 0 ? std::abs(each.response) : 0);
     }
-    std::fill_n(&weights_[rows.count + 1], lane_count, weight);
+    if (!even) std::fill_n(&weights_[rows.count + 1], lane_count, weight);
     std::fill_n(&sums_[rows.count + 1], lane_count, sum);
 
     // An error in S counts η times, and one in W counts A(η) times. A log link keeps η within about 20.
     constexpr double precision = 4 * std::numeric_limits<double>::epsilon();
-    const bool even = rows.weights.size() == 0 && (rows.offset.size() == 0 || loss_->quadratic());
     const double uneven = even ? 0 : weight * largest;
     rounding_ = or_never(precision *
                          (sizes * (loss_->quadratic() ? largest : 20) + uneven * (loss_->quadratic() ? largest : 1)));
     least_weight_ = precision * weight + 1e-300;
   }
 
-  [[nodiscard]] const Eigen::VectorXd& weights() const { return weights_; }
-  [[nodiscard]] const Eigen::VectorXd& sums() const { return sums_; }
+  [[nodiscard]] Totals<double> before(Index position) const {
+    return {weights_.size() > 0 ? weights_[position] : scale_ * real(position), sums_[position]};
+  }
+
+  /// Before each of a pack of positions, which may reach past the last row.
+  [[nodiscard]] Totals<Pack> before_each(Index first) const {
+    return {weights_.size() > 0 ? load(&weights_[first]) : scale_ * (real(first) + lane_numbers()),
+            load(&sums_[first])};
+  }
+
   /// The error in any one cost.
   [[nodiscard]] double rounding() const { return rounding_; }
 
@@ -129,8 +140,10 @@ class LevelSums {
  private:
   const AnyLoss* loss_;
   Level level_;
-  Eigen::VectorXd weights_;
+  double scale_;
   Eigen::VectorXd sums_;
+  /// Empty where every row has the weight `scale_`.
+  Eigen::VectorXd weights_;
   double rounding_ = 0;
   double least_weight_ = 0;
 };
