@@ -69,6 +69,7 @@ int run(const cli::Settings& settings) {
 
 int main(int count, char** arguments) {
   cli::use_the_best_build(arguments);
+  cli::keep_freed_memory();
   try {
     const std::optional<cli::Settings> settings = cli::parse_settings(count, arguments);
     if (!settings) return 0;
