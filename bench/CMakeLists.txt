@@ -23,6 +23,9 @@ if(CMAKE_SYSTEM_NAME STREQUAL Linux)
   target_link_libraries(monitor PRIVATE seam::seam)
 endif()
 
+add_executable(mean EXCLUDE_FROM_ALL levels/mean.cpp)
+target_link_libraries(mean PRIVATE seam_runner)
+
 add_executable(call EXCLUDE_FROM_ALL python/call.cpp)
 target_link_libraries(call PRIVATE seam::compiled)
 

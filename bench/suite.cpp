@@ -24,9 +24,8 @@ void add_prepared(const std::string& method, const Design& design,
     for ([[maybe_unused]] const auto iteration : state) work(data);
   };
   auto* added = benchmark::RegisterBenchmark(name.c_str(), body)->Unit(benchmark::kMillisecond)->UseRealTime();
-  // The cubic methods take seconds, and the others are repeated so that the quietest run can be taken.
-  if (method != "Pelt" && !method.starts_with("Se") && design.rows < (method == "Exact" ? 1000000 : 10000000))
-    added->Repetitions(3);
+  // The paper's methods are timed only for the picture. Repetitions give the others' spread.
+  if (!method.starts_with("Se")) added->Repetitions(3);
 }
 
 void add_search(const std::string& method, const Design& design, const seam::Options& options = {},

@@ -1,6 +1,6 @@
 """cliffs.py SEAM [WORD]: the command's time on awkward data and requests, over its time on easy ones.
 
-Each time is the whole run's, with reading, and the quickest of three. WORD picks the rows whose names hold it.
+Each time is the whole run's, with reading. The two take five turns. WORD picks the rows whose names hold it.
 """
 
 import subprocess
@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 sys.path.append(str(Path(__file__).parents[1] / "reports"))
-from tables import figure, print_table
+from tables import figure, print_table, spread
 
 ROWS = 300_000
 LINEAR = ["--model", "linear", "--response", "y"]
@@ -81,6 +82,7 @@ def comparisons() -> Iterator[tuple[str, Run, Run]]:
         return table(5 * wave(rows, rows) + random.normal(size=rows)), [*LINEAR, "--path", "10", "1000"]
 
     yield "`joinpoint`, 10,000 rows over 1,000", bent(10_000), bent(1000)
+    yield "`joinpoint`, 100,000 rows over 10,000", bent(100_000), bent(10_000)
     yield "`--path` on a curve, 100,000 rows over 10,000", curve(100_000), curve(10_000)
     seasonal = table(steps(10_000) + wave(10_000, 1440))
     yield "`--season 1440` over 24", (seasonal, [*LINEAR, "--season", "1440"]), (seasonal, [*LINEAR, "--season", "24"])
@@ -95,17 +97,18 @@ def comparisons() -> Iterator[tuple[str, Run, Run]]:
     )
 
 
-def measure(run: Run) -> tuple[float, int]:
-    """The seconds, and the peak bytes."""
+@contextmanager
+def command_for(run: Run) -> Iterator[list[str]]:
     with tempfile.NamedTemporaryFile(suffix=".csv") as file:
         run[0].to_csv(file.name, index=False)
-        command = ["/usr/bin/time", "-f%M", sys.argv[1], file.name, "--json", *run[1]]
-        times: list[float] = []
-        while len(times) < 3 and sum(times) < 5:
-            start = time.perf_counter()
-            done = subprocess.run(command, capture_output=True, check=True)
-            times.append(time.perf_counter() - start)
-    return min(times), 1024 * int(done.stderr)
+        yield ["/usr/bin/time", "-f%M", sys.argv[1], file.name, "--json", *run[1]]
+
+
+def measure(command: list[str]) -> tuple[float, int]:
+    """The seconds, and the peak bytes."""
+    start = time.perf_counter()
+    done = subprocess.run(command, capture_output=True, check=True)
+    return time.perf_counter() - start, 1024 * int(done.stderr)
 
 
 def main() -> None:
@@ -113,13 +116,14 @@ def main() -> None:
     rows = []
     for name, awkward, easy in comparisons():
         if word in name:
-            slow, quick = measure(awkward)[0], measure(easy)[0]
-            rows.append([name, figure(slow / quick), figure(1e3 * slow), figure(1e3 * quick)])
-    print_table(["Comparison", "Ratio", "First, ms", "Second, ms"], rows)
+            with command_for(awkward) as first, command_for(easy) as second:
+                slow, quick = np.transpose([(measure(first)[0], measure(second)[0]) for _ in range(5)])
+            rows.append([name, spread(slow / quick), figure(1e3 * np.median(slow))])
+    print_table(["Comparison", "Ratio", "First, ms"], rows)
     if not word:
-        print(
-            f"With no option, a million rows take {measure((table(steps(10**6)), []))[1] / 8e6:.1f} times their bytes."
-        )
+        with command_for((table(steps(10**6)), [])) as command:
+            peaks = spread(measure(command)[1] / 8e6 for _ in range(3))
+        print(f"With no option, a million rows take {peaks} times their bytes.")
 
 
 if __name__ == "__main__":

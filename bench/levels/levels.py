@@ -1,7 +1,6 @@
-"""levels.py SEAM [DATA_FOLDER]: changes in the mean, beside skchange's FPOP, at the same penalty."""
+"""levels.py MEAN_PROGRAM [DATA_FOLDER]: changes in the mean, beside skchange's FPOP, at the same penalty."""
 
 import importlib
-import json
 import math
 import subprocess
 import sys
@@ -12,8 +11,10 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+
+sys.path.append(str(Path(__file__).parents[1] / "reports"))
 from kinds import Series
-from tables import figure, print_table
+from tables import figure, print_table, spread
 
 REAL = {"elec2": "nswdemand", "bike_hour": "cnt", "occupancy": "CO2", "noaa_weather": "temp", "well_log": "y"}
 
@@ -36,36 +37,32 @@ def objective(y: Series, changes: list[int]) -> float:
 
 
 def compare(program: str, y: Series) -> list[str]:
-    """FPOP's default penalty is BIC's. It is timed warm, and seam in a new process each time."""
+    """FPOP's default penalty is BIC's. The two take five turns, each the quickest of seven calls.
+
+    seam's first call in each turn is in a new process, whose memory and code have yet to be paged in.
+    """
     fpop = importlib.import_module("skchange.detectors").FPOP
     table = y.reshape(-1, 1)
     theirs = [int(change) for change in fpop().fit(table).predict(table)]
-    their_seconds = min(timeit.repeat(lambda: fpop().fit(table).predict(table), number=1, repeat=7))
-    with tempfile.NamedTemporaryFile(suffix=".csv") as file:
-        np.savetxt(file.name, y, header="y", comments="")
-        command = [
-            program,
-            file.name,
-            "--model",
-            "linear",
-            "--response",
-            "y",
-            "--dispersion",
-            "1",
-            "--min-segment",
-            "1",
-        ]
-        runs = [json.loads(subprocess.check_output([*command, "--json", "--stats"])) for _ in range(7)]
-    seconds = min(run["search_seconds"] for run in runs)
-    own = runs[0]["change_points"]
-    times = [figure(1e9 * seconds / len(y)), figure(their_seconds / seconds)]
+    turns = []
+    with tempfile.NamedTemporaryFile() as file:
+        y.tofile(file.name)
+        for _ in range(5):
+            their_seconds = min(timeit.repeat(lambda: fpop().fit(table).predict(table), number=1, repeat=7))
+            lines = subprocess.check_output([program, file.name, "7"], text=True).split("\n")
+            seconds = [float(word) for word in lines[0].split()]
+            turns.append([min(seconds), their_seconds / min(seconds), their_seconds / seconds[0]])
+    own = [int(word) for word in lines[1].split()]
+    quickest, warm, cold = np.transpose(turns)
+    times = [figure(1e9 * np.median(quickest) / len(y)), spread(warm), spread(cold)]
     return [f"{len(y):,}", f"{len(own):,}", *times, f"{objective(y, own) - objective(y, theirs) + 1e-9:.3f}"]
 
 
 def main() -> None:
     folder = Path(sys.argv[2]) if len(sys.argv) > 2 else None
     rows = [[name, *compare(sys.argv[1], y)] for name, y in series(folder)]
-    print_table(["Series", "Rows", "Changes", "ns a row", "FPOP over seam", "Objective less FPOP's"], rows)
+    ratios = ["FPOP over seam", "Over seam's first call"]
+    print_table(["Series", "Rows", "Changes", "ns a row", *ratios, "Objective less FPOP's"], rows)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from tables import figure, print_table
+from tables import figure, print_table, spread
 
 Times = dict[str, float]
 LOGISTIC = ["--model", "logistic", "--response", "y", "--json", "--stats"]
@@ -92,27 +92,26 @@ RATIOS = [
 
 def report_real(runs: pd.DataFrame) -> None:
     rows = []
-    for name, fast in runs[runs.index.str.startswith("Fast/")].iterrows():
-        exact = runs.loc[name.replace("Fast/", "Exact/")]
+    for name, fast in runs[runs["name"].str.startswith("Fast/")].groupby("name"):
+        exact = runs[runs["name"] == name.replace("Fast/", "Exact/")]
         _, _, file, predictors = name.split("/")
-        times = [figure(1000 * run.real_time / run.rows) for run in (fast, exact)]
-        gap = abs(fast.penalties - exact.penalties)
-        rows.append([f"`{file}`", f"{fast.rows:,.0f}", predictors, f"{exact.changes:.0f}", *times, f"{gap:.3f}"])
+        times = [spread(1000 * run.real_time / run.rows) for run in (fast, exact)]
+        gap = abs(fast.penalties.max() - exact.penalties.max())
+        sizes = [f"{fast.rows.max():,.0f}", predictors, f"{exact.changes.max():.0f}"]
+        rows.append([f"`{file}`", *sizes, *times, f"{gap:.3f}"])
     print_table(["Series", "Rows", "Predictors", "Changes", "Fast, µs a row", "Exact, µs a row", "Fast's gap"], rows)
 
 
 def report_suite(path: Path) -> Times:
-    """Each benchmark's quickest repetition, in milliseconds."""
+    """Each benchmark's median repetition, in milliseconds. A ratio is taken within each repetition."""
     runs = pd.DataFrame(json.loads(path.read_text())["benchmarks"]).query("run_type == 'iteration'")
     runs["name"] = runs["name"].str.replace(r"/repeats:\d+|/real_time", "", regex=True)
-    times: Times = runs.groupby("name")["real_time"].min().to_dict()
-    rows = [
-        (what, figure(times[over] / times[under]), figure(times[over]), figure(times[under]))
-        for what, over, under in RATIOS
-    ]
-    print_table(["Comparison", "Ratio", "First, ms", "Second, ms"], rows)
+    repeats = runs.groupby("name")["real_time"].agg(list).map(np.array)
+    times: Times = repeats.map(np.median).to_dict()
+    rows = [(what, spread(repeats[over] / repeats[under]), figure(times[over])) for what, over, under in RATIOS]
+    print_table(["Comparison", "Ratio", "First, ms"], rows)
     if "penalties" in runs:
-        report_real(runs.dropna(subset="penalties").sort_values("real_time").groupby("name").first())
+        report_real(runs.dropna(subset="penalties"))
     reads = runs.dropna(subset="bytes_per_second")
     print_table(
         ["Reading: rows/digits", "MB/s"], [(run.name, figure(run.bytes_per_second / 1e6)) for run in reads.itertuples()]
@@ -127,7 +126,7 @@ def report_peers(peers: pd.DataFrame) -> None:
         fast = peers[(peers.method == "Fast") & peers.trial.isin(done.trial) & peers.seed.isin(done.seed)]
         results = [
             figure(1000 * done.seconds.mean()),
-            figure(done.seconds.mean() / fast.seconds.mean()),
+            spread(done.seconds.to_numpy() / fast.seconds.to_numpy()),
             f"{done.found.sum():.0f} of {done.changes.sum()}",
             f"{done.rand.mean():.2f}",
         ]
