@@ -100,7 +100,7 @@ inline double misfit_of(const Fit& fit, const Rows& rows, const Engine& engine) 
   }
   if (has_spread(found.segments.front())) return log_deviations;
   const double responses = real(fit.standardised.size() / rows.count);
-  const double weighted = real(size_of(rows.with_weight()));
+  const double weighted = real(rows.weights.size() > 0 ? count_nonzero(run_of(rows.weights, rows.all())) : rows.count);
   const double variance =
       (std::max)(2 * cost / (weighted * responses), least_dispersion(rows, engine.measured()) + 1e-300);
   // Counts are never less noisy than chance makes them.
@@ -109,14 +109,14 @@ inline double misfit_of(const Fit& fit, const Rows& rows, const Engine& engine) 
 }
 
 /// Whether a fit is what its model claims to be. Each of these models can gain much likelihood without being so.
-inline bool is_credible(const Trial& trial, const Fit& fit, const Rows& rows, bool from_below) {
+inline bool is_credible(const Trial& trial, const Fit& fit, double kurtosis, bool from_below) {
   const Moments& moments = trial.signs.moments;
   if (trial.spec.model == Spec::Model::walk)
     return std::abs(moments.lagged_products) <= choosing::walk_correlation * moments.squares;
   if (trial.spec.model == Spec::Model::meanvar)
     return !fit.found.change_points.empty() && trial.inflation <= choosing::slow_noise;
   // From a low start, the steps may only trace a wander or the bursts of a heavy tail.
-  return !from_below || (trial.inflation <= choosing::slow_noise && kurtosis_within(fit, rows) <= steps::heavy_tails);
+  return !from_below || (trial.inflation <= choosing::slow_noise && kurtosis <= steps::heavy_tails);
 }
 
 /// Searches a proposal, and scores it by one penalised likelihood: that of its residuals as white noise plus AR(1),
@@ -129,7 +129,6 @@ inline Trial try_proposal(const Rows& rows, const Seasons& seasons, const Engine
   check_changes(engine, solution);
   const Rows& own = solution.segmenter->rows();
   const Fit fit = solution.segmenter->fit(solution.proof.changes, false);
-  const Noise noise(fit, own, solution.has_predictors());
   const bool walk = proposal.model == Spec::Model::walk;
 
   Trial trial{.spec = solution.spec,
@@ -137,6 +136,10 @@ inline Trial try_proposal(const Rows& rows, const Seasons& seasons, const Engine
               .signs = Signs::of(own, noisiest(own, fit.standardised), fit.found.segments),
               .changes = size_of(fit.found.change_points)};
   trial.perfect = from_below && !fit.noisy && !engine.mean->in_noise_units();
+  const double kurtosis = from_below ? kurtosis_within(fit, own) : 0;
+  // The model's copy of the rows makes way for those of the residuals.
+  solution.segmenter.reset();
+  const Noise noise(fit, solution.terms.rows, solution.has_predictors());
   for (Index j = 0; j < noise.responses() && !trial.perfect; ++j) {
     std::vector<double> z = noise.residuals(j, rows.all());
     const double variance = dot(z, z) / real(size_of(z));
@@ -146,7 +149,7 @@ inline Trial try_proposal(const Rows& rows, const Seasons& seasons, const Engine
     trial.score += real(size_of(z)) / 2 * std::log(std::clamp(innovation_variance(z) / variance, 1e-12, 1.0));
     trial.inflation += (worst_variance(z, 0) * real(size_of(z)) / dot(z, z) - 1) / real(noise.responses());
   }
-  if (!trial.perfect && !is_credible(trial, fit, own, from_below)) return {};
+  if (!trial.perfect && !is_credible(trial, fit, kurtosis, from_below)) return {};
   if (proposal.model == Spec::Model::linear && proposal.trend && !solution.has_predictors())
     trial.spec.check = trial.signs.moments.correlation() <= choosing::curve_correlation;
 

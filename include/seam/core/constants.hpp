@@ -33,6 +33,9 @@ inline constexpr Index most_phases = 60;
 inline constexpr Index allan_blocks = 10;
 /// Above this kurtosis, halfway from normal noise's 3 to Laplace's 6, a mean is a poor guide and ranks take its place.
 inline constexpr double heavy_tails = 4.5;
+/// The share of a penalty that the ranks of a brief line must gain. Five rows above all their neighbours do, and a
+/// spike among four ordinary rows does not.
+inline constexpr double brief_line_share = 0.5;
 /// A step of s deviations pays the penalty times 1 + 1 / s², but s² counts as at least this. Without a floor no length
 /// of series could show a small step.
 inline constexpr double least_squared_size = 0.3;

@@ -156,12 +156,14 @@ class SharedTerms {
     for (Index j = own; j < size_of(factors); ++j) errors_.push_back(error_of(0, factors[at(j)]));
     const std::size_t first_phase = errors_.size();
     errors_.resize(values_.size());
-    for (Index i = 0; i < size_of(present_) && period_ > 0; ++i) {
-      Eigen::VectorXd effect = filled(terms.size(), 0);
-      const bool is_last = plain + i == terms.size();
-      std::fill_n(effect.data() + plain + (is_last ? 0 : i), is_last ? i : 1, 1.0);
-      errors_[first_phase + at(present_[at(i)])] = model.unit() * fit.error_of(0, effect);
-    }
+    if (period_ == 0) return;
+    const Index free = terms.size() - plain;
+    for (Index i = 0; i < free; ++i)
+      errors_[first_phase + at(present_[at(i)])] = model.unit() * fit.error_of(plain + i);
+    // The last phase's effect is minus the sum of the others'.
+    Eigen::VectorXd others = filled(terms.size(), 0);
+    std::fill_n(others.data() + plain, free, 1.0);
+    errors_[first_phase + at(present_.back())] = model.unit() * fit.error_of(0, others);
   }
 
   Rows rows_;

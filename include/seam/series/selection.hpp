@@ -14,7 +14,7 @@ namespace seam::detail {
 class Selection {
  public:
   /// The series' row at each position.
-  Positions order;
+  Subset order;
   /// The positions that are searched. The others have a missing cell, or no weight.
   Subset kept;
   Index dropped = 0;
@@ -26,18 +26,18 @@ class Selection {
   bool needs_label;
   std::vector<Warning> warnings;
 
-  Selection(const Roles& roles, Positions rows, bool descending)
-      : order(std::move(rows)), axis(roles.order), needs_label(roles.label_named) {
-    if (axis == nullptr && roles.label && tells_time(*roles.label)) follow_label(roles);
-    if (roles.order != nullptr || sorted) sort(descending);
+  Selection(const Roles& roles, Positions rows, bool descending) : axis(roles.order), needs_label(roles.label_named) {
+    if (axis == nullptr && roles.label && tells_time(*roles.label)) follow_label(roles, rows);
+    if (roles.order != nullptr || sorted) sort(rows, descending);
+    order = Subset(std::move(rows));
     keep_complete(roles);
   }
 
-  [[nodiscard]] Index row(Index index) const { return order[at(kept[index])]; }
+  [[nodiscard]] Index row(Index index) const { return order[kept[index]]; }
 
   [[nodiscard]] Positions kept_rows() const {
     Positions rows = kept.list();
-    for (Index& position : rows) position = order[at(position)];
+    for (Index& position : rows) position = order[position];
     return rows;
   }
 
@@ -58,14 +58,14 @@ class Selection {
 
   /// `Auto` makes the labels the time axis if they run forwards, or will once sorted. Dates that go back only now and
   /// then may be a clock that was set back, or several series one after another, so those are left as they are.
-  void follow_label(const Roles& roles) {
+  void follow_label(const Roles& roles, const Positions& rows) {
     const Variable& label = *roles.label;
     const std::vector<double>& keys = keys_of(label);
     Index forward = 0;
     Index backward = 0;
     Index blank = 0;
     const double* last = nullptr;
-    for (const Index row : order) {
+    for (const Index row : rows) {
       const double& key = keys[at(row)];
       blank += is_nan(key) && (!is_nan(roles.responses.front()->values[at(row)])) ? 1 : 0;
       if (is_nan(key)) continue;
@@ -73,7 +73,7 @@ class Selection {
       last = &key;
     }
     // A label that is often blank, or takes only a value or two, is a remark and no clock.
-    if (20 * blank > size_of(order) || forward + backward < 2 || !label.faults.empty()) return;
+    if (20 * blank > size_of(rows) || forward + backward < 2 || !label.faults.empty()) return;
     const bool dates = label.kind == Variable::Kind::date;
     const bool sortable = forward == 0 || (dates && 2 * backward > forward);
     if (roles.automatic && (backward == 0 || sortable)) {
@@ -87,14 +87,14 @@ class Selection {
     }
   }
 
-  void sort(bool descending) {
+  void sort(Positions& rows, bool descending) const {
     const std::vector<double>& keys = keys_of(*axis);
     const auto before = [&](Index a, Index b) {
       const double& first = keys[at(a)];
       const double& second = keys[at(b)];
       return !is_nan(first) && (is_nan(second) || (descending ? second < first : first < second));
     };
-    if (!std::is_sorted(order.begin(), order.end(), before)) std::stable_sort(order.begin(), order.end(), before);
+    if (!std::is_sorted(rows.begin(), rows.end(), before)) std::stable_sort(rows.begin(), rows.end(), before);
   }
 
   void keep_complete(const Roles& roles) {
@@ -104,7 +104,7 @@ class Selection {
     std::erase(others, nullptr);
     const bool fills = roles.fills_missing && roles.responses.size() > 1;
     for (Index position = 0; position < size_of(order); ++position) {
-      const Index row = order[at(position)];
+      const Index row = order[position];
       std::size_t known = 0;
       for (const Variable* response : roles.responses)
         known += roles.has_value(*response, row, roles.drops_missing || fills) ? 1 : 0;

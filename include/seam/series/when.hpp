@@ -33,7 +33,7 @@ inline std::optional<Index> position_in_time(const std::string& when, double num
 /// short.
 inline Index position_of(const std::string& when, std::string_view option, const Roles& roles,
                          const Selection& selection) {
-  const Positions& order = selection.order;
+  const Positions order = selection.order.list();
   const auto first_that = [&](auto holds) {
     return static_cast<Index>(std::find_if(order.begin(), order.end(), holds) - order.begin());
   };

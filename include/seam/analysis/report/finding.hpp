@@ -76,9 +76,9 @@ inline Request spelled_out(Request request, const Finding& finding, const Select
   const bool axis_matters =
       selection.axis != nullptr && (selection.sorted || terms.uneven || terms.ties > 0 || selection.dropped > 0);
   // Ordering would move a row that has no time to the end, and with it the positions.
-  const bool blanks = axis_matters && !selection.sorted && terms.ties == 0 &&
-                      std::any_of(selection.order.begin(), selection.order.end(),
-                                  [&](Index row) { return is_nan(selection.axis->values[at(row)]); });
+  const bool blanks =
+      axis_matters && !selection.sorted && terms.ties == 0 &&
+      std::ranges::any_of(selection.order.list(), [&](Index row) { return is_nan(selection.axis->values[at(row)]); });
   if (axis_matters && !blanks && request.order_by.empty()) request.order_by = selection.axis->name;
   if (request.order_by.empty() && finding.time && (blanks || !finding.periods.empty()))
     request.time = finding.time->name;
@@ -143,7 +143,7 @@ inline Remarks analyse_group(const Roles& roles, Positions rows, const Request& 
   for (Eigen::VectorXd* values : {&found.fitted, &found.residuals, &finding.unseasoned})
     *values = over_all_rows(*values, map);
   filter_changes(request, since, finding);
-  finding.rows = std::move(selection.order);
+  finding.rows = selection.order.list();
   finding.dropped = selection.dropped;
   return {terms.filled_cells, roles.order == nullptr ? terms.ties : 0, selection.sorted};
 }

@@ -70,7 +70,14 @@ class LocalCheck {
     const double squared_size =
         2 * evidence.plain * real(both.size()) / (real(left.end - left.begin) * real(right.end - right.begin));
     const double factor = drifts_ ? 1 + 1 / (std::max)(squared_size, steps::least_squared_size) : 1;
-    return evidence.long_run / (factor * (std::max)(fit_.found.penalty, 1e-9));
+    const double penalty = (std::max)(fit_.found.penalty, 1e-9);
+    // A line through a few rows can fit one spike. Ranks cannot judge a slope, but they show whether the rest stand
+    // out.
+    const bool brief = (std::min)(left.end - left.begin, right.end - right.begin) < 2 * fit_.found.min_segment;
+    if (brief && drifts_ && !level_ && moments.kurtosis() > steps::heavy_tails &&
+        by_ranks(left, right).plain < steps::brief_line_share * penalty)
+      return 0;
+    return evidence.long_run / (factor * penalty);
   }
 
   /// From the residuals of the two as one segment and, where the noise may change, from their sizes too.

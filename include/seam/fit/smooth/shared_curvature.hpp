@@ -61,11 +61,23 @@ class SharedCurvature {
 
   /// v'T⁻¹v, without the directions that only the ridge holds.
   [[nodiscard]] double variance_of(Eigen::VectorXd v) const {
+    if (!low_rank_) return factored_variance(std::move(v));
+    const double added = factored_variance(projected(v));
+    return solve_season(v) + added;
+  }
+
+  /// The same for a unit vector. A long season has one for each phase, so it must take no pass over the others.
+  [[nodiscard]] double variance_of(Index j) const {
+    if (!low_rank_) return factored_variance(unit_vector(size(), j));
+    Eigen::VectorXd row(terms_);
+    for (Index k = 0; k < terms_; ++k) row[k] = matrix_(j, k);
+    return diagonal[j] * (1 - shrinkage_ * diagonal[j]) + factored_variance(std::move(row));
+  }
+
+ private:
+  /// v'M⁻¹v, for the matrix M that has been factored.
+  [[nodiscard]] double factored_variance(Eigen::VectorXd v) const {
     double variance = 0;
-    if (low_rank_) {
-      Eigen::VectorXd own = std::exchange(v, projected(v));
-      variance = solve_season(own);
-    }
     for (Index j = 0; j < v.size(); ++j) {
       if (v[j] == 0) continue;
       for (Index i = j + 1; i < v.size(); ++i) v[i] -= cholesky_.lower(i, j) * v[j];
@@ -74,7 +86,6 @@ class SharedCurvature {
     return variance;
   }
 
- private:
   /// `matrix_` then holds Z, and `diagonal` the inverse of D.
   void factor_low_rank(double ridge) {
     for (Index j = 0; j < size(); ++j) diagonal[j] = 1 / (diagonal[j] + ridge);

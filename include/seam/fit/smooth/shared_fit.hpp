@@ -45,6 +45,9 @@ class SharedFit {
     return std::sqrt((std::max)(curvature_.variance_of(std::move(direction)), 0.0));
   }
 
+  /// That of entry j of θ, which must be a shared one.
+  [[nodiscard]] double error_of(Index j) const { return std::sqrt((std::max)(curvature_.variance_of(j - own_), 0.0)); }
+
  private:
   struct Part {
     Range rows;

@@ -59,6 +59,7 @@ std::optional<Positions> search_blocks(const Costs& costs, const Rules& rules, P
     if (nodes.split(*path, caution, (std::min)(rules.rows / 4, rules.rows - spent))) {
       spent += nodes.size();
     } else if (rules.roughly && long_segment * size_of(*path) < rules.rows) {
+      nodes.split(*path, 0, rules.rows + 1);
       nodes.pin();
     } else {
       return std::nullopt;
