@@ -54,7 +54,7 @@ TEST_CASE("the costs of a scan show a burst that lies across the proposals' grid
     const Index first = 105 + 10 * random.below(130);
     sample.y.segment(first, 10).array() += 5;
     const auto model = model_for(sample.x, sample.y, seam::Linear{});
-    const Changes moves = promising_moves(model->fitter(), {}, rules);
+    const Changes moves = promising_moves(model->fitter(), {}, rules, true);
     listed += std::ranges::count(moves, first) > 0 && std::ranges::count(moves, first + 10) > 0 ? 1 : 0;
   }
   CHECK(listed >= 7);

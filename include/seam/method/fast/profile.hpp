@@ -112,10 +112,10 @@ inline void add_bursts(const Eigen::VectorXd& before, Range rows, const Rules& r
 /// What the profile favours around each change and each end. At each position t it is the least objective with a change
 /// at t and the others among `changes`, so one curve prices moving a change, adding one, and putting one for two.
 template <Fitter F>
-Positions promising_moves(const F& fitter, const Positions& changes, const Rules& rules) {
+Positions promising_moves(const F& fitter, const Positions& changes, const Rules& rules, bool with_bursts) {
   Positions moves;
   auto [before, after] = one_sided_profiles(fitter, changes, rules);
-  for (Index index = 0; index <= size_of(changes); ++index)
+  for (Index index = 0; index <= size_of(changes) && with_bursts; ++index)
     add_bursts(before, segment_of(changes, index, rules.rows), rules, moves);
   const Eigen::VectorXd profile = both_sides(std::move(before), after);
   Index from = 0;

@@ -114,7 +114,8 @@ class Refinement {
   [[nodiscard]] Positions moves_in(Range window, const Positions& all_changes) const {
     const Rules rules = priced().within(window);
     const Positions changes = inside(all_changes, window);
-    Positions moves = promising_moves(quick_fitter(model_), changes, rules);
+    // Other costs also jump where no row fits badly, as the lasso's does when a column enters.
+    Positions moves = promising_moves(quick_fitter(model_), changes, rules, HasQuickTerms<M>);
     for (const Index change : changes) rules.add_grid({change - 2, change + 2}, 1, moves);
     for (Index& move : moves) move += window.begin;
     return moves;

@@ -148,8 +148,8 @@ class Nodes {
     const Index middle = (first(node) + last(node)) / 2;
     const double gain = cost_between(begin, end) - cost_between(begin, middle) - cost_between(middle, end);
     const double own_gain = std::abs(cost_between(first(node), last(node)) - cost(node));
-    // Where the block itself gains most, it holds a burst, and only its neighbours could hold the same one.
-    if (gain <= own_gain) return 1;
+    // A change that pays only by the block's own levels is chance or a burst, which no farther block would share.
+    if (gain <= (std::max)(own_gain, rules_.penalty)) return 1;
     return 1 + own_gain / (gain * (1 / real(middle - begin) + 1 / real(end - middle)));
   }
 
