@@ -114,8 +114,10 @@ class Refinement {
   [[nodiscard]] Positions moves_in(Range window, const Positions& all_changes) const {
     const Rules rules = priced().within(window);
     const Positions changes = inside(all_changes, window);
-    // Other costs also jump where no row fits badly, as the lasso's does when a column enters.
-    Positions moves = promising_moves(quick_fitter(model_), changes, rules, HasQuickTerms<M>);
+    // A robust loss is high at any spike, and the lasso's cost jumps where a column enters. Neither shows a burst.
+    bool with_bursts = false;
+    if constexpr (HasQuickTerms<M>) with_bursts = model_.quick_terms().loss().self_concordant();
+    Positions moves = promising_moves(quick_fitter(model_), changes, rules, with_bursts);
     for (const Index change : changes) rules.add_grid({change - 2, change + 2}, 1, moves);
     for (Index& move : moves) move += window.begin;
     return moves;

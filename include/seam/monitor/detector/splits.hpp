@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <span>
 
+#include "seam/fit/cholesky.hpp"
 #include "seam/fit/smooth/running.hpp"
 #include "seam/monitor/detector/constants.hpp"
 #include "seam/search/candidates.hpp"
