@@ -61,6 +61,16 @@ SEAM_DETAIL_KERNEL inline void standardise(const Tile& tile, TileColumn& z) {
   }
 }
 
+/// Writes the fitted values and the residuals at θ, if they were asked for.
+inline void write_fitted(const LinearTerms& terms, const Units& units, const Eigen::VectorXd& theta, Range rows,
+                         RowOutput output) {
+  for (Index row = rows.begin; row < rows.end && output.fitted != nullptr; ++row) {
+    const double mean = terms.loss().mean(terms.eta(row, theta));
+    output.fitted[row - rows.begin] = units.response * mean;
+    output.residuals[row - rows.begin] = units.response * (terms.rows().y[row] - mean);
+  }
+}
+
 /// Reads the segment's rows at θ. `each` sees every tile, with Fisher's information as its curvature.
 template <class EachTile>
 void describe_rows(const LinearTerms& terms, const Units& units, const Eigen::VectorXd& theta, Description& found,
@@ -88,15 +98,11 @@ void describe_rows(const LinearTerms& terms, const Units& units, const Eigen::Ve
   }
   found.squares = squares;
   found.lagged_products = lagged_products;
-  for (Index row = rows.begin; row < rows.end && output.fitted != nullptr; ++row) {
-    const double mean = terms.loss().mean(terms.eta(row, theta));
-    output.fitted[row - rows.begin] = units.response * mean;
-    output.residuals[row - rows.begin] = units.response * (terms.rows().y[row] - mean);
-  }
+  write_fitted(terms, units, theta, rows, output);
 }
 
-/// The same for least squares about one level, with no weight or offset. It is the commonest job, and may have
-/// thousands of segments.
+/// The residuals' sums for least squares about one level, with no weight or offset. It is the commonest job, and may
+/// have thousands of segments.
 inline void describe_mean(const LinearTerms& terms, double level, Description& found, double* standardised) {
   const Run y = run_of(terms.rows().y, {found.segment.begin, found.segment.end});
   const double root = std::sqrt(terms.scale());

@@ -113,8 +113,9 @@ class LinearModel {
     Segment& segment = found.segment;
     const double own = level / rows_.x(0, 0);
     double information = 0;
-    if (terms_.quadratic() && rows_.weights.size() == 0 && rows_.offset.size() == 0 && output.fitted == nullptr) {
+    if (terms_.quadratic() && rows_.weights.size() == 0 && rows_.offset.size() == 0) {
       describe_mean(terms_, level, found, output.standardised);
+      if (output.fitted != nullptr) write_fitted(terms_, units_, filled(1, own), rows, output);
       information = terms_.scale() * real(rows.size());
     } else {
       describe_rows(terms_, units_, filled(1, own), found, output, [&](const Tile& tile) {
