@@ -28,9 +28,20 @@ template <Loss L, Method M = Fast>
 }
 
 template <Matrix X, Column Y, Loss L, Method M = Fast>
-[[nodiscard]] Segmentation detect(const X& x, const Y& y, const L& loss, const Options& options = {},
-                                  const M& method = {}) {
-  return detect(Data(x, y), loss, options, method);
+[[nodiscard]] Segmentation detect(const X& x, const Y& y, const L& loss, const Options& options, const M& method = {}) {
+  return detect(Data(x, y, detail::Threads{options.threads}), loss, options, method);
+}
+
+/// With the default options. It compiles none of the terms that they can add.
+template <Matrix X, Column Y, Loss L, Method M = Fast>
+[[nodiscard]] Segmentation detect(const X& x, const Y& y, const L& loss) {
+  auto rows = static_cast<detail::Rows>(Data(x, y));
+  Spec spec;
+  detail::Context context;
+  const detail::Engine engine = detail::engine_for(loss, M{}, rows, spec, context);
+  Segmentation found = detail::run_plain(std::move(rows), engine, spec);
+  detail::complete(spec, found);
+  return found;
 }
 
 /// Chooses the model too. Whatever `options` set is obeyed.

@@ -54,10 +54,22 @@ TEST_CASE("the costs of a scan show a burst that lies across the proposals' grid
     const Index first = 105 + 10 * random.below(130);
     sample.y.segment(first, 10).array() += 5;
     const auto model = model_for(sample.x, sample.y, seam::Linear{});
-    const Changes moves = promising_moves(model->fitter(), {}, rules, true);
+    seam::detail::Guesses guesses;
+    const Changes moves = promising_moves(model->fitter(), {}, rules, true, guesses);
     listed += std::ranges::count(moves, first) > 0 && std::ranges::count(moves, first + 10) > 0 ? 1 : 0;
   }
   CHECK(listed >= 7);
+}
+
+TEST_CASE("Fast finds a slight segment that is longer than the stretches that it joins", "[method][slow]") {
+  // The noise alternates, so no stretch shows a change by chance, and one change alone gains under a penalty.
+  constexpr Index rows = 600000;
+  const MatrixXd x =
+      MatrixXd::NullaryExpr(rows, 2, [](Index row, Index j) { return j == 0 || row % 4 < 2 ? 1.0 : -1.0; });
+  VectorXd y = VectorXd::NullaryExpr(rows, [](Index row) { return row % 2 == 0 ? 1.0 : -1.0; });
+  y.segment(200000, 200000).array() += 0.027;
+  const auto found = seam::detect(x, y, seam::Linear{}, {.dispersion = 1.0});
+  CHECK(seam::hausdorff_distance(found.change_points, {200000, 400000}, rows) < 2000);
 }
 
 TEST_CASE("a few absurd values in a predictor do not lead Fast astray", "[method][slow]") {

@@ -4,9 +4,13 @@
 
 namespace {
 
+MatrixXd working_x(const seam::detail::Rows& rows) {
+  return Eigen::Map<const MatrixXd>(&rows.x[0], rows.x.stride(), rows.x.cols());
+}
+
 /// Algorithms 1 and 2 for the segment that starts at row 0, written as they are printed.
 struct Transcription {
-  const MatrixXd& x;
+  MatrixXd x;
   const VectorXd& y;
   /// H gains μI / 2 for each row, or the row's information if μ is 0.
   double mu = 0;
@@ -96,7 +100,7 @@ TEST_CASE("SeGD, SeN and their extensions follow the paper's formulas step by st
   const auto sample = simulated({.rows = 300, .columns = 3});
   const auto owned = model_for(sample.x, sample.y, seam::Logistic{});
   const auto& model = *owned;
-  const MatrixXd& x = model.terms().rows().x;
+  const MatrixXd x = working_x(model.rows());
   const seam::SeGD segd{.mu = 0.8};
   const seam::SeN sen{.ridge = 2.0};
   follow(model, segd.with(), {.x = x, .y = sample.y, .mu = 0.8});
@@ -117,7 +121,7 @@ TEST_CASE("proximal SeGD follows the paper's formula step by step", "[method]") 
                 seam::Lasso{.cost = seam::SparseCost::objective, .lambda = seam::Lambda::printed, .noise = 1.0});
   const auto& model = *owned;
   follow(model, seam::SeGD{.mu = 20.0}.with(),
-         {.x = model.terms().rows().x,
+         {.x = working_x(model.rows()),
           .y = sample.y,
           .mu = 20,
           .lambda = std::sqrt(2 * std::log(8)),
@@ -146,7 +150,7 @@ TEST_CASE("backward updating mixes in the next candidate's estimate", "[method]"
   CHECK(distance(with_share(0), last_coefficients(model, seam::SeN{}.with())) == 0);
 
   // With a share of 1, θ is the younger segment's after rows 3 to 39, and then 2, 1 and 0.
-  Transcription naive{.x = model.terms().rows().x, .y = sample.y};
+  Transcription naive{.x = working_x(model.rows()), .y = sample.y};
   const seam::detail::Pilots pilots(model, 10);
   naive.earlier = naive.theta = pilots.at_row(3);
   naive.h = 4 * pilots.row_curvature() * MatrixXd::Identity(5, 5);

@@ -24,7 +24,7 @@ void check_thread_counts(const seam::Simulation& sample, const Loss& loss, const
 TEST_CASE("the answer is the same, to the bit, on any number of threads", "[threads]") {
   Random random(70);
   const auto large = Design::Size::large;
-  check_thread_counts(simulated({.model = Design::Model::poisson, .rows = 50000, .columns = 2, .changes = 1}),
+  check_thread_counts(simulated({.model = Design::Model::poisson, .rows = 140000, .columns = 2, .changes = 1}),
                       seam::Poisson{}, seam::Fast{});
   check_thread_counts(random_sample(Design::Model::poisson, random, 34000, 2, 400), seam::Poisson{}, seam::Fast{});
   check_thread_counts(

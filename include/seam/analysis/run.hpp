@@ -26,12 +26,8 @@ inline void add_proof(const Proof& proof, Segmentation& found) {
   found.optimal = proof.optimal && found.objective <= proof.objective + proof.gap;
 }
 
-/// Says how far to trust the fit of the changes that a search found, and adds what the search knows nothing of.
-inline void describe(Fit& fit, const Segmenter& segmenter, const Proof& proof, const Regression& terms,
-                     const Spec& spec) {
-  diagnose(fit, segmenter.rows(), spec);
-  Segmentation& found = fit.found;
-  add_proof(proof, found);
+/// Adds what a search knows nothing of: the outliers, the shared coefficients and any doubt about the offset.
+inline void describe_terms(const Regression& terms, Segmentation& found) {
   found.outliers = terms.outliers;
   warn_of_late_change(found);
   if (terms.shared) terms.shared->complete(found);
@@ -42,17 +38,34 @@ inline void describe(Fit& fit, const Segmenter& segmenter, const Proof& proof, c
   }
 }
 
+/// Searches rows that have their terms, fits the segments, and says how far to trust them.
+inline Segmentation search_and_diagnose(const Segmenter& segmenter, const Spec& spec, const Context& context) {
+  const Proof proof = segmenter.search(segmenter.rules(), context.progress);
+  Fit fit = segmenter.fit(proof.changes, context.fitted);
+  diagnose(fit, segmenter.rows(), spec);
+  add_proof(proof, fit.found);
+  return std::move(fit.found);
+}
+
+/// A run of a spec that names no terms, and no nuisance to estimate.
+inline Segmentation run_plain(Rows rows, const Engine& engine, Spec spec) {
+  require_few_enough(rows, engine, spec);
+  require_meaning(rows, engine, spec);
+  const auto segmenter = engine.segmenter(std::move(rows), spec, 1);
+  spec.trend = engine.continuous;
+  return search_and_diagnose(*segmenter, spec, {});
+}
+
 inline Segmentation run(Rows rows, const Engine& engine, Spec spec, Context context) {
   Regression terms = add_terms(std::move(rows), engine, spec);
   estimate_nuisance(terms, engine, spec, context);
   const auto segmenter = engine.segmenter(std::move(terms.rows), spec, context.threads);
   spec.trend = spec.trend || engine.continuous;
-  const Proof proof = segmenter->search(segmenter->rules(), context.progress);
-  Fit fit = segmenter->fit(proof.changes, context.fitted);
-  describe(fit, *segmenter, proof, terms, spec);
-  if (context.confidence) fit.found.changes = segmenter->assess(fit.found, *context.confidence, {});
+  Segmentation found = search_and_diagnose(*segmenter, spec, context);
+  describe_terms(terms, found);
+  if (context.confidence) found.changes = segmenter->assess(found, *context.confidence, {});
   context.progress.report(1);
-  return std::move(fit.found);
+  return found;
 }
 
 /// Fills in what `spec` left to the run, and gives the run the shape that `spec` holds.

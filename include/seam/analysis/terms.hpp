@@ -17,8 +17,6 @@ struct Regression {
   Positions outliers{};
   std::optional<SharedTerms> shared{};
   bool raw_exposure = false;
-  /// Whether x is one constant column. It takes a pass over the rows to tell, and each change asks.
-  bool level = false;
 };
 
 inline bool shares(const Rows& rows, const Spec& spec) { return !rows.shared.empty() || spec.season > 0; }
@@ -34,7 +32,7 @@ inline void require_few_enough(const Rows& rows, const LossTraits& loss, const S
           "; use fewer predictors, levels or lags, or the lasso");
   require(rows.responses() <= most_responses, "there are ", rows.responses(), " responses, and the limit is ",
           most_responses, "; search them in parts, or each by itself");
-  require(size_of(rows.shared) + spec.season <= longest_season, "there would be ", size_of(rows.shared) + spec.season,
+  require(rows.shared.cols() + spec.season <= longest_season, "there would be ", rows.shared.cols() + spec.season,
           " shared coefficients and phases of a season, and the limit is ", longest_season);
 }
 
@@ -52,7 +50,7 @@ inline void require_meaning(const Rows& rows, const LossTraits& loss, const Spec
   const bool level = spec.lags == 0 && rows.is_level() && rows.x(0, 0) != 0;
   require(!loss.continuous || level,
           "a broken line takes a constant, and no predictors or lags; give predictors as shared ones");
-  const bool bare = level && !spec.trend && !shares(rows, spec) && rows.offset.size() == 0;
+  const bool bare = level && !spec.trend && !shares(rows, spec) && rows.offset.empty();
   require(
       !loss.joint || !loss.joint->ranks || bare,
       "ranks have no scale for a predictor, an offset, a trend, lags or a season to act on; fit the median instead");
@@ -92,7 +90,7 @@ inline Regression add_terms(Rows rows, const LossTraits& loss, const Spec& spec)
     terms.outliers = sharing ? outliers_beside_shared(terms.rows, loss, spec) : outliers_of(terms.rows, loss);
   for (const Index row : terms.outliers) terms.rows.set_aside(row);
   if (spec.lags > 0) add_lags(terms.rows, spec.lags, loss.mean);
-  terms.level = terms.rows.is_level();
+  terms.rows.x.remember_level();
   if (sharing) terms.rows = terms.shared.emplace(std::move(terms.rows), loss, spec).start();
   return terms;
 }

@@ -7,7 +7,7 @@
 
 #include "seam/core/options.hpp"
 #include "seam/core/result.hpp"
-#include "seam/core/rows.hpp"
+#include "seam/core/rows/rows.hpp"
 #include "seam/core/spec.hpp"
 
 // Rows that take no part in a search, and the way back from the positions among the others.
@@ -40,7 +40,7 @@ struct RowMap {
   }
 };
 
-inline bool has_weightless(const Rows& rows) { return rows.weights.size() > 0 && least_of(run_of(rows.weights)) == 0; }
+inline bool has_weightless(const Rows& rows) { return !rows.weights.empty() && least_of(rows.weights.column()) == 0; }
 
 /// A minimum segment that the user gives counts the rows of no weight too, so they must stay. One of 1 makes no
 /// difference, except to a line that `bends`, which may then do so at such a row.

@@ -37,7 +37,7 @@ inline bool fill_rules(const Rows& rows, Spec& spec) {
                               moved / 2 + std::sqrt(moved * 1.5 * log_n) + 1.5 * log_n);
   }
   if (!spec.min_segment && level) {
-    const Index times = rows.cuts.empty() || rows.times.size() == 0
+    const Index times = rows.cuts.empty() || rows.times.empty()
                             ? rows.count
                             : size_of(by_time(rows, rows.all(), [](Index) { return 0.0; }));
     const Index shortest = spread ? choosing::spread_rows : spec.trend ? choosing::line_rows : choosing::level_rows;
@@ -53,11 +53,11 @@ inline bool fill_rules(const Rows& rows, Spec& spec) {
 inline bool may_be_logged(const Rows& rows) {
   bool wide = false;
   for (Index j = 0; j < rows.responses(); ++j) {
-    const Run y = run_of(rows.y_of(j));
+    const Run y = rows.y.column(j);
     if (least_of(y) <= 0) return false;
     wide = wide || greatest_of(y) > choosing::least_ratio_for_log * least_of(y);
   }
-  return wide && rows.offset.size() == 0;
+  return wide && rows.offset.empty();
 }
 
 /// What a proposal must gain over a plain level.
@@ -71,7 +71,7 @@ inline double lead_for(const Spec& spec, const Rows& rows) {
 
 /// Tries the shapes that the rows may have, from the plainest. What one leaves in its residuals says which to try next.
 template <Method M>
-Trial best_shape(const Rows& rows, const Seasons& seasons, const Spec& plain, Context& context) {
+Trial best_shape(const Rows& rows, const Outset& outset, const Spec& plain, Context& context) {
   Trial best;
   const auto propose = [&](Spec::Model model, bool trend, bool from_below = false) {
     Spec proposal = plain;
@@ -79,7 +79,7 @@ Trial best_shape(const Rows& rows, const Seasons& seasons, const Spec& plain, Co
     proposal.trend = trend;
     proposal.check = model != Spec::Model::walk;
     if (!fill_rules(rows, proposal) && best.score < never) return Trial{};
-    Trial trial = try_proposal(rows, seasons, chosen_engine(M{}, rows, proposal), proposal, from_below, context);
+    Trial trial = try_proposal(outset, chosen_engine(M{}, rows, proposal), proposal, from_below, context);
     trial.score += lead_for(proposal, rows);
     // Rounding must not decide between two that are equal.
     if (trial.score < best.score - 1e-6) best = trial;
@@ -120,13 +120,16 @@ template <Method M>
 Trial best_on_scale(const Rows& rows, Spec plain, Context& context) {
   const Engine engine = chosen_engine(M{}, rows, plain);
   require_steps_have_meaning(rows, engine, plain);
-  const Seasons seasons =
+  Seasons seasons =
       plain.seasons ? first_seasons(rows, engine, plain, *plain.seasons) : find_seasons(rows, engine, plain);
   plain.seasons = seasons.listed();
-  Trial best = best_shape<M>(rows, seasons, plain, context);
+  Outset outset(rows, std::move(seasons), engine, plain.clip);
+  Trial best = best_shape<M>(rows, outset, plain, context);
+  // Changing noise weighs the rows of a season in its own way.
+  if (best.spec.model != Spec::Model::meanvar || plain.seasons->empty()) best.outset = std::move(outset);
   require_in_range(std::abs(best.score));
   // The Jacobian of the logarithm.
-  for (Index j = 0; j < rows.responses() && plain.log; ++j) best.score += sum_of(run_of(rows.y_of(j), rows.all()));
+  for (Index j = 0; j < rows.responses() && plain.log; ++j) best.score += sum_of(rows.y.column(j));
   return best;
 }
 
@@ -222,7 +225,8 @@ Segmentation choose_and_detect(Rows all, const Options& options, const M& method
     if (spec.model == Spec::Model::automatic) spec = (best = choose<Quick>(rows, spec, context)).spec;
     const bool can = Searches<M, JointModel<JointTable>> || !is_joint(spec, rows);
     const Engine engine = can ? chosen_engine(method, rows, spec) : chosen_engine(Quick{}, rows, spec);
-    Solution solution = run_steps(std::move(rows), engine, spec, context, (std::max)(given.season, steps::most_phases));
+    Solution solution = run_steps(std::move(rows), engine, spec, context, (std::max)(given.season, steps::most_phases),
+                                  std::exchange(best.outset, std::nullopt));
     Segmentation found = std::move(solution.fit.found);
     drop_answered_warnings(given, spec, found);
     complete(spec, found);

@@ -51,7 +51,8 @@ void search_group(Rows rows, const R& request, Context context, Finding& finding
   const Engine engine = engine_asked_for(request, finding.method, rows, spec, context);
   const Typical typical(rows);
   Solution solution =
-      run_steps(std::move(rows), engine, spec, context, (std::max)(request.spec.season, steps::most_phases));
+      run_steps(std::move(rows), engine, spec, context, (std::max)(request.spec.season, steps::most_phases),
+                chosen ? std::exchange(chosen->outset, std::nullopt) : std::nullopt);
   finding.season = solution.spec.season;
   finding.periods = solution.seasons.periods();
   if (spec.season > 0) finding.periods.insert(finding.periods.begin(), real(spec.season));

@@ -16,7 +16,7 @@ namespace seam::detail {
 /// Whole numbers are often measurements, as a flow or a price is. They are counts if they scatter as counts do. They
 /// may scatter more if they reach 0, since no logarithm then serves.
 inline bool scatters_as_counts(Rows rows, const AnyLoss& poisson) {
-  const bool reaches_zero = least_of(run_of(rows.y)) == 0;
+  const bool reaches_zero = least_of(rows.y.column()) == 0;
   whiten(rows);
   const Spread spread = block_spread(LinearTerms(rows, poisson));
   if (spread.freedom < 1) return false;
@@ -44,14 +44,14 @@ inline Spec::Model model_for(const Rows& rows, const AnyLoss& poisson) {
   if (rows.has_exposure) return Spec::Model::poisson;
   if (rows.has_trials) return Spec::Model::logistic;
   std::int64_t divisor = 0;
-  for (const double value : run_of(rows.y)) {
+  for (const double value : rows.y.column()) {
     if (value < 0 || value > choosing::largest_count || value != std::floor(value)) return Spec::Model::linear;
     if (divisor != 1) divisor = std::gcd(divisor, static_cast<std::int64_t>(value));
   }
   // Multiples of a larger number are measurements in small units.
   if (divisor > 1) return Spec::Model::linear;
-  if (greatest_of(run_of(rows.y)) == 1 && least_of(run_of(rows.y)) == 0) return Spec::Model::logistic;
-  const bool counts = rows.offset.size() > 0 ? offset_is_a_log(rows) : scatters_as_counts(rows, poisson);
+  if (greatest_of(rows.y.column()) == 1 && least_of(rows.y.column()) == 0) return Spec::Model::logistic;
+  const bool counts = !rows.offset.empty() ? offset_is_a_log(rows) : scatters_as_counts(rows, poisson);
   return counts ? Spec::Model::poisson : Spec::Model::linear;
 }
 

@@ -19,7 +19,7 @@ inline std::vector<Season> calendar_seasons(const Rows& rows) {
   for (const Season::Unit unit : {Season::Unit::day, Season::Unit::week, Season::Unit::year}) {
     if (rows.clock_step > 0 && rows_in({unit}, rows) >= 2) found.push_back({unit});
   }
-  if (rows.clock_step == 0 && rows.cycle.period > 0) found.push_back({.rows = real(rows.cycle.period)});
+  if (rows.clock_step == 0 && rows.period > 0) found.push_back({.rows = real(rows.period)});
   std::erase_if(found, [&](const Season& season) {
     return choosing::least_cycles * rows_in(season, rows) > Seasons::span_of(rows);
   });

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "seam/choose/fourier.hpp"
-#include "seam/core/simd/runs.hpp"
+#include "seam/core/order.hpp"
 
 // The period of a season that no dates give away, from the periodogram.
 namespace seam::detail {
@@ -36,7 +36,13 @@ class Spectrum {
   [[nodiscard]] std::optional<double> period(double longest, double base) const {
     const auto lowest = static_cast<Index>(std::ceil(size_ / longest));
     Index peak = lowest;
-    for (Index k = lowest; k < size_of(power_); ++k) peak = ratio(k) > ratio(peak) ? k : peak;
+    // The frequencies that share a floor are compared by their power alone.
+    for (Index begin = lowest, end = 0; begin < size_of(power_); begin = end) {
+      end = (std::min)((floor_number(begin) + 1) * (reach_ / 2) - reach_ / 4, size_of(power_));
+      const auto best =
+          static_cast<Index>(std::max_element(power_.begin() + begin, power_.begin() + end) - power_.begin());
+      if (ratio(best) > ratio(peak)) peak = best;
+    }
     // The largest of n exponentials is near log n, and the floor has an error of its own.
     if (peak >= size_of(power_) || ratio(peak) < 2 * std::log(count_) + 8) return std::nullopt;
     // Differences weaken a fundamental beside its harmonics. Here only a few places are tried, so less will do.
@@ -58,7 +64,8 @@ class Spectrum {
   }
 
  private:
-  [[nodiscard]] double floor_at(Index k) const { return floors_[at((k + reach_ / 4) / (reach_ / 2))]; }
+  [[nodiscard]] Index floor_number(Index k) const { return (k + reach_ / 4) / (reach_ / 2); }
+  [[nodiscard]] double floor_at(Index k) const { return floors_[at(floor_number(k))]; }
   [[nodiscard]] double ratio(Index k) const { return k < size_of(power_) ? power_[at(k)] / floor_at(k) : 0; }
 
   /// The log likelihood that the first harmonics of a frequency gain, by Goertzel's recursion, one in each lane.

@@ -26,6 +26,8 @@ struct Trial {
   /// It fits every outcome or count, as one change does for a run of zeros and then of ones.
   bool perfect = false;
   Index changes = 0;
+  /// What its search started from, if that serves a run of `spec` too.
+  std::optional<Outset> outset{};
 };
 
 /// The variance between neighbouring rows, in the units of the dispersion. No change raises it.
@@ -48,7 +50,7 @@ inline void search_at_its_noise(const Engine& engine, bool from_below, Context& 
     solution.spec.dispersion = dispersion;
     solution.segmenter = engine.segmenter(rows, solution.spec, context.threads);
     Rules rules = solution.segmenter->rules();
-    rules.roughly = rows.count >= choosing::long_series;
+    rules.roughly = true;
     solution.proof = solution.segmenter->search(rules, context.progress.next_round());
     const Fit fit = solution.segmenter->fit(solution.proof.changes, false);
     solution.spec.dispersion = fit.found.dispersion;
@@ -100,7 +102,7 @@ inline double misfit_of(const Fit& fit, const Rows& rows, const Engine& engine) 
   }
   if (has_spread(found.segments.front())) return log_deviations;
   const double responses = real(fit.standardised.size() / rows.count);
-  const double weighted = real(rows.weights.size() > 0 ? count_nonzero(run_of(rows.weights, rows.all())) : rows.count);
+  const double weighted = real(rows.count_with_weight(rows.all()));
   const double variance =
       (std::max)(2 * cost / (weighted * responses), least_dispersion(rows, engine.measured()) + 1e-300);
   // Counts are never less noisy than chance makes them.
@@ -121,12 +123,12 @@ inline bool is_credible(const Trial& trial, const Fit& fit, double kurtosis, boo
 
 /// Searches a proposal, and scores it by one penalised likelihood: that of its residuals as white noise plus AR(1),
 /// plus BIC's price for each coefficient, the penalty for each change, and the seasons' degrees of freedom.
-inline Trial try_proposal(const Rows& rows, const Seasons& seasons, const Engine& engine, const Spec& proposal,
-                          bool from_below, Context& context) {
-  Solution solution{proposal, seasons};
-  solve_with_seasons(
-      rows, engine, [&](Solution& one) { search_at_its_noise(engine, from_below, context, one); }, solution);
+inline Trial try_proposal(const Outset& outset, const Engine& engine, const Spec& proposal, bool from_below,
+                          Context& context) {
+  Solution solution = solve_with_seasons(outset, engine, proposal,
+                                         [&](Solution& one) { search_at_its_noise(engine, from_below, context, one); });
   check_changes(engine, solution);
+  const Rows& rows = solution.terms.rows;
   const Rows& own = solution.segmenter->rows();
   const Fit fit = solution.segmenter->fit(solution.proof.changes, false);
   const bool walk = proposal.model == Spec::Model::walk;

@@ -24,6 +24,11 @@ class Progress {
     return inner;
   }
 
+  /// For item `index` of `count` equal ones.
+  [[nodiscard]] Progress share(Index index, Index count) const {
+    return part(real(index) / real(count), real(index + 1) / real(count));
+  }
+
   /// For a loop of unknown length: each round takes half of what is left.
   [[nodiscard]] Progress next_round() {
     const Progress round = part(0, 0.5);

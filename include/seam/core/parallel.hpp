@@ -16,7 +16,7 @@ namespace seam::detail {
 /// More threads than cores only take memory. A processor that does not tell its cores counts as having two.
 inline Index useful_threads(Index asked) {
   static const auto cores = static_cast<Index>((std::max)(std::thread::hardware_concurrency(), 2U));
-  return (std::min)(asked, cores);
+  return std::clamp<Index>(asked, 1, cores);
 }
 
 /// Calls `task(item, worker)` for each item below `count`. Worker 0 is the calling thread. An
@@ -25,17 +25,21 @@ inline void parallel_for(Index count, Index threads, const std::function<void(In
   // A loop inside a threaded one stays on its thread, so that no more run than were asked for.
   static thread_local bool inside = false;
   const Index workers = inside ? 1 : std::clamp<Index>(count, 1, useful_threads(threads));
+  if (workers == 1) {
+    for (Index item = 0; item < count; ++item) task(item, 0);
+    return;
+  }
   std::atomic<Index> next = 0;
   std::atomic<bool> failed = false;
   std::exception_ptr failure;
   const auto work = [&](Index worker) {
-    const bool was_inside = std::exchange(inside, inside || workers > 1);
+    inside = true;
     try {
       for (Index item = next++; item < count && !failed; item = next++) task(item, worker);
     } catch (...) {
       if (!failed.exchange(true)) failure = std::current_exception();
     }
-    inside = was_inside;
+    inside = false;
   };
   std::vector<std::thread> helpers(at(workers - 1));
   for (Index worker = 1; worker < workers; ++worker) {
@@ -51,5 +55,28 @@ inline void parallel_for(Index count, Index threads, const std::function<void(In
   }
   if (failure) std::rethrow_exception(failure);
 }
+
+/// One pass over some rows, in parts. They depend on the rows alone, so a sum over them is the same on any number of
+/// threads.
+class Pass {
+ public:
+  /// A pass over fewer than `least_rows` is over before a thread has started.
+  Pass(Range rows, Index threads, Index least_rows = 32768)
+      : rows_(rows), threads_(threads), parts_(std::clamp<Index>(rows.size() / least_rows / 2 * 2, 1, most_parts)) {}
+
+  [[nodiscard]] Index parts() const { return parts_; }
+
+  /// Calls `task(rows, index)` for each part.
+  void run(const std::function<void(Range, Index)>& task) const {
+    parallel_for(parts_, threads_, [&](Index index, Index /*worker*/) { task(part_of(rows_, index, parts_), index); });
+  }
+
+ private:
+  static constexpr Index most_parts = 32;
+
+  Range rows_;
+  Index threads_;
+  Index parts_;
+};
 
 }  // namespace seam::detail

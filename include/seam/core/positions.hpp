@@ -35,12 +35,16 @@ inline Range segment_of(const Positions& changes, Index index, Index rows) {
   return {index == 0 ? 0 : changes[at(index - 1)], index == size_of(changes) ? rows : changes[at(index)]};
 }
 
+inline Positions shifted(Positions positions, Index by) {
+  for (Index& position : positions) position += by;
+  return positions;
+}
+
 /// The positions strictly inside `window`, counted from its start.
 inline Positions inside(const Positions& positions, Range window) {
-  Positions some(std::upper_bound(positions.begin(), positions.end(), window.begin),
-                 std::lower_bound(positions.begin(), positions.end(), window.end));
-  for (Index& position : some) position -= window.begin;
-  return some;
+  return shifted({std::upper_bound(positions.begin(), positions.end(), window.begin),
+                  std::lower_bound(positions.begin(), positions.end(), window.end)},
+                 -window.begin);
 }
 
 /// The segments that touch any of `places`, with `beside` more on each side, joined where they overlap.
@@ -57,44 +61,5 @@ inline std::vector<Range> windows_around(const Positions& places, const Position
   }
   return windows;
 }
-
-/// A list of rows or positions. Most often it is 0, 1, 2 and so on, and then it takes no memory.
-class Subset {
- public:
-  Subset() = default;
-  explicit Subset(Positions listed) : listed_(std::move(listed)), size_(size_of(listed_)) {
-    Index same = 0;
-    while (same < size_ && listed_[at(same)] == same) ++same;
-    if (same == size_) listed_ = Positions();
-  }
-
-  [[nodiscard]] Index size() const { return size_; }
-  [[nodiscard]] Index operator[](Index index) const { return listed_.empty() ? index : listed_[at(index)]; }
-  [[nodiscard]] Index back() const { return (*this)[size_ - 1]; }
-
-  /// The list must be sorted.
-  [[nodiscard]] Index count_before(Index position) const {
-    if (listed_.empty()) return (std::min)(position, size_);
-    return static_cast<Index>(std::lower_bound(listed_.begin(), listed_.end(), position) - listed_.begin());
-  }
-
-  [[nodiscard]] Positions list() const {
-    Positions all(at(size_));
-    for (Index index = 0; index < size_; ++index) all[at(index)] = (*this)[index];
-    return all;
-  }
-
-  void push_back(Index position) {
-    if (position != size_ || !listed_.empty()) {
-      if (listed_.empty()) listed_ = list();
-      listed_.push_back(position);
-    }
-    ++size_;
-  }
-
- private:
-  Positions listed_;
-  Index size_ = 0;
-};
 
 }  // namespace seam::detail

@@ -38,7 +38,7 @@ struct Weighting {
   void write(const Expansion<Pack>& local, Index i, Tile& tile) const {
     const Index row = tile.rows.begin + i;
     Pack weight = constant<Pack>(scale);
-    if (rows.weights.size() > 0) weight *= load(&rows.weights[row]);
+    if (!rows.weights.empty()) weight *= load(&rows.weights[row]);
     const Pack least = saturated.size() > 0 ? load(&saturated[row]) : constant<Pack>(0);
     store(weight * (local.value - least), tile.value[at(i)]);
     store(weight * local.slope, tile.slope[at(i)]);
@@ -82,7 +82,7 @@ class AnyLoss {
   [[nodiscard]] std::string check(double y) const { return kernels_->check(y); }
   [[nodiscard]] Rows checked(Rows rows) const { return kernels_->checked(std::move(rows)); }
   [[nodiscard]] bool shows_dispersion(const Rows& rows) const { return kernels_->shows_dispersion(rows); }
-  [[nodiscard]] Eigen::VectorXd saturated(const Eigen::VectorXd& y) const { return kernels_->saturated(y); }
+  [[nodiscard]] Eigen::VectorXd saturated(const Columns& y) const { return kernels_->saturated(y); }
 
  private:
   struct Traits {
@@ -104,7 +104,7 @@ class AnyLoss {
     [[nodiscard]] virtual std::string check(double y) const = 0;
     [[nodiscard]] virtual Rows checked(Rows rows) const = 0;
     [[nodiscard]] virtual bool shows_dispersion(const Rows& rows) const = 0;
-    [[nodiscard]] virtual Eigen::VectorXd saturated(const Eigen::VectorXd& y) const = 0;
+    [[nodiscard]] virtual Eigen::VectorXd saturated(const Columns& y) const = 0;
   };
 
   template <LinearPredictorLoss L>
@@ -127,9 +127,7 @@ class AnyLoss {
     [[nodiscard]] bool shows_dispersion(const Rows& rows) const override {
       return detail::shows_dispersion(loss, rows);
     }
-    [[nodiscard]] Eigen::VectorXd saturated(const Eigen::VectorXd& y) const override {
-      return saturated_losses(loss, y);
-    }
+    [[nodiscard]] Eigen::VectorXd saturated(const Columns& y) const override { return saturated_losses(loss, y); }
 
     void fill(Evaluation evaluation, const Weighting& weighting, Tile& tile) const override {
       if (evaluation == Evaluation::start) {
@@ -185,7 +183,7 @@ class AnyLoss {
       const Index row = tile.rows.begin + i;
       Pack eta = load(&tile.slope[at(i)]);
       // An overflow times 0 would be NaN.
-      if (data.weights.size() > 0) eta = if_positive(load(&data.weights[row]), eta, constant<Pack>(0));
+      if (!data.weights.empty()) eta = if_positive(load(&data.weights[row]), eta, constant<Pack>(0));
       weighting.write(expand_pack(eta, load(&data.y[row])), i, tile);
     }
   }

@@ -36,7 +36,7 @@ inline Range tile_at(Index begin, Range rows) { return {begin, (std::min)(begin 
 /// Adds Σ l''xx' to a block of the Hessian: `Width` columns from `left`, against `Register::square` from `top`. A block
 /// on the diagonal is a triangle, and adds its columns' gradient too. All the sums share each load.
 template <Index Width, bool Diagonal>
-void add_block(const Tile& tile, const ByColumns& x, Index left, Index top, Quadratic& to) {
+void add_block(const Tile& tile, const Columns& x, Index left, Index top, Quadratic& to) {
   constexpr Index height = Diagonal ? Width : Register::square;
   const auto each_sum = [](auto each) {
     unrolled<Width>([&](auto j) { unrolled<Diagonal ? j + 1 : height>([&](auto k) { each(j, k); }); });
@@ -45,7 +45,7 @@ void add_block(const Tile& tile, const ByColumns& x, Index left, Index top, Quad
   std::array<Register, Width> gradient;
   unrolled<Width>([&](auto j) { gradient[j] = Register::zero(); });
   each_sum([&](auto j, auto k) { sums[j][k] = gradient[j]; });
-  const Index stride = x.rows();
+  const Index stride = x.stride();
   const double* const lefts = &x(tile.rows.begin, left);
   const double* const tops = Diagonal ? lefts : &x(tile.rows.begin, top);
   for (Index i = 0, size = tile.rows.size(); i < size; i += Register::size) {
@@ -62,7 +62,7 @@ void add_block(const Tile& tile, const ByColumns& x, Index left, Index top, Quad
 }
 
 /// Adds the tile to the sums: Σ l, Σ l'', Σ l'x and Σ l''xx'.
-SEAM_DETAIL_KERNEL inline void accumulate(const Tile& tile, const ByColumns& x, Quadratic& sums) {
+SEAM_DETAIL_KERNEL inline void accumulate(const Tile& tile, const Columns& x, Quadratic& sums) {
   sums.value += tile.total();
   sums.mass += tile.sum_of(tile.curvature);
   for (Index left = 0, size = sums.gradient.size(); left < size; left += Register::square) {

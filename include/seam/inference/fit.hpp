@@ -29,14 +29,8 @@ struct Fit {
   double cost_of_units = 0;
 };
 
-/// What a `Description` holds besides its segment.
-struct SlopeSums {
-  double squares = 0;
-  double lagged_products = 0;
-};
-
 /// Sums the objective, and returns whether the segments leave any noise.
-inline bool add_segments(const std::vector<SlopeSums>& slopes, const Rules& rules, Segmentation& found) {
+inline bool add_segments(const LagSums& slopes, const Rules& rules, Segmentation& found) {
   found.objective = rules.penalty * real(size_of(found.change_points));
   for (const Segment& segment : found.segments) {
     found.objective += segment.cost + rules.length_term(segment.end - segment.begin);
@@ -44,15 +38,11 @@ inline bool add_segments(const std::vector<SlopeSums>& slopes, const Rules& rule
       require_in_range(std::abs(segment.coefficients[j] / 1e8) + segment.standard_errors[j] / 1e8);
     }
   }
-  double squares = 0;
-  double lagged_products = 0;
-  for (const SlopeSums& own : slopes) {
-    squares += own.squares;
-    lagged_products += own.lagged_products;
-  }
+
   require_in_range(found.objective);
-  const bool noisy = is_finite(squares) && squares > 1e-3 * real(rules.rows) / (std::max)(found.dispersion, 1.0);
-  found.autocorrelation = noisy ? lagged_products / squares : 0;
+  const bool noisy =
+      is_finite(slopes.squares) && slopes.squares > 1e-3 * real(rules.rows) / (std::max)(found.dispersion, 1.0);
+  found.autocorrelation = noisy ? slopes.lagged_products / slopes.squares : 0;
   return noisy;
 }
 
@@ -114,16 +104,18 @@ Fit fit_segments(const M& model, const Rules& rules, const Positions& changes, b
   fit.standardised.setZero(rules.rows * responses);
   if (with_fitted) found.fitted = found.residuals = fit.standardised;
   found.segments.resize(changes.size() + 1);
-  std::vector<SlopeSums> slopes(found.segments.size());
+  std::vector<LagSums> slopes(found.segments.size());
   parallel_for(size_of(slopes), rules.threads_for_a_pass(), [&](Index index, Index /*worker*/) {
     const Index first = segment_of(changes, index, rules.rows).begin;
     const auto from = [&](Eigen::VectorXd& values) { return values.size() > 0 ? &values[first] : nullptr; };
     Description own =
         fits.describe(index, {from(found.fitted), from(found.residuals), from(fit.standardised), rules.rows});
     found.segments[at(index)] = std::move(own.segment);
-    slopes[at(index)] = {own.squares, own.lagged_products};
+    slopes[at(index)] = own.slopes;
   });
-  fit.noisy = add_segments(slopes, rules, found);
+  LagSums all;
+  for (const LagSums& own : slopes) all += own;
+  fit.noisy = add_segments(all, rules, found);
   return fit;
 }
 

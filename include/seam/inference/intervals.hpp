@@ -23,7 +23,8 @@ Eigen::VectorXd split_costs(const F& fitter, const Rules& window) {
   Eigen::VectorXd after = before;
   Scan(fitter, window, false, tolerance).run(0, window.rows, before);
   Scan(fitter, window, true, tolerance).run(0, window.rows, after);
-  return both_sides(std::move(before), after);
+  for (Index t = 0; t <= window.rows; ++t) before[t] += after[window.rows - t];
+  return before;
 }
 
 /// Finds the ends of a change's interval. The scans say where to look, and exact fits decide, since a

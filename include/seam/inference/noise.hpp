@@ -17,7 +17,7 @@ namespace seam::detail {
 template <class Value>
 std::vector<double> by_time(const Rows& rows, Range range, Value value) {
   std::vector<double> series(at(range.size()));
-  if (rows.weights.size() == 0 && rows.times.size() == 0) {
+  if (rows.weights.empty() && rows.times.empty()) {
     for (Index row = range.begin; row < range.end; ++row) series[at(row - range.begin)] = value(row);
     return series;
   }
@@ -138,7 +138,7 @@ class Noise {
     double variance = 0;
     double count = 0;
     for (Index j = 0; j < responses(); ++j) {
-      const bool in_place = rows_.weights.size() == 0 && rows_.times.size() == 0;
+      const bool in_place = rows_.weights.empty() && rows_.times.empty();
       const std::vector<double> joined = in_place ? std::vector<double>() : residuals(j, range);
       const Run z = in_place ? run_of(fit_.standardised, range_of(j, range)) : Run(joined);
       count = real(size_of(z));
@@ -167,7 +167,7 @@ class Noise {
     double largest = 0;
     double count = 0;
     for (Index j = 0; j < rows_.x.cols(); ++j) {
-      const Run x = column_of(rows_.x, j).subspan(at(range.begin), at(range.size()));
+      const Run x = rows_.x.part(range, j);
       const double size = norm_of(x) / std::sqrt(real(range.size()));
       if (size == 0) continue;
       const auto score = [&](Index row) {

@@ -42,7 +42,7 @@ struct Moments {
 
   /// Of z itself, by packs where every row has weight.
   SEAM_DETAIL_KERNEL static Moments of(const Rows& rows, Range range, Run z) {
-    if (rows.weights.size() > 0 || range.size() <= lane_count)
+    if (!rows.weights.empty() || range.size() <= lane_count)
       return of(rows, range, [&](Index row) { return z[at(row)]; });
     const Index head = 1 + (range.size() - 1) % lane_count;
     const Moments first = of(rows, {range.begin, range.begin + head}, [&](Index row) { return z[at(row)]; });
@@ -99,9 +99,11 @@ inline double line_lead(Run z, const std::vector<Segment>& segments) {
   for (std::size_t index = 1; index < segments.size(); ++index) {
     const Segment& left = segments[index - 1];
     const Segment& right = segments[index];
-    const double error = std::hypot(left.standard_errors[0], right.standard_errors[0]);
-    if (error == 0) continue;
-    const double step = (right.coefficients[0] - left.coefficients[0]) / error;
+    const double unit = left.standard_errors[0] + right.standard_errors[0];
+    if (unit == 0) continue;
+    const double share = left.standard_errors[0] / unit;
+    const double step =
+        (right.coefficients[0] - left.coefficients[0]) / (unit * std::sqrt(1 - 2 * share * (1 - share)));
     const double a = real(left.end - left.begin);
     const double b = real(right.end - right.begin);
     const auto [product, squares] = slope_sums(z, {left.begin, right.end});

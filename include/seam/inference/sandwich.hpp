@@ -30,24 +30,25 @@ class Sandwich {
       : rows_(rows), segment_(found.segments[at(index)]), size_(segment_.coefficients.size() / rows.responses()) {
     theta_ = vector_of(run_of(segment_.coefficients, {response * size_, (response + 1) * size_}));
     const Index length = segment_.end - segment_.begin;
-    own_ = {.count = length, .x = zeros(length + lane_count, size_)};
+    own_ = {.count = length, .x = Columns::all(length, size_, 0)};
+    double* const own = own_.x.edit();
     const AnyLoss& mean = *loss.mean;
     // Least squares needs no scale, and this one only keeps its squares in range.
     const double unit = !mean.in_noise_units() ? 1
-                        : loss.joint           ? largest_size(run_of(rows.y_of(response), range())) + 1e-300
+                        : loss.joint           ? largest_size(rows.y.part(range(), response)) + 1e-300
                                                : std::sqrt(found.dispersion);
-    const Eigen::VectorXd& offset = response > 0 ? rows.others[at(response - 1)].offset : rows.offset;
+
     for (Index row = segment_.begin; row < segment_.end; ++row) {
-      const double eta = (predictor(row) + (offset.size() > 0 ? offset[row] : 0)) / unit;
-      const Expansion<double> local = mean.expected(eta, rows.y_of(response)[row] / unit);
+      const double eta = (predictor(row) + rows.shift(row, response)) / unit;
+      const Expansion<double> local = mean.expected(eta, rows.y(row, response) / unit);
       const double root = std::sqrt(rows.weight(row) * local.curvature);
       const double spread = std::sqrt(mean.score_variance() != 1 ? mean.score_variance() : local.curvature);
       z_.push_back(spread > 0 ? -std::sqrt(rows.weight(row)) * local.slope / spread : 0);
       // The lasso's errors take its choice of columns as known.
       for (Index j = 0; j < size_; ++j)
-        own_.x(row - segment_.begin, j) = loss.plain || theta_[j] != 0 ? root * x(row, j) / unit : 0;
+        own[j * own_.x.stride() + row - segment_.begin] = loss.plain || theta_[j] != 0 ? root * x(row, j) / unit : 0;
     }
-    if (largest_size({own_.x.data(), at(own_.x.size())}) > 0) basis_ = whiten(own_);
+    if (largest_size({own, at(own_.x.stride() * size_)}) > 0) basis_ = whiten(own_);
     if (loss.joint && loss.joint->ranks) use_signs(segment_.standard_errors[response]);
   }
 
@@ -69,13 +70,13 @@ class Sandwich {
   [[nodiscard]] Contrast contrast(const Eigen::VectorXd& factors) const {
     Contrast made{.value = dot(factors, theta_), .parameters = real(size_of(basis_.source))};
     // The columns are orthogonal, each with a squared length of n, so no matrix is left to invert.
-    std::vector<double> shares(at(own_.x.rows()));
+    std::vector<double> shares(at(own_.count));
     for (Index k = 0; k < size_of(basis_.source); ++k)
-      add_multiple(dot(run_of(factors), column_of(basis_.to_user, k)) / real(own_.count), column_of(own_.x, k),
+      add_multiple(dot(run_of(factors), column_of(basis_.to_user, k)) / real(own_.count), own_.x.column(k),
                    shares.data());
     const double length = norm_of(shares);
     made.unit_variance = fixed_variance_ > 0 ? fixed_variance_ : length * length;
-    const double scale = length > 0 ? std::sqrt(real(count_with_weight())) / length : 0;
+    const double scale = length > 0 ? std::sqrt(real(rows_.count_with_weight(range()))) / length : 0;
     made.scores = by_time(rows_, range(), [&](Index row) {
       return scale * shares[at(row - segment_.begin)] * z_[at(row - segment_.begin)];
     });
@@ -83,10 +84,6 @@ class Sandwich {
   }
 
  private:
-  [[nodiscard]] Index count_with_weight() const {
-    return rows_.weights.size() > 0 ? count_nonzero(run_of(rows_.weights, range())) : own_.count;
-  }
-
   /// A median's error is that of its order statistics, and its scores are the residuals' signs.
   void use_signs(double standard_error) {
     fixed_variance_ = standard_error * standard_error;

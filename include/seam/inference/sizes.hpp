@@ -51,8 +51,7 @@ class Sizer {
         level_(level),
         normal_(normal_quantile(level)) {
     typical_ = filled(found.segments.front().coefficients.size() / rows.responses(), 0);
-    for (Index j = 0; j < rows.x.cols(); ++j)
-      typical_[j] = sum_of(column_of(rows.x, j).first(at(rows.count))) / real(rows.count);
+    for (Index j = 0; j < rows.x.cols(); ++j) typical_[j] = sum_of(rows.x.column(j)) / real(rows.count);
   }
 
   [[nodiscard]] bool has_trend() const { return typical_.size() > rows_.x.cols(); }
@@ -110,12 +109,11 @@ class Sizer {
 
   /// Each side's total over the new segment is linear in its coefficients, to first order.
   [[nodiscard]] Estimate total_effect(const Sandwich& left, const Sandwich& right, Index response) const {
-    const Eigen::VectorXd& offset = response > 0 ? rows_.others[at(response - 1)].offset : rows_.offset;
     const auto total_under = [&](const Sandwich& side) {
       Eigen::VectorXd factors = filled(side.size(), 0);
       double total = 0;
       for (Index row = right.range().begin; row < right.range().end; ++row) {
-        const double eta = side.predictor(row) + (offset.size() > 0 ? offset[row] : 0);
+        const double eta = side.predictor(row) + rows_.shift(row, response);
         const double trials = rows_.has_trials ? rows_.weight(row) : 1;
         total += trials * scale_(eta);
         for (Index j = 0; j < side.size(); ++j) factors[j] += trials * scale_.slope(eta) * side.x(row, j);
@@ -160,9 +158,9 @@ class Sizer {
   void add_slopes(const Sandwich& left, const Sandwich& right, Size& size) const {
     const Sides slope{left.coefficient(left.size() - 1), right.coefficient(left.size() - 1)};
     size.slope = slope;
-    if (!scale_.multiplies() || rows_.clock.empty() || rows_.clock.back() == rows_.clock.front()) return;
-    const double steps =
-        days_in_a_year * (rows_.time(rows_.count - 1) - rows_.time(0)) / (rows_.clock.back() - rows_.clock.front());
+    if (!scale_.multiplies() || rows_.clock.empty() || rows_.clock[rows_.count - 1] == rows_.clock[0]) return;
+    const double steps = days_in_a_year * (rows_.time(rows_.count - 1) - rows_.time(0)) /
+                         (rows_.clock[rows_.count - 1] - rows_.clock[0]);
     // A calendar's months differ in length, and a year still has twelve.
     const double in_a_year =
         rows_.clock_step > 27 && std::abs(steps / std::round(steps) - 1) < 0.01 ? std::round(steps) : steps;

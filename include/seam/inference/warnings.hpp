@@ -103,7 +103,7 @@ inline void diagnose(Fit& fit, const Rows& rows, const Spec& spec) {
 /// the steps from each count to the next, or it is too large to be the log of anything that is counted.
 inline bool is_raw_exposure(const Rows& rows) {
   constexpr double largest_log = 40;
-  if (rows.offset.size() == 0 || rows.has_exposure || least_of(run_of(rows.offset)) <= 0) return false;
+  if (rows.offset.empty() || rows.has_exposure || least_of(rows.offset.column()) <= 0) return false;
   double as_given = 0;
   double as_log = 0;
   for (Index row = 1; row < rows.count; ++row) {
@@ -111,7 +111,7 @@ inline bool is_raw_exposure(const Rows& rows) {
     as_given += std::pow(step - (rows.offset[row] - rows.offset[row - 1]), 2);
     as_log += std::pow(step - std::log(rows.offset[row] / rows.offset[row - 1]), 2);
   }
-  return greatest_of(run_of(rows.offset)) > largest_log || as_given > 2 * as_log;
+  return greatest_of(rows.offset.column()) > largest_log || as_given > 2 * as_log;
 }
 
 }  // namespace seam::detail

@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include "seam/core/error.hpp"
-#include "seam/core/rows.hpp"
+#include "seam/core/rows/rows.hpp"
 #include "seam/loss/links.hpp"
 #include "seam/loss/logistic.hpp"
 

@@ -68,13 +68,13 @@ bool shows_dispersion(const L& loss, const Rows& rows) {
 
 /// The least loss that each row can have, or nothing if that is 0 throughout.
 template <class L>
-Eigen::VectorXd saturated_losses(const L& loss, const Eigen::VectorXd& y) {
+Eigen::VectorXd saturated_losses(const L& loss, const Columns& y) {
   Eigen::VectorXd least;
   if constexpr (requires { loss.saturated(0.0); }) {
-    for (Index row = 0; row < y.size(); ++row) {
+    for (Index row = 0; row < y.stride(); ++row) {
       const double value = loss.saturated(y[row]);
       if (value == 0) continue;
-      if (least.size() == 0) least.setZero(y.size());
+      if (least.size() == 0) least.setZero(y.stride());
       least[row] = value;
     }
   }

@@ -39,21 +39,28 @@ SEAM_DETAIL_KERNEL inline std::vector<double> running_median(const std::vector<d
 }
 
 /// Pulls the response in to within three deviations of its running median. It returns the rows that were over twice as
-/// far out. `y` is that of `one`, or its original.
-inline Positions clip_response(const Rows& one, const AnyLoss& loss, Eigen::VectorXd& y) {
+/// far out.
+inline Positions clip_response(Rows& rows, Index response, const AnyLoss& loss) {
   constexpr Index nearby = steps::nearby_steps;
   constexpr double deviations = steps::clip_deviations;
-  const Remainder left = remainder_of(one, loss);
+  const Remainder left = remainder_of(rows.response(response), loss);
   if (left.size() < nearby) return {};
   const std::vector<double> middle = running_median(left.values);
   const auto distance = [&](Index i) { return std::abs(left.values[at(i)] - middle[at(i)]) * left.precision(i); };
-  std::vector<double> distances(middle.size());
-  for (Index i = 0; i < left.size(); ++i) distances[at(i)] = distance(i);
-  const double reach =
-      (std::max)(deviations * Steps(left).noise(), quantile_of(std::move(distances), 1 - steps::most_clipped));
-
-  Positions far_out;
+  // At most a few of the rows are clipped, however heavy the tail.
+  double reach = deviations * Steps(left).noise();
+  std::vector<double> distances;
+  Positions beyond;
   for (Index i = 0; i < left.size(); ++i) {
+    if (distance(i) <= reach) continue;
+    distances.push_back(distance(i));
+    beyond.push_back(i);
+  }
+  const auto unclipped = static_cast<Index>((1 - steps::most_clipped) * real(left.size() - 1));
+  if (const Index rank = unclipped - (left.size() - size_of(beyond)); rank >= 0)
+    reach = select_rank(distances, at(rank));
+  Positions far_out;
+  for (const Index i : beyond) {
     if (distance(i) <= reach) continue;
     // The noise may be higher on either side than in the series as a whole.
     const auto noise_over = [&](Index first) {
@@ -64,7 +71,7 @@ inline Positions clip_response(const Rows& one, const AnyLoss& loss, Eigen::Vect
     };
     const double share =
         (std::max)(reach, deviations * (std::max)(noise_over(i - nearby), noise_over(i))) / distance(i);
-    if (share < 1) y[left.rows[i]] -= (1 - share) * (left.values[at(i)] - middle[at(i)]);
+    if (share < 1) rows.y.edit(response)[left.rows[i]] -= (1 - share) * (left.values[at(i)] - middle[at(i)]);
     if (share < 0.5) far_out.push_back(left.rows[i]);
   }
   return far_out;
@@ -73,10 +80,9 @@ inline Positions clip_response(const Rows& one, const AnyLoss& loss, Eigen::Vect
 /// Clips each response. With one, the rows that lay very far out are also given no weight, and are returned. With
 /// several, that would cost the other responses their rows.
 inline Positions clip(Rows& rows, const AnyLoss& loss) {
-  for (Index j = 0; j < rows.responses() && rows.responses() > 1; ++j)
-    clip_response(rows.response(j), loss, rows.y_of(j));
+  for (Index j = 0; j < rows.responses() && rows.responses() > 1; ++j) clip_response(rows, j, loss);
   if (rows.responses() > 1) return {};
-  Positions far_out = clip_response(rows, loss, rows.y);
+  Positions far_out = clip_response(rows, 0, loss);
   for (const Index row : far_out) rows.set_aside(row);
   return far_out;
 }

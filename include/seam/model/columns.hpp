@@ -11,8 +11,8 @@
 namespace seam::detail {
 
 inline void add_trend(Rows& rows) {
-  const Index column = rows.add_columns(1);
-  for (Index row = 0; row < rows.count; ++row) rows.x(row, column) = rows.time(row);
+  double* const column = rows.x.edit(rows.add_columns(1));
+  for (Index row = 0; row < rows.count; ++row) column[row] = rows.time(row);
 }
 
 /// A step in time beyond which a row is missing.
@@ -51,9 +51,10 @@ inline void add_lags(Rows& rows, Index lags, const std::optional<AnyLoss>& loss)
   for (Index j = 0; j < rows.responses(); ++j) {
     const std::vector<double> values = lagged_values(rows.response(j), loss);
     for (Index lag = 1; lag <= lags; ++lag) {
+      double* const column = rows.x.edit(first + (lag - 1) * rows.responses() + j);
       for (Index row = 0; row < rows.count; ++row) {
         const Index source = known[at((std::max)(known_before[at(row)] - lag, Index{0}))];
-        rows.x(row, first + (lag - 1) * rows.responses() + j) = values[at(source)];
+        column[row] = values[at(source)];
       }
     }
   }

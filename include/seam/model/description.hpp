@@ -24,11 +24,23 @@ struct ModelSettings {
 /// The error in a reported cost.
 inline constexpr double reported = 1e-11;
 
-/// A segment, with the sums that give its residuals' autocorrelation.
-struct Description {
-  Segment segment;
+/// The sums that give the autocorrelation of some residuals.
+struct LagSums {
   double squares = 0;
   double lagged_products = 0;
+
+  static LagSums of(Run z) { return {dot(z, z), dot(z.first(z.size() - 1), z.subspan(1))}; }
+
+  void operator+=(const LagSums& more) {
+    squares += more.squares;
+    lagged_products += more.lagged_products;
+  }
+};
+
+/// A segment, and those sums for the slopes of its rows' losses, in units of the noise.
+struct Description {
+  Segment segment;
+  LagSums slopes{};
 };
 
 /// Where a segment writes its rows' values, from its first row on.
@@ -96,24 +108,8 @@ void describe_rows(const LinearTerms& terms, const Units& units, const Eigen::Ve
     }
     each(tile);
   }
-  found.squares = squares;
-  found.lagged_products = lagged_products;
+  found.slopes = {terms.noise_variance() * squares, terms.noise_variance() * lagged_products};
   write_fitted(terms, units, theta, rows, output);
-}
-
-/// The residuals' sums for least squares about one level, with no weight or offset. It is the commonest job, and may
-/// have thousands of segments.
-inline void describe_mean(const LinearTerms& terms, double level, Description& found, double* standardised) {
-  const Run y = run_of(terms.rows().y, {found.segment.begin, found.segment.end});
-  const double root = std::sqrt(terms.scale());
-  std::size_t i = 0;
-  for (; i + lane_count <= y.size(); i += lane_count) store((load(&y[i]) - level) * root, standardised[i]);
-  for (; i < y.size(); ++i) standardised[i] = (y[i] - level) * root;
-  const Run z(standardised, y.size());
-  const double squares = dot(z, z);
-  found.segment.cost = squares / 2;
-  found.squares = terms.scale() * squares;
-  found.lagged_products = terms.scale() * dot(z.first(z.size() - 1), z.subspan(1));
 }
 
 /// Of the coefficients `to_user` θ. Each row is scaled first, so that extreme units do not overflow.

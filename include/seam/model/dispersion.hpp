@@ -34,7 +34,7 @@ inline constexpr double least_ratio = 1e-9;
 
 /// The least noise, in the units of `rows` and at weight 1.
 inline double least_deviation(const Rows& rows) {
-  return least_noise * largest_size(run_of(rows.y)) * std::sqrt(rows.mean_weight());
+  return least_noise * largest_size(rows.y.column()) * std::sqrt(rows.mean_weight());
 }
 
 inline Dispersion shown_rule(const LinearTerms& terms) {
@@ -117,7 +117,7 @@ inline Spread block_spread(const LinearTerms& terms) {
   const Rows& rows = terms.rows();
   const bool measured = terms.loss().in_noise_units();
   // Zeros say little about the spread, so sparse counts take longer blocks.
-  const Index others = measured ? rows.count : (std::max)(Index{1}, count_nonzero(run_of(rows.y, rows.all())));
+  const Index others = measured ? rows.count : (std::max)(Index{1}, count_nonzero(rows.y.column()));
   const Index wanted = share_of(rows.count, (std::max)(Index{20}, 4 * terms.size()), others);
   const Index length = std::clamp(rows.count / 4, terms.size() + 2, wanted);
   const Index count = (std::max)(Index{1}, rows.count / length);
@@ -159,9 +159,28 @@ struct Units {
 };
 
 inline void divide_response(Rows& rows, double by, Units& units) {
-  rows.y /= by;
-  rows.offset /= by;
+  rows.y.divide_by(by);
+  rows.offset.divide_by(by);
   units.response *= by;
+}
+
+inline double largest_response(const Rows& rows) {
+  return (std::max)(largest_size(rows.y.column()), largest_size(rows.offset.column()));
+}
+
+/// Least squares has the same costs whether y is divided by the noise or the loss by its variance. The second leaves
+/// the rows as they are, and serves unless the numbers are so extreme that their squares could leave the range.
+inline std::optional<Units> undivided_units(const Rows& rows, const AnyLoss& loss, std::optional<double> given) {
+  const auto moderate = [](double size) { return size > 1e-12 && size < 1e12; };
+  if (!loss.quadratic() || !loss.level()) return std::nullopt;
+  const double largest = largest_response(rows);
+  const double weight = rows.mean_weight();
+  if (!moderate(largest) || !moderate(weight)) return std::nullopt;
+  const double unit = largest * largest;
+  const double dispersion = given ? *given
+                                  : unit * (std::max)(block_spread(LinearTerms(rows, loss, 1 / unit)).variance(),
+                                                      weight * least_noise * least_noise);
+  return moderate(std::sqrt(dispersion / weight)) ? std::optional(Units{dispersion, 1, 1 / dispersion}) : std::nullopt;
 }
 
 /// Fixes the dispersion, and puts a loss that wants them into units of the noise. `measure()`
@@ -170,7 +189,7 @@ template <class Measure>
 Units choose_units(Rows& rows, const AnyLoss& loss, std::optional<double> given, Measure measure) {
   Units units;
   if (loss.in_noise_units()) {
-    const double largest = (std::max)(largest_size(run_of(rows.y)), largest_size(run_of(rows.offset)));
+    const double largest = largest_response(rows);
     // Squares neither overflow nor vanish at this scale.
     if (largest > 0) divide_response(rows, largest, units);
     // The dispersion is that of a row of weight 1, and the noise that of a typical row.

@@ -18,7 +18,7 @@ class GeneralModel {
       : rows_(checked(std::move(rows), loss)),
         dispersion_(settings.dispersion.value_or(1)),
         terms_(rows_, loss, 1 / dispersion_) {
-    require(rows_.offset.size() == 0, "an offset needs a loss of the linear predictor; pass it as a column of x");
+    require(rows_.offset.empty(), "an offset needs a loss of the linear predictor; pass it as a column of x");
   }
 
   // The terms point into the model.

@@ -51,15 +51,15 @@ class JoinpointModel {
     for (Index i = 0; i < rows.size(); ++i) {
       const Line& point = points_.rows[at(rows.begin + i)];
       const double residual = point.height - line.height_at(point.time);
-      const double z = output.standardised[i] = residual * std::sqrt(point.weight);
-      found.squares += z * z;
-      found.lagged_products += i > 0 ? z * output.standardised[i - 1] : 0;
+      output.standardised[i] = residual * std::sqrt(point.weight);
+
       if (output.fitted == nullptr) continue;
       output.residuals[i] = units_.response * residual;
       output.fitted[i] = units_.response * (rows_.y[rows.begin + i] - residual);
     }
+    found.slopes = LagSums::of({output.standardised, at(rows.size())});
     Segment& segment = found.segment;
-    segment.cost = reported_cost(found.squares / 2);
+    segment.cost = reported_cost(found.slopes.squares / 2);
     segment.coefficients.resize(2);
     segment.standard_errors.resize(2);
     const auto put = [&](Index j, double value, double precision, double unit) {

@@ -7,6 +7,7 @@
 
 #include "seam/fit/bounds/tight.hpp"
 #include "seam/fit/sums/level_sums.hpp"
+#include "seam/fit/sums/mean.hpp"
 #include "seam/model/description.hpp"
 #include "seam/model/whiten.hpp"
 
@@ -17,9 +18,8 @@ class LinearModel {
  public:
   LinearModel(Rows rows, const AnyLoss& loss, const ModelSettings& settings)
       : rows_(loss.checked(std::move(rows))),
-        basis_(whiten(rows_)),
-        units_(choose_units(rows_, loss, settings.dispersion,
-                            [&] { return block_spread(LinearTerms(rows_, loss.pilot())); })),
+        basis_(whiten(rows_, settings.threads)),
+        units_(units_for(loss, settings.dispersion)),
         terms_(rows_, loss, units_.scale, settings.threads),
         quick_terms_(terms_.quick()),
         level_(level_form(terms_)) {}
@@ -73,14 +73,19 @@ class LinearModel {
   }
 
   [[nodiscard]] Description describe(Range rows, RowOutput output) const {
-    if (const double level = level_ ? fit_level(terms_, *level_, rows) : never; level < never)
-      return describe_level(rows, level, output);
+    if (level_ && terms_.quadratic()) {
+      if (const MeanFit fit(terms_, rows); fit.information > 0) return describe_mean(fit, rows, output);
+    } else if (const double level = level_ ? fit_level(terms_, *level_, rows) : never; level < never) {
+      return describe_level(level, rows, output);
+    }
     auto exact_fitter = fitter();
     NewtonFit fit;
     // A small part of a long segment takes the first steps nearly as well, and far sooner.
     constexpr Index sample = 2048;
     if (rows.size() > 8 * sample) fit = fit_rows(exact_fitter, {rows.begin, rows.begin + sample}, 0.1);
     fit.rows = rows;
+    // Sums of seven digits take the next ones.
+    if (!terms_.quadratic()) NewtonFitter(quick_terms_).refit(fit, 1e-3);
     exact_fitter.refit(fit, reported);
     return describe(fit, output);
   }
@@ -102,37 +107,47 @@ class LinearModel {
   }
 
  private:
+  Units units_for(const AnyLoss& loss, std::optional<double> dispersion) {
+    if (const std::optional<Units> units = undivided_units(rows_, loss, dispersion)) return *units;
+    return choose_units(rows_, loss, dispersion, [&] { return block_spread(LinearTerms(rows_, loss.pilot())); });
+  }
+
   /// A deviance is never negative, though the rounding of huge terms can make it seem so.
   [[nodiscard]] double without_rounding(double cost) const {
     return cost < 0 && (terms_.loss().self_concordant() || cost >= -terms_.cancellation()) ? 0 : reported_cost(cost);
   }
 
+  [[nodiscard]] Description describe_mean(const MeanFit& fit, Range rows, RowOutput output) const {
+    const MeanFit::Sums sums = fit.standardise(output.standardised);
+    Description found{{.begin = rows.begin, .end = rows.end, .cost = sums.deviance / 2},
+                      {terms_.noise_variance() * sums.squares, terms_.noise_variance() * sums.lagged_products}};
+    if (output.fitted != nullptr) write_fitted(terms_, units_, filled(1, fit.level / rows_.x[0]), rows, output);
+    read_level(fit.level, fit.information, found.segment);
+    return found;
+  }
+
   /// A series may have thousands of levels, and each needs no more than one pass.
-  [[nodiscard]] Description describe_level(Range rows, double level, RowOutput output) const {
+  [[nodiscard]] Description describe_level(double level, Range rows, RowOutput output) const {
     Description found{.segment = {.begin = rows.begin, .end = rows.end}};
-    Segment& segment = found.segment;
-    const double own = level / rows_.x(0, 0);
     double information = 0;
-    if (terms_.quadratic() && rows_.weights.size() == 0 && rows_.offset.size() == 0) {
-      describe_mean(terms_, level, found, output.standardised);
-      if (output.fitted != nullptr) write_fitted(terms_, units_, filled(1, own), rows, output);
-      information = terms_.scale() * real(rows.size());
-    } else {
-      describe_rows(terms_, units_, filled(1, own), found, output, [&](const Tile& tile) {
-        segment.cost += tile.total();
-        information += tile.sum_of(tile.curvature);
-      });
-    }
+    describe_rows(terms_, units_, filled(1, level / rows_.x[0]), found, output, [&](const Tile& tile) {
+      found.segment.cost += tile.total();
+      information += tile.sum_of(tile.curvature);
+    });
+    read_level(level, information, found.segment);
+    return found;
+  }
+
+  void read_level(double level, double information, Segment& segment) const {
     segment.cost = without_rounding(segment.cost);
     const Index columns = basis_.to_user.rows();
     segment.rank_deficient = columns > 1;
     segment.coefficients.resize(columns);
     segment.standard_errors.resize(columns);
     for (Index j = 0; j < columns; ++j) {
-      segment.coefficients[j] = basis_.to_user(j, 0) * (units_.response * own);
+      segment.coefficients[j] = basis_.to_user(j, 0) * (units_.response * level / rows_.x[0]);
       segment.standard_errors[j] = std::abs(basis_.to_user(j, 0)) * (units_.response / std::sqrt(information));
     }
-    return found;
   }
 
   /// Sets aside each column that earlier ones determine on these rows, as R's `glm` does, and looks

@@ -45,6 +45,12 @@ struct Remainder {
 /// The response itself, less any offset.
 inline Remainder plain_remainder(const Rows& rows) {
   Remainder left(rows.count);
+  if (rows.weights.empty()) {
+    left.rows = Subset::first(rows.count);
+    left.values.assign(&rows.y[0], &rows.y[rows.count]);
+    add_multiple(-1, rows.offset.column(), left.values.data());
+    return left;
+  }
   for (Index row = 0; row < rows.count; ++row) left.add(row, rows.y[row] - rows.shift(row), rows.weight(row));
   return left;
 }

@@ -24,7 +24,7 @@ class SharedTerms {
     number_phases();
   }
 
-  [[nodiscard]] Index size() const { return size_of(columns_) + size_of(present_) - 1; }
+  [[nodiscard]] Index size() const { return columns_.cols() + size_of(present_) - 1; }
 
   [[nodiscard]] bool only_a_season() const { return columns_.empty(); }
 
@@ -91,17 +91,18 @@ class SharedTerms {
   [[nodiscard]] Rows widened(Index response, const Segmentation& found, bool trend, bool bends) const {
     Rows wide = rows_.response(response);
     if (trend) add_trend(wide);
-    Index column = wide.add_columns((bends ? size_of(found.change_points) : 0) + size_of(columns_));
+    Index column = wide.add_columns((bends ? size_of(found.change_points) : 0) + columns_.cols());
     for (std::size_t index = 0; bends && index < found.change_points.size(); ++index, ++column) {
       const Index bend = found.change_points[index];
-      for (Index row = bend; row < wide.count; ++row) wide.x(row, column) = wide.time(row) - wide.time(bend);
+      double* const hinge = wide.x.edit(column);
+      for (Index row = bend; row < wide.count; ++row) hinge[row] = wide.time(row) - wide.time(bend);
     }
-    for (const Eigen::VectorXd& shared : columns_) std::copy_n(shared.data(), wide.count, &wide.x(0, column++));
+    for (Index j = 0; j < columns_.cols(); ++j) std::copy_n(&columns_(0, j), wide.count, wide.x.edit(column + j));
     if (!loss_.joint) return wide;
-    if (wide.weights.size() == 0) wide.weights = filled(wide.y.size(), 1);
+    double* const weights = wide.edit_weights();
     for (const Segment& segment : found.segments)
-      divide(run_of(wide.weights, {segment.begin, segment.end}), variance_of(response, segment, found),
-             &wide.weights[segment.begin]);
+      divide(wide.weights.part({segment.begin, segment.end}), variance_of(response, segment, found),
+             weights + segment.begin);
     return wide;
   }
 
@@ -115,24 +116,23 @@ class SharedTerms {
     Rows adjusted = rows_;
     for (Index response = 0; response < rows_.responses(); ++response) {
       Rows wide = widened(response, found, trend, bends);
-      const Index own = wide.x.cols() - size_of(columns_);
+      const Index own = wide.x.cols() - columns_.cols();
       const LinearModel model(std::move(wide), *loss_.mean, settings);
       SeasonalTerms terms(model.terms(), phases_, size_of(present_));
       const SharedFit fit(terms, model.rank_of_first(own), changes_);
       const std::vector<double> all = to_user(model, terms, fit.theta(0));
       const Run shared = Run(all).subspan(at(own));
-      add_effect(shared, adjusted.offset_of(response));
+      add_effect(shared, adjusted.edit_offset(response));
       for (const double value : shared) values_.push_back(value);
       if (!found.segments.empty()) add_errors(model, terms, fit, own);
     }
     return adjusted;
   }
 
-  void add_effect(Run shared, Eigen::VectorXd& offset) const {
-    for (std::size_t j = 0; j < columns_.size(); ++j)
-      add_multiple(shared[j], run_of(columns_[j], rows_.all()), offset.data());
+  void add_effect(Run shared, double* offset) const {
+    for (Index j = 0; j < columns_.cols(); ++j) add_multiple(shared[at(j)], columns_.column(j), offset);
     for (Index row = 0; row < rows_.count && period_ > 0; ++row)
-      offset[row] += shared[columns_.size() + at(present_[at(phases_[at(row)])])];
+      offset[row] += shared[at(columns_.cols() + present_[at(phases_[at(row)])])];
   }
 
   void add_errors(const LinearModel& model, const SeasonalTerms& terms, const SharedFit& fit, Index own) {
@@ -170,7 +170,7 @@ class SharedTerms {
   LossTraits loss_;
   Index period_;
   bool trend_;
-  std::vector<Eigen::VectorXd> columns_;
+  Columns columns_;
   /// The phases that occur, and each row's place among them.
   Positions present_;
   Positions phases_;

@@ -3,9 +3,13 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <vector>
 
 #include "seam/core/data.hpp"
+#include "seam/core/parallel.hpp"
+#include "seam/fit/cholesky.hpp"
+#include "seam/fit/tile.hpp"
 
 namespace seam::detail {
 
@@ -17,54 +21,125 @@ struct Basis {
   ByColumns from_user;
   /// The user's column that each working column brought in.
   std::vector<Index> source;
+
+  /// Adds the user's column j as the next working one. In multiples of `unit`, it has this `spread` once its shares of
+  /// the earlier ones, which `from_user` must hold, are taken out.
+  void add(Index j, double spread, double unit) {
+    const Index rank = size_of(source);
+    double* const combination = &to_user(0, rank);
+    combination[j] = 1 / unit;
+    for (Index k = 0; k < rank; ++k) add_multiple(-from_user(k, j) / unit, column_of(to_user, k), combination);
+    divide(column_of(to_user, rank), spread, combination);
+    from_user(rank, j) = spread * unit;
+    source.push_back(j);
+  }
 };
 
-/// Replaces the columns by orthogonal ones with a mean square of 1, and drops those that earlier
-/// ones determine. No fit then depends on units, shifts or collinearity. Gram-Schmidt works in
-/// place, and keeps the precision that a factorisation of X'X would square away.
-inline Basis whiten(Rows& rows) {
+/// Gram-Schmidt works in place, and keeps the precision that a factorisation of X'X would square away.
+inline Basis whiten_by_gram_schmidt(Rows& rows) {
   // A column that keeps less than this share of its length is rounding error.
   constexpr double dependent = 1e-11;
   // One that keeps less than this has lost digits, and is orthogonalised again.
   constexpr double cancelled = 1e-3;
+
   const Index columns = rows.x.cols();
-  require(columns > 0, "x has no columns; a column of ones searches for changes in the mean");
   const Index most = (std::min)(columns, rows.count);
   Basis basis{zeros(columns, most), zeros(most, columns), {}};
   const double count = real(rows.count);
   Index rank = 0;
   for (Index j = 0; j < columns; ++j) {
-    const double unit = largest_size(column_of(rows.x, j));
+    const double unit = largest_size(rows.x.column(j));
     if (unit == 0) continue;
-    const Run column = column_of(rows.x, rank);
-    double* const own = &rows.x(0, rank);
-    divide(column_of(rows.x, j), unit, own);
+    double* const own = rows.x.edit(rank);
+    const Run column = rows.x.column(rank);
+    divide(rows.x.column(j), unit, own);
     const double original = norm_of(column);
     double length = original;
     for (int pass = 0; pass < 2 && rank > 0 && (pass == 0 || length < cancelled * original); ++pass) {
       for (Index k = 0; k < rank; ++k) {
-        const double share = dot(column_of(rows.x, k), column) / count;
-        add_multiple(-share, column_of(rows.x, k), own);
+        const double share = dot(rows.x.column(k), column) / count;
+        add_multiple(-share, rows.x.column(k), own);
         basis.from_user(k, j) += share * unit;
       }
       length = norm_of(column);
     }
     if (length <= dependent * original || rank == rows.count) continue;
+
     const double spread = length / std::sqrt(count);
     divide(column, spread, own);
-    double* const combination = &basis.to_user(0, rank);
-    combination[j] = 1 / unit;
-    for (Index k = 0; k < rank; ++k)
-      add_multiple(-basis.from_user(k, j) / unit, column_of(basis.to_user, k), combination);
-    divide(column_of(basis.to_user, rank), spread, combination);
-    basis.from_user(rank++, j) = spread * unit;
-    basis.source.push_back(j);
+    basis.add(j, spread, unit);
+    ++rank;
   }
   require(rank > 0, "every value of x is 0; a column of ones searches for changes in the mean");
-  if (rank < columns) rows.x = block_of(rows.x, rows.x.rows(), {0, rank});
+  rows.x = rows.x.slice({0, rank});
   basis.to_user = block_of(basis.to_user, columns, {0, rank});
   basis.from_user = block_of(basis.from_user, rank, {0, columns});
   return basis;
+}
+
+/// X'X / n, in its lower triangle.
+inline ByColumns mean_products(const Rows& rows, const Pass& pass) {
+  const Index columns = rows.x.cols();
+  ByColumns parts = zeros(columns * columns, pass.parts());
+  pass.run([&](Range part, Index index) {
+    for (Index begin = part.begin; begin < part.end; begin += tile_rows) {
+      for (Index j = 0; j < columns; ++j) {
+        for (Index i = j; i < columns; ++i)
+          parts(j * columns + i, index) +=
+              dot(rows.x.part(tile_at(begin, part), i), rows.x.part(tile_at(begin, part), j));
+      }
+    }
+  });
+  ByColumns mean = zeros(columns, columns);
+  for (Index index = 0; index < pass.parts(); ++index)
+    add_multiple(1 / real(rows.count), column_of(parts, index), mean.data());
+  return mean;
+}
+
+/// A long series is read just twice, if its columns are so far from dependent that X'X loses few digits.
+inline std::optional<Basis> whiten_by_cholesky(Rows& rows, const Pass& pass) {
+  constexpr double least_share = 1e-4;
+  const Index columns = rows.x.cols();
+  ByColumns products = mean_products(rows, pass);
+  Eigen::VectorXd units(columns);
+  for (Index j = 0; j < columns; ++j) {
+    if (or_never(products(j, j)) > 1e100 || products(j, j) < 1e-100) return std::nullopt;
+    units[j] = std::sqrt(products(j, j));
+    for (Index k = 0; k <= j; ++k) products(j, k) /= units[j] * units[k];
+  }
+  Cholesky factor;
+  factor.factor(products);
+  Basis basis{zeros(columns, columns), zeros(columns, columns), {}};
+  for (Index j = 0; j < columns; ++j) {
+    if (factor.pivot(j) < least_share) return std::nullopt;
+    for (Index k = 0; k < j; ++k) basis.from_user(k, j) = factor.lower(j, k) * std::sqrt(factor.pivot(k)) * units[j];
+    basis.add(j, std::sqrt(factor.pivot(j)), units[j]);
+  }
+  double* const x = rows.x.edit();
+  pass.run([&](Range part, Index /*index*/) {
+    for (Index begin = part.begin; begin < part.end; begin += tile_rows) {
+      for (Index j = 0; j < columns; ++j) {
+        double* const own = x + j * rows.x.stride() + begin;
+        for (Index k = 0; k < j; ++k) add_multiple(-basis.from_user(k, j), rows.x.part(tile_at(begin, part), k), own);
+        divide(rows.x.part(tile_at(begin, part), j), basis.from_user(j, j), own);
+      }
+    }
+  });
+  return basis;
+}
+
+/// Replaces the columns by orthogonal ones with a mean square of 1, and drops those that earlier ones determine. No fit
+/// then depends on units, shifts or collinearity.
+inline Basis whiten(Rows& rows, Index threads = 1) {
+  require(rows.x.cols() > 0, "x has no columns; a column of ones searches for changes in the mean");
+  if (rows.x[0] == 1 && rows.is_level()) {
+    Basis same{zeros(1, 1), zeros(1, 1), {}};
+    same.add(0, 1, 1);
+    return same;
+  }
+  const Pass pass(rows.all(), threads);
+  std::optional<Basis> basis = pass.parts() > 1 ? whiten_by_cholesky(rows, pass) : std::nullopt;
+  return basis ? *std::move(basis) : whiten_by_gram_schmidt(rows);
 }
 
 }  // namespace seam::detail

@@ -49,7 +49,7 @@ inline void require_one_response(const Rows& rows) {
 /// Searches the rows as `spec` says.
 inline History history_of(Rows given, const Engine& engine, const Spec& spec) {
   Context context;
-  const Solution solution = solve(std::move(given), engine, spec, context);
+  const Solution solution = solve(Outset::of(std::move(given), engine, spec), engine, spec, context);
   const Segmentation found = solution.segmenter->fit(solution.proof.changes, false).found;
   Rows rows = solution.terms.rows;
   const Index last = rows.count - 1;
@@ -57,18 +57,20 @@ inline History history_of(Rows given, const Engine& engine, const Spec& spec) {
   for (std::size_t season = 0; season < solution.seasons.periods().size(); ++season)
     baseline.seasons.push_back({solution.seasons.periods()[season], solution.seasons.period_from(season, last)});
 
-  if (rows.weights.size() == 0) rows.weights = filled(rows.y.size(), 1);
+  // A monitor reads both.
+  rows.edit_weights();
+  rows.edit_offset();
   if (spec.trend) add_trend(rows);
-  Eigen::VectorXd fitted = rows.offset_of(0);
+  Columns fitted = rows.offset;
   for (const Segment& segment : found.segments) {
     for (Index j = 0; j < rows.x.cols(); ++j) {
-      const Run column = column_of(rows.x, j).subspan(at(segment.begin), at(segment.end - segment.begin));
-      add_multiple(segment.coefficients[j], column, &fitted[segment.begin]);
+      const Run column = rows.x.part({segment.begin, segment.end}, j);
+      add_multiple(segment.coefficients[j], column, fitted.edit() + segment.begin);
     }
   }
   for (Index row = 0; row <= last && spec.trend; ++row) {
-    rows.x(row, rows.x.cols() - 1) = rows.clock_step > 0 ? (rows.clock[at(row)] - rows.clock.back()) / rows.clock_step
-                                                         : rows.time(row) - rows.time(last);
+    rows.x.edit(rows.x.cols() - 1)[row] =
+        rows.clock_step > 0 ? (rows.clock[row] - rows.clock[last]) / rows.clock_step : rows.time(row) - rows.time(last);
   }
   const Positions kept = rows.with_weight();
   const auto since = std::lower_bound(kept.begin(), kept.end() - 1, found.segments.back().begin);

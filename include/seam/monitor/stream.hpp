@@ -21,9 +21,9 @@ using Guess = AnyLoss (*)(Rows rows, const double* later);
 /// Outcomes of 0 or 1, counts or measurements.
 template <class Lazy>
 AnyLoss guess_loss(Rows rows, const double* later) {
-  if (largest_size(run_of(rows.offset)) == 0) rows.offset.resize(0);
+  if (largest_size(rows.offset.column()) == 0) rows.offset = {};
   const AnyLoss poisson = AnyLoss::of(DependsOn<Poisson, Lazy>{});
-  Spec::Model model = largest_size(run_of(rows.y)) == 0 ? Spec::Model::poisson : model_for(rows, poisson);
+  Spec::Model model = largest_size(rows.y.column()) == 0 ? Spec::Model::poisson : model_for(rows, poisson);
   if (later != nullptr)
     model = *later >= 0 && *later == std::floor(*later) ? Spec::Model::poisson : Spec::Model::linear;
   if (model == Spec::Model::logistic) return AnyLoss::of(DependsOn<Logistic, Lazy>{});

@@ -117,7 +117,7 @@ class Watch {
     try {
       detail::Rows numbers = detail::LabelledTerms(roles, selection, !request_.no_intercept).take_rows(request_.spec);
       const double step = numbers.clock_step;
-      const double origin = step > 0 ? numbers.clock.back() : 0;
+      const double origin = step > 0 ? numbers.clock[numbers.count - 1] : 0;
       Watched one{{detail::history_to_watch<R>(std::move(numbers), request_), false_alarm_every}, {}, origin, step};
       one.stream.let_time_pass(detail::size_of(selection.order) - 1 - selection.kept.back());
       return one;
@@ -139,12 +139,8 @@ class Watch {
     const double exposure = value(roles.exposure, 1);
     const double trials = value(roles.trials, 1);
     if (!complete) return std::nullopt;
-    using In = BadValue::In;
-    if (exposure <= 0) detail::reject(In::exposure, row, 0, exposure, "an exposure must be above 0");
-    if (roles.trials != nullptr && (reading.y < 0 || reading.y > trials))
-      detail::reject(In::y, row, 0, reading.y,
-                     detail::message("successes must be from 0 to the row's ", trials, " trials"));
-    if (roles.exposure != nullptr) reading.offset += std::log(exposure);
+    if (roles.exposure != nullptr) reading.offset += detail::log_of_exposure(exposure, row);
+    if (roles.trials != nullptr) detail::require_successes(reading.y, trials, row);
     if (trials > 0) reading.y /= trials;
     reading.weight *= trials;
     return reading;
@@ -155,6 +151,7 @@ class Watch {
     using In = BadValue::In;
     if (bad.in == In::x) return *roles.predictors[detail::at(bad.column - (request_.no_intercept ? 0 : 1))];
     if (bad.in == In::y) return response;
+    if (bad.in == In::trials) return *roles.trials;
     return *(bad.in == In::weights ? roles.weights : bad.in == In::offset ? roles.offset : roles.exposure);
   }
 

@@ -63,15 +63,16 @@ class Candidates {
     if (before >= never) set_.back().expiry = 0;
   }
 
-  /// Scores the segments that end at t, and returns the slot of the best, or -1 if none can.
-  Index advance(Costs& costs, Index t) {
+  /// Scores the segments that end at t, and returns the slot of the best, or -1 if none can. A score needs
+  /// less precision the further it lies above the best, or above `bar`.
+  Index advance(Costs& costs, Index t, double bar = never) {
     end_ = t;
     usable_ = 0;
     for (; usable_ < size_of(set_) && t - set_[at(usable_)].start >= rules_.min_segment; ++usable_)
       score(costs, usable_);
     Index slot = best();
     if constexpr (requires { costs.sharpen(slot); }) {
-      while (slot >= 0 && sharpen_contenders(costs, set_[at(slot)].score)) slot = best();
+      while (slot >= 0 && sharpen_contenders(costs, (std::min)(set_[at(slot)].score, bar))) slot = best();
     }
     return slot;
   }

@@ -46,15 +46,21 @@ std::vector<Table> recurse(Costs& costs, const Positions& grid, const Rules& rul
     Candidates<Costs>::drop_expired(sets, costs, t);
     if (node > 0) costs.extend(t);
     Index leader = -1;
-    bool reached = false;
-    for (std::size_t layer = 0; layer < sets.size(); ++layer) {
-      if (const Index best = sets[layer].advance(costs, t); best >= 0) {
+    double bar = never;
+    for (std::size_t layer = sets.size(); layer-- > 0;) {
+      const Index best = sets[layer].advance(costs, t, bar);
+      if (best >= 0) {
         tables[layer + lag].best[at(node)] = sets[layer][best].score;
         tables[layer + lag].last[at(node)] = sets[layer][best].node;
-        leader = best;
+        if (leader < 0) leader = best;
       }
-      reached = reached || tables[layer].best[at(node)] < never;
+      // A path with fewer changes so far can spend them later, and gain about the margin by each. If it is further
+      // behind than that, and than two more, it is of little use.
+      if (rules.margin && best >= 0) bar = (std::min)(bar, sets[layer][best].score + 2 * *rules.margin);
+      bar += rules.margin.value_or(0) - rules.penalty;
     }
+    const bool reached = std::any_of(tables.begin(), tables.begin() + size_of(sets),
+                                     [&](const Table& table) { return table.best[at(node)] < never; });
     const bool opens = reached && grid.back() - t >= rules.min_segment;
     if (opens) costs.open(t, leader);
     for (std::size_t layer = 0; layer < sets.size(); ++layer) {

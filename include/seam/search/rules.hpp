@@ -27,6 +27,8 @@ struct Rules {
   Index series_rows = rows;
   /// Whether a nearly best answer will do, as it does for an estimate of the noise.
   bool roughly = false;
+  /// With a given number of changes: about what the least useful of them gains, if that is known.
+  std::optional<double> margin{};
 
   [[nodiscard]] Range window() const { return {origin, origin + rows}; }
 

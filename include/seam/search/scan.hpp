@@ -29,6 +29,7 @@ class Scan {
     fitter_.open(fit_, origin, guess_);
   }
 
+  [[nodiscard]] const Eigen::VectorXd& theta() const { return fit_.theta; }
   [[nodiscard]] Index end() const { return fit_.rows.end; }
 
   /// Takes in one cell of rows before `limit`. Returns the cost after each, the last of them at `end()`.
@@ -111,11 +112,5 @@ class Scan {
   Eigen::VectorXd guess_;
   Eigen::VectorXd costs_;
 };
-
-/// At each position, the sum of a scan's costs and those of a mirrored one.
-inline Eigen::VectorXd both_sides(Eigen::VectorXd before, const Eigen::VectorXd& after) {
-  for (Index t = 0; t < before.size(); ++t) before[t] += after[after.size() - 1 - t];
-  return before;
-}
 
 }  // namespace seam::detail

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "seam/core/error.hpp"
-#include "seam/core/simd/runs.hpp"
+#include "seam/core/order.hpp"
 
 // The cells of a column that are missing, or that stand for missing ones.
 namespace seam::detail {

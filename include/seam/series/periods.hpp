@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-#include "seam/core/rows.hpp"
+#include "seam/core/rows/rows.hpp"
 #include "seam/core/spec.hpp"
 #include "seam/series/calendar.hpp"
 
@@ -25,10 +25,10 @@ inline double rows_in(const Season& season, const Rows& rows) {
 
 /// The calendar's if it has this period, and otherwise those of the rows, or of their times.
 inline std::vector<Index> phases_of(const Rows& rows, Index period) {
-  if (rows.cycle.period == period) return rows.cycle.phases;
   std::vector<Index> phases(at(rows.count));
   for (Index row = 0; row < rows.count; ++row)
-    phases[at(row)] = static_cast<Index>(wrapped(std::round(rows.time(row)), real(period)));
+    phases[at(row)] = static_cast<Index>(rows.period == period ? rows.phases[row]
+                                                               : wrapped(std::round(rows.time(row)), real(period)));
   return phases;
 }
 
@@ -41,15 +41,15 @@ struct Phases {
     const double period = rows_in(season, rows);
     const bool whole = period == std::floor(period);
     const auto rounded = static_cast<Index>(period);
-    if (whole && (season.unit == Season::Unit::rows || rounded == rows.cycle.period))
+    if (whole && (season.unit == Season::Unit::rows || rounded == rows.period))
       return {rounded, phases_of(rows, rounded)};
-    if (season.unit == Season::Unit::year) return by_day_of_year(rows.clock);
+    if (season.unit == Season::Unit::year) return by_day_of_year(rows.clock.column());
     // Rounding a phase to one of this many moves a wave by less than a thousandth of its height.
     constexpr Index fine = 4096;
     const bool by_clock = season.unit != Season::Unit::rows || (!rows.clock.empty() && rows.clock_step < 0.9);
     Phases found{whole ? rounded * (1 + 256 / rounded) : fine};
     for (Index row = 0; row < rows.count; ++row) {
-      const double steps = by_clock ? (rows.clock[at(row)] - rows.clock[0]) / rows.clock_step : rows.time(row);
+      const double steps = by_clock ? (rows.clock[row] - rows.clock[0]) / rows.clock_step : rows.time(row);
       found.of_rows.push_back(
           static_cast<Index>(wrapped(std::round(steps / period * real(found.bins)), real(found.bins))));
     }
@@ -58,7 +58,7 @@ struct Phases {
 
  private:
   /// A date has the same phase in every year, as a holiday does. 29 February counts as 1 March.
-  static Phases by_day_of_year(const std::vector<double>& clock) {
+  static Phases by_day_of_year(Run clock) {
     using namespace std::chrono;
     Phases found{365};
     for (const double day : clock) {

@@ -192,8 +192,11 @@ class LabelledTerms {
     std::vector<double> phases = coarse || period < 2 ? std::vector<double>() : phases_by_clock(days, spacing, period);
     for (std::size_t i = phases.size(); i < days.size() && period >= 2; ++i)
       phases.push_back(real(selection_.kept[static_cast<Index>(i)] % period));
-    if (period >= 2) made.cycle = {period, {phases.begin(), phases.end()}};
-    made.clock = std::move(days);
+    if (period >= 2) {
+      made.period = period;
+      made.phases = Columns::of(phases);
+    }
+    made.clock = Columns::of(days);
     made.clock_step = spacing.step;
   }
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-#include "seam/core/rows.hpp"
+#include "seam/core/rows/rows.hpp"
 #include "seam/series/series.hpp"
 
 namespace seam::detail {
@@ -41,9 +41,7 @@ struct Spacing {
     }
     repeats = size_of(times) - 1 - size_of(distances);
     if (distances.empty()) return;
-    const auto middle = distances.begin() + (size_of(distances) - 1) / 2;
-    std::nth_element(distances.begin(), middle, distances.end());
-    step = *middle;
+    step = select_rank(distances, (distances.size() - 1) / 2);
     // A mean of the steps near the median has less rounding error, which a long gap would multiply.
     std::erase_if(distances, [&](double distance) { return std::abs(distance / step - 1) > 1e-3; });
     step = sum_of(distances) / real(size_of(distances));

@@ -75,9 +75,8 @@ inline Report analyse_groups(const Series& series, Request request, const Search
   std::vector<Remarks> remarks(at(count));
   std::atomic<Index> finished = 0;
   parallel_for(count, request.threads, [&](Index index, Index worker) {
-    const double done = real(finished);
     Context context = shown;
-    if (worker == 0) context.progress = Progress(request.progress).part(done / real(count), (done + 1) / real(count));
+    if (worker == 0) context.progress = Progress(request.progress).share(finished, count);
     Group& group = groups[at(index / columns)];
     Roles own = roles;
     if (request.each) own.responses = {roles.responses[at(index % columns)]};

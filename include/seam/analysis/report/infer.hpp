@@ -19,10 +19,8 @@ struct Typical {
   std::vector<double> shared;
 
   explicit Typical(const Rows& rows) {
-    if (rows.offset.size() > 0 && !rows.has_exposure)
-      offset = sum_of(run_of(rows.offset, rows.all())) / real(rows.count);
-    for (const Eigen::VectorXd& column : rows.shared)
-      shared.push_back(sum_of(run_of(column, rows.all())) / real(rows.count));
+    if (!rows.offset.empty() && !rows.has_exposure) offset = sum_of(rows.offset.column()) / real(rows.count);
+    for (Index j = 0; j < rows.shared.cols(); ++j) shared.push_back(sum_of(rows.shared.column(j)) / real(rows.count));
   }
 
   /// What those and the smooth seasons add to each response's level.

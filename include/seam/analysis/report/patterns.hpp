@@ -22,7 +22,7 @@ inline Season::Unit unit_of(double period, const Rows& rows) {
 /// The share of its period that has passed at a row: since midnight, Monday or 1 January, or else since time 0.
 inline double share_of_period(Season::Unit unit, double period, const Rows& rows, Index row) {
   if (unit == Season::Unit::rows) return wrapped(rows.time(row), period) / period;
-  const double day = rows.clock[at(row)];
+  const double day = rows.clock[row];
   if (unit != Season::Unit::year) return wrapped(day + 3, days_in(unit)) / days_in(unit);
   return (month_of(day) + (static_cast<unsigned>(date_of(day).day()) - 1.0) / 31) / 12;
 }

@@ -101,10 +101,10 @@ class LocalCheck {
     const Index before = size_of(sides[0]);
     Rows ranked{.count = before + size_of(sides[1])};
     if (before == 0 || before == ranked.count) return {};
-    ranked.y.resize(ranked.count);
-    std::copy(sides[1].begin(), sides[1].end(), std::copy(sides[0].begin(), sides[0].end(), ranked.y.data()));
+    ranked.y = Columns(ranked.count, 1);
+    std::copy(sides[1].begin(), sides[1].end(), std::copy(sides[0].begin(), sides[0].end(), ranked.y.edit()));
     rank_response(ranked);
-    std::vector<double> z(ranked.y.begin(), ranked.y.end());
+    std::vector<double> z(&ranked.y[0], &ranked.y[ranked.count]);
     for (double& rank : z) rank = (rank - 0.5) / real(ranked.count) - 0.5;
     const double gain = separation(z, before);
     for (const Range side : {Range{0, before}, Range{before, ranked.count}}) {
@@ -121,12 +121,11 @@ class LocalCheck {
   static double separation(const std::vector<double>& ranks, Index before) {
     const double share = real(before) / real(size_of(ranks));
     const double unrelated = -real(size_of(ranks)) * (share * std::log(share) + (1 - share) * std::log1p(-share));
-    Rows rows{.count = size_of(ranks),
-              .x = zeros(size_of(ranks) + lane_count, 2),
-              .y = filled(size_of(ranks) + lane_count, 0)};
-    std::fill_n(&rows.x(0, 0), rows.count, 1.0);
-    std::copy(ranks.begin(), ranks.end(), &rows.x(0, 1));
-    std::fill_n(rows.y.data(), before, 1.0);
+    Rows rows{
+        .count = size_of(ranks), .x = Columns::all(size_of(ranks), 2, 0), .y = Columns::all(size_of(ranks), 1, 0)};
+    std::fill_n(rows.x.edit(0), rows.count, 1.0);
+    std::copy(ranks.begin(), ranks.end(), rows.x.edit(1));
+    std::fill_n(rows.y.edit(), before, 1.0);
     const LinearTerms terms(rows, log_odds_loss());
     NewtonFitter fitter(terms);
     return (std::max)(unrelated - fit_rows(fitter, rows.all(), 0.1).cost, 0.0);

@@ -48,7 +48,8 @@ class Seasons {
 
   /// From the first row to the last, in rows of the usual spacing.
   static double span_of(const Rows& rows) {
-    if (rows.clock_step > 0) return (greatest_of(rows.clock) - least_of(rows.clock)) / rows.clock_step + 1;
+    if (rows.clock_step > 0)
+      return (greatest_of(rows.clock.column()) - least_of(rows.clock.column())) / rows.clock_step + 1;
     return std::abs(rows.time(rows.count - 1) - rows.time(0)) + 1;
   }
 
@@ -93,7 +94,7 @@ class Seasons {
   /// Adds `factor` times the seasons to the offsets.
   void add_to(Rows& rows, double factor = 1) const {
     for (Index j = 0; j < rows.responses() && !listed_.empty(); ++j) {
-      Eigen::VectorXd& offset = rows.offset_of(j);
+      double* const offset = rows.edit_offset(j);
       for (const std::vector<Harmonics>& pattern : patterns_) {
         for (Index row = 0; row < rows.count; ++row) offset[row] += factor * pattern[at(j)].effect(row);
       }
@@ -125,7 +126,7 @@ class Seasons {
   void step(Index response, const Rows& rows, const Segmentation& found, double longest, const AnyLoss& loss) {
     std::vector<double> z(at(rows.count));
     std::vector<double> roots(z.size());
-    const double unit = loss.in_noise_units() ? largest_size(run_of(rows.y_of(response))) + 1e-300 : 1;
+    const double unit = loss.in_noise_units() ? largest_size(rows.y.column(response)) + 1e-300 : 1;
     for (Index row = 0, at_fit = response * rows.count; row < rows.count; ++row, ++at_fit) {
       const Linearised local = linearised(loss, found.fitted[at_fit]);
       const double root = std::sqrt(rows.weight(row) * local.information) / unit;

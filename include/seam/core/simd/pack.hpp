@@ -1,8 +1,10 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <algorithm>
 #include <array>
 #include <concepts>
+#include <cstring>
 #include <type_traits>
 
 #include "seam/core/numbers.hpp"
@@ -91,7 +93,17 @@ inline void store(const Pack& pack, double& first) {
 
 inline Pack widen(const float* from) {
   std::array<double, lane_count> wide;
-  for (std::size_t lane = 0; lane < wide.size(); ++lane) wide[lane] = static_cast<double>(from[lane]);
+#if defined(__GNUC__)
+  // At -O2, GCC converts the loop below in halves, and the load then waits for both stores.
+  using Floats [[gnu::vector_size(sizeof(float) * lane_count)]] = float;
+  using Doubles [[gnu::vector_size(sizeof wide)]] = double;
+  Floats floats;
+  std::memcpy(&floats, from, sizeof floats);
+  const Doubles doubles = __builtin_convertvector(floats, Doubles);
+  std::memcpy(wide.data(), &doubles, sizeof wide);
+#else
+  std::copy_n(from, lane_count, wide.begin());
+#endif
   return load(wide.data());
 }
 

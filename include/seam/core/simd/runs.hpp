@@ -53,28 +53,6 @@ SEAM_DETAIL_KERNEL inline double largest_size(Run values) {
 inline double least_of(Run values) { return *std::min_element(values.begin(), values.end()); }
 inline double greatest_of(Run values) { return *std::max_element(values.begin(), values.end()); }
 
-inline double median(std::vector<double> values) {
-  if (values.empty()) return 0;
-  const auto middle = values.begin() + size_of(values) / 2;
-  std::nth_element(values.begin(), middle, values.end());
-  return values.size() % 2 == 1 ? *middle : (*middle + *std::max_element(values.begin(), middle)) / 2;
-}
-
-/// The value that this share of the others lie below.
-inline double quantile_of(std::vector<double> values, double share) {
-  const auto place = values.begin() + static_cast<Index>(share * real(size_of(values) - 1));
-  std::nth_element(values.begin(), place, values.end());
-  return *place;
-}
-
-/// Holds values around 0 within twice the size that a fiftieth of them exceed, so that a few spikes count for little.
-inline void pull_in_extremes(std::vector<double>& values) {
-  std::vector<double> sizes(values.size());
-  std::transform(values.begin(), values.end(), sizes.begin(), [](double value) { return std::abs(value); });
-  const double limit = 2 * quantile_of(std::move(sizes), 0.98);
-  for (double& value : values) value = std::clamp(value, -limit, limit);
-}
-
 SEAM_DETAIL_KERNEL inline bool is_constant(Run values) {
   if (values.empty() || values.back() != values.front()) return values.empty();
   Pack departures = constant<Pack>(0);

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "seam/core/rows.hpp"
+#include "seam/core/rows/rows.hpp"
 
 namespace seam::detail {
 

@@ -3,15 +3,14 @@
 #include <algorithm>
 #include <vector>
 
-#include "seam/core/simd/runs.hpp"
+#include "seam/core/rows/columns.hpp"
 
 namespace seam::detail {
 
 /// The predictors and then the responses, each row times the root of its weight. The responses are in units of their
 /// noise or, where that may change, of the least that it can be.
 struct JointTable {
-  /// With a pack of spare rows.
-  ByColumns columns;
+  Columns columns;
   Index predictors = 0;
   /// Whether each segment has a covariance of its own.
   bool spread = false;

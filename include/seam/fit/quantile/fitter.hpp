@@ -38,11 +38,11 @@ class QuantileFitter {
     if (fit.theta.size() == 0) terms_->start(fit.rows, fit.theta, sums_, cholesky_);
     fit.converged = simplex_.minimise(fit.rows, fit.theta);
     terms_->expand(fit.rows, fit.theta, sums_);
-    fit.anchor = fit.theta;
+
     fit.hessian = sums_.hessian;
     fit.mass = sums_.mass;
     fit.cost = or_never(sums_.value);
-    fit.doubt = fit.inherited_doubt = 0;
+    fit.set_anchor();
   }
 
  private:

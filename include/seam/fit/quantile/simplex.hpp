@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "seam/core/rows.hpp"
+#include "seam/core/rows/rows.hpp"
 
 namespace seam::detail {
 

@@ -63,8 +63,8 @@ class GeneralTerms {
   /// The loss's own guess for these rows, or zeros.
   void start(Range rows, Eigen::VectorXd& theta, Quadratic& /*sums*/, Cholesky& /*cholesky*/) const {
     const Eigen::Map<const ByColumns, 0, Eigen::OuterStride<>> x(first_cell(rows.begin), rows.size(), rows_->x.cols(),
-                                                                 Eigen::OuterStride<>(rows_->x.rows()));
-    const auto y = rows_->y.segment(rows.begin, rows.size());
+                                                                 Eigen::OuterStride<>(rows_->x.stride()));
+    const Eigen::Map<const Eigen::VectorXd> y(&rows_->y[rows.begin], rows.size());
     if constexpr (requires { loss_.start(x, y); }) {
       theta = loss_.start(x, y);
       require(theta.size() == size_, "the loss's start has ", theta.size(), " values, but it has ", size_,
@@ -112,7 +112,7 @@ class GeneralTerms {
   [[nodiscard]] const double* first_cell(Index row) const { return rows_->x.cols() > 0 ? &rows_->x(row, 0) : nullptr; }
 
   [[nodiscard]] Observation observation(Index row) const {
-    return {{first_cell(row), rows_->x.cols(), Eigen::InnerStride<>(rows_->x.rows())}, rows_->y[row]};
+    return {{first_cell(row), rows_->x.cols(), Eigen::InnerStride<>(rows_->x.stride())}, rows_->y[row]};
   }
 
   const Rows* rows_;

@@ -27,7 +27,8 @@ class LinearTerms {
         saturated_(std::make_shared<const Eigen::VectorXd>(loss_.saturated(rows.y))),
         outlying_(quadratic() ? std::vector<Index>() : outlying_rows(rows)),
         scale_(scale),
-        threads_(threads) {
+        threads_(threads),
+        noise_variance_(loss_.in_noise_units() ? 1 / (scale * rows.mean_weight()) : 1) {
     for (Index row = 0; row < rows.count && saturated_->size() > 0; ++row)
       cancellation_ += 4 * std::numeric_limits<double>::epsilon() * weight(row) * std::abs(saturated(row));
   }
@@ -38,6 +39,8 @@ class LinearTerms {
   [[nodiscard]] bool never_negative() const { return loss_.self_concordant(); }
   [[nodiscard]] Index size() const { return rows_->x.cols(); }
   [[nodiscard]] double scale() const { return scale_; }
+  /// That of a typical measurement, in the units of y as the rows hold it. It is 1 under a link.
+  [[nodiscard]] double noise_variance() const { return noise_variance_; }
   [[nodiscard]] double weight(Index row) const { return scale_ * rows_->weight(row); }
   [[nodiscard]] double saturated(Index row) const { return saturated_->size() > 0 ? (*saturated_)[row] : 0; }
 
@@ -49,7 +52,7 @@ class LinearTerms {
   /// squares, so a cost keeps three decimals unless the weights are large, as numbers of trials can be.
   [[nodiscard]] LinearTerms quick() const {
     LinearTerms other = *this;
-    const double length = rows_->weights.size() > 0 ? norm_of(run_of(rows_->weights)) : std::sqrt(real(rows_->count));
+    const double length = !rows_->weights.empty() ? norm_of(rows_->weights.column()) : std::sqrt(real(rows_->count));
     if (scale_ * length < 1e4) other.usual_ = Evaluation::quick;
     return other;
   }
@@ -70,18 +73,30 @@ class LinearTerms {
   [[nodiscard]] double outlying_error(Range rows, const Eigen::VectorXd& theta, const Eigen::VectorXd& step,
                                       double energy) const {
     double error = 0;
-    for (const Index row : outlying_) {
-      if (row < rows.begin || row >= rows.end || weight(row) == 0) continue;
-      const double from = eta(row, theta);
-      const double move = product(row, step);
-      const Expansion<double> before = loss_.expand(from, rows_->y[row]);
-      const double slope = loss_.expand(from + move, rows_->y[row]).slope;
-      const double own_energy = weight(row) * before.curvature * move * move;
-      const double departure = or_never(std::abs(weight(row) * (slope - before.slope) * move - own_energy));
-      if (departure > (std::max)(energy, or_never(own_energy)) / 4 + 1e-12) return never;
-      error += departure;
-    }
+    each_outlying(rows, theta, step, [&](double move, double own_energy, auto rise_in_slope) {
+      const double departure = or_never(std::abs(rise_in_slope(1) * move - own_energy));
+      error = departure > (std::max)(energy, or_never(own_energy)) / 4 + 1e-12 ? never : or_never(error + departure);
+    });
     return error;
+  }
+
+  /// The share of a Newton step that is best if the outlying rows have their true losses, and the others their
+  /// parabolas. An outlying row's loss is nearly a hinge, and halving the step would take many passes to find its
+  /// corner.
+  [[nodiscard]] double length_for_outlying(Range rows, const Eigen::VectorXd& theta, const Eigen::VectorXd& step,
+                                           double energy) const {
+    const auto slope_at = [&](double length) {
+      double slope = (length - 1) * energy;
+      each_outlying(rows, theta, step, [&](double move, double own_energy, auto rise_in_slope) {
+        slope += rise_in_slope(length) * move - length * own_energy;
+      });
+      return or_never(slope);
+    };
+    if (slope_at(1) <= 0) return 1;
+    double low = 0;
+    double high = 1;
+    for (int halving = 0; halving < 16; ++halving) (slope_at((low + high) / 2) < 0 ? low : high) = (low + high) / 2;
+    return high;
   }
 
   [[nodiscard]] double eta(Index row, const Eigen::VectorXd& theta) const {
@@ -102,15 +117,14 @@ class LinearTerms {
   void expand(Range rows, const Eigen::VectorXd& theta, Quadratic& sums,
               Evaluation evaluation = Evaluation::observed) const {
     sums.reset(theta);
-    // The parts depend on the rows alone, so the sum is the same on any number of threads.
     constexpr Index part_rows = 8192;
-    const Index parts = (std::min)(rows.size() / part_rows, Index{32}) / 2 * 2;
-    if (parts == 0) return add_tiles(rows, evaluation, sums);
-    std::vector<Quadratic> partial(at(parts));
-    parallel_for(parts, threads_, [&](Index part, Index /*worker*/) {
+    const Pass pass(rows, threads_, part_rows);
+    if (pass.parts() == 1) return add_tiles(rows, evaluation, sums);
+    std::vector<Quadratic> partial(at(pass.parts()));
+    pass.run([&](Range part, Index index) {
       Quadratic own = sums;  // allocated by its thread, so that no two write to one cache line
-      add_tiles(part_of(rows, part, parts), evaluation, own);
-      partial[at(part)] = std::move(own);
+      add_tiles(part, evaluation, own);
+      partial[at(index)] = std::move(own);
     });
     for (const Quadratic& part : partial) sums += part;
   }
@@ -135,6 +149,21 @@ class LinearTerms {
   }
 
  private:
+  /// Calls `each(δ, l″δ², rise)` for each outlying row among `rows`, where δ is its move in η. `rise(s)` is how much
+  /// its slope rises over a share s of the step.
+  template <class Each>
+  void each_outlying(Range rows, const Eigen::VectorXd& theta, const Eigen::VectorXd& step, Each each) const {
+    for (const Index row : outlying_) {
+      if (row < rows.begin || row >= rows.end || weight(row) == 0) continue;
+      const double from = eta(row, theta);
+      const double move = product(row, step);
+      const Expansion<double> before = loss_.expand(from, rows_->y[row]);
+      each(move, weight(row) * before.curvature * move * move, [&](double share) {
+        return weight(row) * (loss_.expand(from + share * move, rows_->y[row]).slope - before.slope);
+      });
+    }
+  }
+
   [[nodiscard]] double product(Index row, const Eigen::VectorXd& theta) const {
     double sum = 0;
     for (Index j = 0; j < theta.size(); ++j) sum += rows_->x(row, j) * theta[j];
@@ -152,7 +181,7 @@ class LinearTerms {
   SEAM_DETAIL_KERNEL void predict(Range rows, const Eigen::VectorXd& theta, TileColumn& eta) const {
     const Rows& data = *rows_;
     for (Index i = 0; i < rows.size(); i += lane_count) {
-      store(data.offset.size() > 0 ? load(&data.offset[rows.begin + i]) : constant<Pack>(0), eta[at(i)]);
+      store(!data.offset.empty() ? load(&data.offset[rows.begin + i]) : constant<Pack>(0), eta[at(i)]);
     }
     // Two columns at a time halve the stores. The lasso's θ is mostly zeros.
     for (Index j = 0; j < theta.size(); ++j) {
@@ -172,6 +201,7 @@ class LinearTerms {
   std::vector<Index> outlying_;
   double scale_;
   Index threads_;
+  double noise_variance_;
   double cancellation_ = 0;
   Evaluation usual_ = Evaluation::observed;
 };

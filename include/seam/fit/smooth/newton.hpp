@@ -26,8 +26,19 @@ struct NewtonFit : BasicFit {
   double mass = 0;
   /// θ when the rows were last read together.
   Eigen::VectorXd anchor;
-  /// The part of the doubt that does not come from leaving the anchor.
+  /// Each block of rows was expanded at a θ of its own, from which the present one lies at some Δ. These are the sums
+  /// of HΔ and of Δ'HΔ over the blocks.
+  Eigen::VectorXd pull;
+  double energy = 0;
+  /// The part of the doubt that does not come from those moves.
   double inherited_doubt = 0;
+
+  /// Records that every row has just been expanded at θ.
+  void set_anchor() {
+    anchor = theta;
+    pull.setZero(theta.size());
+    energy = doubt = inherited_doubt = 0;
+  }
 };
 
 /// Newton's method with a line search.
@@ -61,16 +72,16 @@ class Newton {
         fit.converged = true;
       } else if (is_flat || most_gain() <= tolerance) {
         fit.converged = true;  // The loss is flat from here on, as it is when the rows are separated.
-      } else if (!descend(energy, drift)) {
+      } else if (!descend(energy, drift, outlying > energy / 4)) {
         break;
       }
     }
     fit.converged = fit.converged || energy <= rounding * (1 + std::abs(here_.value));
-    fit.anchor = fit.theta = here_.centre;
+    fit.theta = here_.centre;
     fit.hessian = here_.hessian;
     fit.mass = here_.mass;
     fit.cost = or_never(here_.value);
-    fit.doubt = fit.inherited_doubt = 0;
+    fit.set_anchor();
   }
 
  private:
@@ -85,6 +96,9 @@ class Newton {
   /// A predicted gain below this share of the cost can be lost in the rounding of the sum.
   static constexpr double rounding = 1e-6;
 
+  /// A pass over this many rows takes longer than a line search on the outlying ones alone.
+  static constexpr Index dear_pass = 500;
+
   /// No step gains more than the whole of a loss that is never negative.
   [[nodiscard]] double most_gain() const {
     if constexpr (requires { terms_->never_negative(); }) {
@@ -94,12 +108,16 @@ class Newton {
   }
 
   /// Moves along the step to a lower value, if there is one.
-  bool descend(double energy, double drift) {
+  bool descend(double energy, double drift, [[maybe_unused]] bool outliers_matter) {
     // A θ that outliers have thrown far may come all the way back.
     const double longest = drift > longest_drift ? (std::max)(longest_drift, norm_of(run_of(here_.centre))) : never;
     double length = drift > longest ? longest / drift : stretch_;
     // A parabola that dips below the least loss is wrong, so the step ends where the tangent reaches that.
     if (energy > 2 * most_gain()) length = (std::min)(length, most_gain() / energy);
+    if constexpr (requires { terms_->length_for_outlying(rows_, step_, step_, energy); }) {
+      if (outliers_matter && rows_.size() > dear_pass)
+        length = (std::min)(length, terms_->length_for_outlying(rows_, here_.centre, step_, energy));
+    }
     for (int attempt = 0; attempt < most_halvings; ++attempt) {
       theta_ = here_.centre;
       add_multiple(length, run_of(step_), theta_.data());

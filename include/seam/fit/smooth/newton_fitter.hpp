@@ -23,9 +23,10 @@ class NewtonFitter {
 
   void open(Fit& fit, Index position, const Eigen::VectorXd& theta) const {
     fit.rows = {position, position};
-    fit.anchor = fit.theta = theta;
+    fit.theta = theta;
     fit.hessian.setZero(theta.size(), theta.size());
-    fit.mass = fit.cost = fit.doubt = fit.inherited_doubt = 0;
+    fit.mass = fit.cost = 0;
+    fit.set_anchor();
   }
 
   /// A model that has broken down may have thrown θ anywhere, so its fit starts from where the rows were last read.
@@ -83,13 +84,15 @@ class NewtonFitter {
     fit.hessian += block_.hessian;
     fit.mass += block_.mass;
     cholesky_.factor(fit.hessian);
+    move_ = step_;
     const double step_energy = cholesky_.solve(step_);
+    fit.energy += 2 * dot(step_, fit.pull) + step_energy;
+    fit.pull += move_;
     fit.cost = or_never(fit.cost - step_energy / 2);
     fit.inherited_doubt += terms_->outlying_error(rows, fit.theta, step_, step_energy);
     fit.theta += step_;
     move_ = fit.theta - fit.anchor;
-    multiply(fit.hessian, move_, step_);
-    const double doubt = fit.inherited_doubt + error_of_move(fit.rows, fit.anchor, dot(move_, step_), fit.mass);
+    const double doubt = fit.inherited_doubt + error_of_move(fit.rows, fit.anchor, fit.energy, fit.mass);
     // A model that has broken down stays broken, even if later rows bring θ back to the anchor.
     fit.doubt = fit.cost < never && fit.doubt < never ? or_never(doubt) : never;
   }
@@ -121,11 +124,15 @@ class NewtonFitter {
     for (Index i = 0; i < count; ++i) {
       const Tile& tile = tiles_[at(forward ? i : count - 1 - i)];
       if (fit.doubt < never) savings_.add(tile, terms_->rows().x, cholesky_, forward, saved);
-      for (Index done = 0; done < tile.rows.size(); ++done) {
-        const Index row = forward ? done : tile.rows.size() - 1 - done;
-        unfitted += tile.value[at(row)];
-        costs[tile.rows.begin + row - rows.begin] = or_never(unfitted - saved[at(row)]);
+      double* const own = costs + (tile.rows.begin - rows.begin);
+      const Index size = tile.rows.size();
+      if (forward) {
+        for (Index row = 0; row < size; ++row) own[row] = (unfitted += tile.value[at(row)]) - saved[at(row)];
+      } else {
+        for (Index row = size - 1; row >= 0; --row) own[row] = (unfitted += tile.value[at(row)]) - saved[at(row)];
       }
+      // An overflow is rare, and shows in the sum.
+      if (or_never(std::abs(sum_of({own, at(size)}))) >= never) std::transform(own, own + size, own, or_never);
     }
   }
 

@@ -26,8 +26,7 @@ class Savings {
   }
 
   /// Goes on through `tile`, from its first row or from its last.
-  SEAM_DETAIL_KERNEL void add(const Tile& tile, const ByColumns& x, const Cholesky& a, bool forward,
-                              TileColumn& saved) {
+  SEAM_DETAIL_KERNEL void add(const Tile& tile, const Columns& x, const Cholesky& a, bool forward, TileColumn& saved) {
     const Index whole = (tile.rows.size() + lane_count - 1) / lane_count * lane_count;
     for (Index i = 0; i < whole; i += lane_count) store(constant<Pack>(0), saved[at(i)]);
     solve(tile, x, a, whole);
@@ -47,7 +46,7 @@ class Savings {
   }
 
  private:
-  void solve(const Tile& tile, const ByColumns& x, const Cholesky& a, Index whole) {
+  void solve(const Tile& tile, const Columns& x, const Cholesky& a, Index whole) {
     const Index stride = solved_.rows();
     double* const first = &solved_(lane_count, 0);
     for (Index j = 0; j < sums_.size(); ++j) {

@@ -18,9 +18,7 @@ class SeasonalTerms {
         phases_(phases),
         free_(period - 1),
         rows_(plain.rows()),
-        terms_(rows_, plain.loss(), plain.scale()) {
-    if (rows_.offset.size() == 0) rows_.offset = filled(rows_.y.size(), 0);
-  }
+        terms_(rows_, plain.loss(), plain.scale()) {}
 
   // The terms point into the rows.
   SeasonalTerms(const SeasonalTerms&) = delete;
@@ -72,8 +70,9 @@ class SeasonalTerms {
   /// Puts the season into the offset, and returns the rest of θ.
   Eigen::VectorXd shift(Range rows, const Eigen::VectorXd& theta) {
     const std::vector<double> all = effects(theta);
+    double* const offset = rows_.edit_offset();
     for (Index row = rows.begin; row < rows.end; ++row)
-      rows_.offset[row] = plain_.rows().shift(row) + all[at(phases_[at(row)])];
+      offset[row] = plain_.rows().shift(row) + all[at(phases_[at(row)])];
     return vector_of(run_of(theta, {0, plain_.size()}));
   }
 

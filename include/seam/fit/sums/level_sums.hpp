@@ -14,7 +14,7 @@ namespace seam::detail {
 /// The closed form of these terms, if x is one constant column and the loss has one.
 inline std::optional<Level> level_form(const LinearTerms& terms) {
   const std::optional<Level>& level = terms.loss().level();
-  if (!level || (terms.rows().offset.size() > 0 && level->offset == Level::Offset::no_sum)) return std::nullopt;
+  if (!level || (!terms.rows().offset.empty() && level->offset == Level::Offset::no_sum)) return std::nullopt;
   return terms.rows().is_level() ? level : std::nullopt;
 }
 
@@ -39,13 +39,14 @@ struct LevelRow {
 /// A level near which the sums of `rows` neither cancel nor overflow.
 inline double level_centre(const LinearTerms& terms, const Level& level, Range rows) {
   const Rows& data = terms.rows();
-  const auto part = [&](const Eigen::VectorXd& column) { return column.size() > 0 ? run_of(column, rows) : Run(); };
+
   if (level.offset != Level::Offset::shift_of_response)
-    return data.offset.size() > 0 ? -greatest_of(part(data.offset)) : 0;
+    return !data.offset.empty() ? -greatest_of(data.offset.part(rows)) : 0;
   const double count = real(rows.size());
-  const double weight = sum_of(part(data.weights));
-  const double mean = weight > 0 ? dot(part(data.weights), part(data.y)) / weight : sum_of(part(data.y)) / count;
-  return mean - sum_of(part(data.offset)) / count;
+  const double weight = sum_of(data.weights.part(rows));
+  const double mean =
+      weight > 0 ? dot(data.weights.part(rows), data.y.part(rows)) / weight : sum_of(data.y.part(rows)) / count;
+  return mean - sum_of(data.offset.part(rows)) / count;
 }
 
 /// The best level of `rows`, or `never` if none is.
@@ -68,7 +69,7 @@ class LevelSums {
   LevelSums(const LinearTerms& terms, const Level& level)
       : loss_(&terms.loss()), level_(level), scale_(terms.scale()), sums_(terms.rows().count + 1 + lane_count) {
     const Rows& rows = terms.rows();
-    const bool even = rows.weights.size() == 0 && (rows.offset.size() == 0 || loss_->quadratic());
+    const bool even = rows.weights.empty() && (rows.offset.empty() || loss_->quadratic());
     if (!even) weights_ = filled(sums_.size(), 0);
     const double centre = level_centre(terms, level, rows.all());
     double weight = 0;

@@ -3,6 +3,7 @@
 #include <optional>
 #include <utility>
 
+#include "seam/method/fast/guesses.hpp"
 #include "seam/model/concepts.hpp"
 #include "seam/search/fit_slots.hpp"
 
@@ -29,10 +30,18 @@ class BlockCosts : public FitSlots<F> {
   BlockCosts(F fitter, Index min_segment, double tolerance, std::optional<Index> long_block = {})
       : FitSlots<F>(min_segment), fitter_(std::move(fitter)), tolerance_(tolerance), long_block_(long_block) {}
 
+  /// New segments then start from these, which must outlive the costs. They count their rows from `origin` before ours.
+  void start_from(const Guesses& guesses, Index origin) {
+    guesses_ = &guesses;
+    origin_ = origin;
+  }
+
   void extend(Index end) {
     for (Index slot = this->size() - 1; slot >= 0; --slot) {
       if (this->waits(slot, end)) continue;
       const Index new_rows = end - this->fit(slot).rows.end;
+      if (typename F::Fit& born = this->fit(slot); guesses_ != nullptr && born.rows.size() == 0)
+        guesses_->suggest({origin_ + born.rows.begin, origin_ + end}, born.theta);
       if (borrow(slot, end, new_rows / 2, never) || step_from_guess(slot, end)) continue;
       this->advance(fitter_, slot, end, tolerance_);
     }
@@ -78,6 +87,8 @@ class BlockCosts : public FitSlots<F> {
   F fitter_;
   double tolerance_;
   std::optional<Index> long_block_;
+  const Guesses* guesses_ = nullptr;
+  Index origin_ = 0;
 };
 
 }  // namespace seam::detail

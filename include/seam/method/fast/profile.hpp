@@ -6,6 +6,8 @@
 #include <utility>
 
 #include "seam/core/parallel.hpp"
+#include "seam/method/fast/bursts.hpp"
+#include "seam/method/fast/guesses.hpp"
 #include "seam/method/fast/tuning.hpp"
 #include "seam/search/scan.hpp"
 
@@ -13,14 +15,15 @@ namespace seam::detail {
 
 /// For each position t, the least objective of the rows before t when they are cut only at `changes`,
 /// up to a constant. Origins are taken from the last to the first, so that each scan can stop, as in
-/// PELT, once it has fallen behind a later one.
+/// PELT, once it has fallen behind a later one. `guesses` receives each segment's θ, unless it is null.
 template <Fitter F>
-Eigen::VectorXd one_sided_profile(Scan<F> scan, const Positions& changes, const Rules& rules) {
+Eigen::VectorXd one_sided_profile(Scan<F> scan, const Positions& changes, const Rules& rules, Guesses* guesses) {
   Eigen::VectorXd profile(rules.rows + 1);
   double base = 0;
   for (Index index = size_of(changes); index >= 0; --index) {
     const Range rows = segment_of(changes, index, rules.rows);
     scan.run(rows.begin, rows.end, profile);
+    if (guesses != nullptr) guesses->add({rules.origin + rows.begin, rules.origin + rows.end}, scan.theta());
     base -= rules.penalty + profile[rows.end];
     for (Index t = rows.begin + 1; t <= rows.end; ++t) profile[t] += base;
     for (double behind = 0; scan.end() < rules.rows && behind <= rules.penalty / 2;) {
@@ -36,11 +39,13 @@ Eigen::VectorXd one_sided_profile(Scan<F> scan, const Positions& changes, const 
 
 /// That profile, and the one of the rows after t, which is counted from the last row.
 template <Fitter F>
-std::array<Eigen::VectorXd, 2> one_sided_profiles(const F& fitter, const Positions& changes, const Rules& rules) {
+std::array<Eigen::VectorXd, 2> one_sided_profiles(const F& fitter, const Positions& changes, const Rules& rules,
+                                                  Guesses* guesses = nullptr) {
   std::array<Eigen::VectorXd, 2> sides;
   parallel_for(2, rules.threads_for_a_pass(), [&](Index side, Index /*worker*/) {
     Scan scan(fitter, rules, side == 1, tuning::scan_tolerance * rules.penalty + exact);
-    sides.at(at(side)) = one_sided_profile(std::move(scan), side == 1 ? mirror(changes, rules.rows) : changes, rules);
+    sides.at(at(side)) = one_sided_profile(std::move(scan), side == 1 ? mirror(changes, rules.rows) : changes, rules,
+                                           side == 0 ? guesses : nullptr);
   });
   return sides;
 }
@@ -59,20 +64,20 @@ Eigen::VectorXd potential_of(const F& fitter, const Positions& changes, const Ru
 
 /// Lists the positions of `zone` whose profile is near or below `present`: a few at the very bottom,
 /// which the profile's own error could have put in the wrong order, and then the best one farther off.
-inline void add_promising(const Eigen::VectorXd& profile, Range zone, double present, const Rules& rules,
-                          Positions& shortlist) {
+template <std::invocable<Index> Profile>
+void add_promising(const Profile& profile, Range zone, double present, const Rules& rules, Positions& shortlist) {
   Positions open;
   const double limit = present + tuning::promising * rules.penalty;
   for (Index t = zone.begin; t < zone.end; ++t) {
-    if (profile[t] <= limit && rules.allows(t)) open.push_back(t);
+    if (profile(t) <= limit && rules.allows(t)) open.push_back(t);
   }
   if (open.empty()) return;
   const auto lowest = [&] {
-    return *std::min_element(open.begin(), open.end(), [&](Index a, Index b) { return profile[a] < profile[b]; });
+    return *std::min_element(open.begin(), open.end(), [&](Index a, Index b) { return profile(a) < profile(b); });
   };
   const Index best = lowest();
-  const double bottom = profile[best] + tuning::near_bottom * rules.penalty;
-  for (Index taken = 0; taken < tuning::most_at_bottom && !open.empty() && profile[lowest()] <= bottom; ++taken) {
+  const double bottom = profile(best) + tuning::near_bottom * rules.penalty;
+  for (Index taken = 0; taken < tuning::most_at_bottom && !open.empty() && profile(lowest()) <= bottom; ++taken) {
     shortlist.push_back(lowest());
     std::erase(open, shortlist.back());
   }
@@ -81,52 +86,24 @@ inline void add_promising(const Eigen::VectorXd& profile, Range zone, double pre
   if (!open.empty()) shortlist.push_back(lowest());
 }
 
-/// A short segment needs two changes at once, which no profile shows, and the proposals' grid may have cut it in two.
-/// But its rows cost far more than the others of `rows`. This lists the positions in each such run, from the costs
-/// `before` each row.
-inline void add_bursts(const Eigen::VectorXd& before, Range rows, const Rules& rules, Positions& shortlist) {
-  const Index least = rules.min_segment;
-  if (rows.size() < 3 * least) return;
-  const double allowance =
-      tuning::burst_allowance * (before[rows.end] - before[rows.begin + least]) / real(rows.size() - least);
-  const auto excess_over = [&](Range run) {
-    return before[run.end] - before[run.begin] - allowance * real(run.size());
-  };
-  Range burst{rows.begin + least, rows.begin + least};
-  double highest = 0;
-  for (Index t = burst.begin + 1; t <= rows.end; ++t) {
-    const double excess = excess_over({burst.begin, t});
-    if (excess > highest) burst.end = t;
-    highest = (std::max)(highest, excess);
-    if (excess > 0 && t < rows.end && t < burst.end + least) continue;
-    // A longer run is left to the proposals, and noise may have begun this one early.
-    burst.begin = (std::max)(burst.begin, burst.end - 3 * least);
-    const Index spare = 1 + (std::max)(least - burst.size(), Index{0});
-    if (excess_over(burst) > tuning::burst_excess * rules.penalty)
-      rules.add_grid({burst.begin - spare, burst.end + spare}, 1 + least / 16, shortlist);
-    burst = {t, t};
-    highest = 0;
-  }
-}
-
 /// What the profile favours around each change and each end. At each position t it is the least objective with a change
 /// at t and the others among `changes`, so one curve prices moving a change, adding one, and putting one for two.
 template <Fitter F>
-Positions promising_moves(const F& fitter, const Positions& changes, const Rules& rules, bool with_bursts) {
-  Positions moves;
-  auto [before, after] = one_sided_profiles(fitter, changes, rules);
-  for (Index index = 0; index <= size_of(changes) && with_bursts; ++index)
-    add_bursts(before, segment_of(changes, index, rules.rows), rules, moves);
-  const Eigen::VectorXd profile = both_sides(std::move(before), after);
-  Index from = 0;
-  for (Index index = 0; index <= size_of(changes); ++index) {
-    const Range rows = segment_of(changes, index, rules.rows);
-    const Index middle = rows.begin + rows.size() / 2;
-    add_promising(profile, {from, middle}, profile[rows.begin], rules, moves);
-    from = middle;
-  }
-  add_promising(profile, {from, rules.rows}, profile[rules.rows], rules, moves);
-  return moves;
+Positions promising_moves(const F& fitter, const Positions& changes, const Rules& rules, bool with_bursts,
+                          Guesses& guesses) {
+  const std::array sides = one_sided_profiles(fitter, changes, rules, &guesses);
+  const auto profile = [&](Index t) { return sides[0][t] + sides[1][rules.rows - t]; };
+  const Index segments = size_of(changes) + 1;
+  const auto middle = [&](Index index) { return part_of(segment_of(changes, index, rules.rows), 1, 2).begin; };
+  std::vector<Positions> moves(at(segments + 1));
+  parallel_for(segments + 1, rules.threads_for_a_pass(), [&](Index index, Index /*worker*/) {
+    const bool last = index == segments;
+    const Range rows = last ? Range{rules.rows, rules.rows} : segment_of(changes, index, rules.rows);
+    if (with_bursts) add_bursts(sides[0], rows, rules, moves[at(index)]);
+    add_promising(profile, {index == 0 ? 0 : middle(index - 1), last ? rules.rows : middle(index)}, profile(rows.begin),
+                  rules, moves[at(index)]);
+  });
+  return merged(moves);
 }
 
 }  // namespace seam::detail

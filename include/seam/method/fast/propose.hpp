@@ -34,8 +34,30 @@ Partition search_running(const M& model, const Rules& rules, Range rows, Index s
   return partition(costs, rules.grid(rows, stride), rules, thinning, progress);
 }
 
+/// Searches some windows apart, each over its share of `marks`.
+template <Model M>
+Partition search_windows(const M& model, const Rules& rules, const std::vector<Range>& windows, const Positions& marks,
+                         Progress progress) {
+  std::vector<Positions> changes(windows.size());
+  std::vector<Positions> leaders(windows.size());
+  parallel_for(size_of(windows), rules.threads, [&](Index index, Index worker) {
+    const Range rows = windows[at(index)];
+    const Rules own = rules.within(rows);
+    Positions grid = inside(marks, rows);
+    std::erase_if(grid, [&](Index mark) { return !own.allows(mark); });
+    BlockCosts costs(Directed(quick_fitter(model), own.window()), rules.min_segment,
+                     tuning::proposal_tolerance * rules.penalty + exact, tuning::long_block);
+    Partition found = partition(costs, merged({grid, {0, own.rows}}), own, tuning::coarse_thinning,
+                                worker == 0 ? progress.share(index, size_of(windows)) : Progress());
+    changes[at(index)] = shifted(std::move(found.changes), rows.begin);
+
+    leaders[at(index)] = shifted(std::move(found.leaders), rows.begin);
+  });
+  return {.changes = merged(changes), .margin = rules.penalty, .leaders = merged(leaders)};
+}
+
 /// Surveys or searches chunks of the series apart, which bounds the number of candidates and gives threads their work.
-/// A second search, over their findings and a coarse grid, joins them. Both searches are at a discount.
+/// Searches of longer stretches, over their findings and a coarse grid, join them. All are at a discount.
 template <Model M>
 Partition search_chunks(const M& model, const Rules& rules, Progress progress) {
   constexpr double share_of_chunks = 0.7;
@@ -54,9 +76,24 @@ Partition search_chunks(const M& model, const Rules& rules, Progress progress) {
                            : search_running(model, cheap, rows, rules.min_segment, tuning::coarse_thinning, {}).changes;
   });
   found.push_back(rules.grid({0, rules.rows}, coarse));
-  BlockCosts costs(Directed(quick_fitter(model), rules.window()), rules.min_segment,
-                   tuning::proposal_tolerance * cheap.penalty + exact, tuning::long_block);
-  return partition(costs, merged(found), cheap, tuning::coarse_thinning, progress.part(share_of_chunks, 1));
+  const Index stretches = (std::max)(Index{1}, chunks / tuning::chunks_per_stretch);
+  std::vector<Range> windows;
+  for (Index index = 0; index < stretches; ++index) windows.push_back(part_of({0, rules.rows}, index, stretches));
+  Partition joined = search_windows(model, cheap, windows, merged(found), progress.part(share_of_chunks, 0.9));
+  if (stretches == 1) return joined;
+  // A segment that is longer than a stretch may hold changes too slight for one to show.
+  const Index stretch = windows.front().size();
+  windows.clear();
+  for (Index index = 0; index <= size_of(joined.changes); ++index) {
+    if (const Range rows = segment_of(joined.changes, index, rules.rows); 2 * rows.size() > stretch)
+      windows.push_back(rows);
+  }
+  const Partition slight =
+      search_windows(model, cheap, windows, rules.grid({0, rules.rows}, stretch / tuning::joining_starts_per_chunk),
+                     progress.part(0.9, 1));
+  joined.changes = merged({joined.changes, slight.changes});
+  joined.leaders = merged({joined.leaders, slight.leaders});
+  return joined;
 }
 
 /// Proposals for the refinement, at a discount. For a given number of changes the penalty falls until

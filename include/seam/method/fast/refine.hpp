@@ -23,8 +23,8 @@ class Refinement {
     improve_with(merged({proposed.leaders, moves_in({0, rules_.rows}, proposed.changes)}));
     if (!rules_.changes) best_.margin = rules_.penalty;
     if (!rules_.roughly)
-      rough_ =
-          rough ? std::vector{Range{0, rules_.rows}} : rough_windows(quick_fitter(model_), best_.changes, priced());
+      rough_ = rough ? std::vector{Range{0, rules_.rows}}
+                     : rough_windows(quick_fitter(model_), best_.changes, priced(), guesses_);
     const Proof close = closely(rough_, false);
     if (close.optimal && can_end_closely()) return close.changes;
     improve_with(close.changes);
@@ -49,9 +49,13 @@ class Refinement {
     if (listed.empty()) return false;
     const double tolerance =
         (std::min)(tuning::shortlist_tolerance * best_.margin, tuning::largest_shortlist_tolerance) + exact;
-    BlockCosts costs(Directed(quick_fitter(model_), rules_.window()), rules_.min_segment, tolerance);
+    BlockCosts costs(Directed(quick_fitter(model_), rules_.window()), rules_.min_segment, tolerance,
+                     tuning::long_block);
+    costs.start_from(guesses_, rules_.origin);
+    Rules rules = rules_;
+    rules.margin = best_.margin;
     Partition found =
-        partition(costs, merged({listed, best_.changes, {0, rules_.rows}}), rules_, thinning_, progress_.next_round());
+        partition(costs, merged({listed, best_.changes, {0, rules_.rows}}), rules, thinning_, progress_.next_round());
     const double gain = best_.objective - found.objective;
     if (found.changes == best_.changes && best_.objective < never) return false;
     if (gain >= -tolerance) best_ = std::move(found);
@@ -98,7 +102,7 @@ class Refinement {
 
   /// Only the rows around a change that has moved need a new profile. With a given number of changes,
   /// one may jump from anywhere to anywhere.
-  [[nodiscard]] Positions moves_since(const Positions& profiled) const {
+  Positions moves_since(const Positions& profiled) {
     Positions moved;
     add_unmatched(profiled, best_.changes, moved);
     add_unmatched(best_.changes, profiled, moved);
@@ -111,16 +115,15 @@ class Refinement {
   }
 
   /// The profile is at its roughest right after a change, so each change's neighbours are listed too.
-  [[nodiscard]] Positions moves_in(Range window, const Positions& all_changes) const {
+  Positions moves_in(Range window, const Positions& all_changes) {
     const Rules rules = priced().within(window);
     const Positions changes = inside(all_changes, window);
     // A robust loss is high at any spike, and the lasso's cost jumps where a column enters. Neither shows a burst.
     bool with_bursts = false;
     if constexpr (HasQuickTerms<M>) with_bursts = model_.quick_terms().loss().self_concordant();
-    Positions moves = promising_moves(quick_fitter(model_), changes, rules, with_bursts);
+    Positions moves = promising_moves(quick_fitter(model_), changes, rules, with_bursts, guesses_);
     for (const Index change : changes) rules.add_grid({change - 2, change + 2}, 1, moves);
-    for (Index& move : moves) move += window.begin;
-    return moves;
+    return shifted(std::move(moves), window.begin);
   }
 
   const M& model_;
@@ -129,6 +132,7 @@ class Refinement {
   Progress progress_;
   Partition best_;
   std::vector<Range> rough_;
+  Guesses guesses_;
 };
 
 }  // namespace seam::detail

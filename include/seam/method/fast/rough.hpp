@@ -41,11 +41,12 @@ bool pieces_differ(F& fitter, typename F::Fit& whole, Index length, Index most_p
 /// Whether a segment is short, or its pieces differ. A cycle, such as a day of hours, cancels within
 /// long pieces, so the shortest are tried too.
 template <Fitter F>
-bool is_rough(F fitter, Range rows, const Rules& rules) {
+bool is_rough(F fitter, Range rows, const Rules& rules, const Guesses& guesses) {
   const Index length = (std::max)(tuning::rough_piece, rules.min_segment);
   if (rows.size() < 2 * length) return true;
   typename F::Fit whole;
   whole.rows = rows;
+  guesses.suggest({rules.origin + rows.begin, rules.origin + rows.end}, whole.theta);
   if (pieces_differ(fitter, whole, length, tuning::most_rough_pieces, rules)) return true;
   const Index shortest = (std::max)(default_min_segment(whole.theta.size()), rules.min_segment);
   return shortest < length && pieces_differ(fitter, whole, shortest, tuning::most_short_pieces, rules);
@@ -83,11 +84,12 @@ Proof search_closely(const M& model, const Positions& changes, const Rules& rule
 
 /// Each rough segment with its neighbours. Where much is rough, the test may have missed the rest.
 template <Fitter F>
-std::vector<Range> rough_windows(const F& fitter, const Positions& changes, const Rules& rules) {
+std::vector<Range> rough_windows(const F& fitter, const Positions& changes, const Rules& rules,
+                                 const Guesses& guesses) {
   std::vector<Range> rough(changes.size() + 1);
   parallel_for(size_of(rough), rules.threads_for_a_pass(), [&](Index index, Index /*worker*/) {
     const Range rows = segment_of(changes, index, rules.rows);
-    if (is_rough(Directed(fitter, rules.window()), rows, rules)) rough[at(index)] = rows;
+    if (is_rough(Directed(fitter, rules.window()), rows, rules, guesses)) rough[at(index)] = rows;
   });
   Positions middles;
   double share = 0;

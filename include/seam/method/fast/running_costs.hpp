@@ -16,7 +16,7 @@ class RunningCosts {
       : terms_(&terms),
         newton_(terms),
         tolerance_(tolerance),
-        prior_((terms.quadratic() ? quadratic_prior : weak_prior) / real(terms.size())),
+        prior_((terms.quadratic() ? quadratic_prior : weak_prior) * terms.noise_variance() / real(terms.size())),
         fits_(terms.size()),
         row_(terms.size()) {}
 

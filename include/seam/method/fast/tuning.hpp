@@ -21,6 +21,8 @@ inline constexpr Index chunk_rows = 2048;
 inline constexpr Index survey_block = 16;
 /// A regular grid, of this many starts in each chunk, finds the changes that are too slight for one chunk to show.
 inline constexpr Index joining_starts_per_chunk = 8;
+/// The chunks are joined in stretches of so many, which gives threads their work.
+inline constexpr Index chunks_per_stretch = 32;
 /// So many rows hold θ near enough to a guess for one step to price them.
 inline constexpr Index long_block = 128;
 

@@ -21,12 +21,10 @@ std::vector<Range> refine_each(const M& model, Partition& present, const std::ve
     const Partition part{.changes = inside(present.changes, window),
                          .margin = present.margin,
                          .leaders = inside(present.leaders, window)};
-    const Progress share =
-        worker == 0 ? progress.part(real(index) / real(count), real(index + 1) / real(count)) : Progress();
+    const Progress share = worker == 0 ? progress.share(index, count) : Progress();
     Refinement refinement(model, rules.within(window), thinning, share);
-    found[at(index)] = refinement.run(part, rough);
+    found[at(index)] = shifted(refinement.run(part, rough), window.begin);
     if (!refinement.was_all_rough()) even[at(index)] = window;
-    for (Index& change : found[at(index)]) change += window.begin;
   });
   Positions& kept = found.emplace_back();
   auto window = windows.begin();

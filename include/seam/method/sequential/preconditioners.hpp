@@ -33,7 +33,11 @@ class RowReader {
     return local_.hessian;
   }
 
-  [[nodiscard]] auto x(Index row) const { return terms_->rows().x.row(row).transpose(); }
+  [[nodiscard]] auto x(Index row) const {
+    const Columns& all = terms_->rows().x;
+    return Eigen::Map<const Eigen::VectorXd, 0, Eigen::InnerStride<>>(&all[row], all.cols(),
+                                                                      Eigen::InnerStride<>(all.stride()));
+  }
 
   [[nodiscard]] Expansion<double> expand(Index row, const Eigen::VectorXd& theta, Curvature curvature) const {
     const double weight = terms_->weight(row);
@@ -57,9 +61,11 @@ class ScalarPreconditioner {
   using State = double;
 
   /// With the default, the first step is half of Newton's on a typical row.
-  ScalarPreconditioner(const Terms& /*terms*/, const Pilots& pilots, const SeGD& method)
+  ScalarPreconditioner(const Terms& terms, const Pilots& pilots, const SeGD& method)
       : mu_(method.mu.value_or(4 * pilots.row_curvature())) {
     require_positive("mu", mu_);
+    // The user's μ is in units of the noise.
+    if constexpr (RowReader<Terms>::rank_one) mu_ /= method.mu ? terms.noise_variance() : 1;
   }
 
   static void reset(State& h) { h = 0; }

@@ -169,12 +169,8 @@ class JointModel {
         squares += z[i] * z[i];
       }
       const double variance = kind_.spread ? (std::max)(squares / count(rows), 1.0) : 1;
-      const double factor = 1 / std::sqrt(variance * dispersion_);
-      for (Index i = 0; i < rows.size(); ++i) {
-        z[i] *= factor;
-        found.squares += z[i] * z[i];
-        found.lagged_products += i > 0 ? z[i] * z[i - 1] : 0;
-      }
+      divide({z, at(rows.size())}, std::sqrt(variance * dispersion_), z);
+      found.slopes += LagSums::of({z, at(rows.size())});
     }
     return found;
   }

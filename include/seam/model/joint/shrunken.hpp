@@ -54,10 +54,10 @@ inline ByColumns shrunken_correlations(const ByColumns& steps) {
 inline JointTable shrunken_table(const std::vector<Rows>& responses, const AnyLoss& squares) {
   const Index count = size_of(responses);
   Rows both = side_by_side(responses);
-  Rows predictors{.count = both.count, .x = block_of(both.x, both.x.rows(), {0, both.x.cols() - count})};
+  Rows predictors{.count = both.count, .x = both.x.slice({0, both.x.cols() - count})};
   whiten(predictors);
   const Index d = predictors.x.cols();
-  JointTable table = table_of(both, block_of(predictors.x, both.x.rows(), {0, d + count}));
+  JointTable table = table_of(both, predictors.x.widened(count));
   table.predictors = d;
   table.loadings = zeros(count, count);
 
@@ -65,16 +65,16 @@ inline JointTable shrunken_table(const std::vector<Rows>& responses, const AnyLo
   Cholesky factor;
   factor.factor(shrunken_correlations(standardised_steps(responses, squares, noise)));
   for (Index j = 0; j < count; ++j) {
-    const Run column = column_of(table.columns, d + j);
-    double* const own = &table.columns(0, d + j);
-    divide(column_of(both.x, both.x.cols() - count + j), noise[at(j)], own);
+    const Run column = table.columns.column(d + j);
+    double* const own = table.columns.edit(d + j);
+    divide(both.x.column(both.x.cols() - count + j), noise[at(j)], own);
     // Taking out the fit of all the rows changes no cost, and keeps the sums of products from cancelling.
     for (Index k = 0; k < d; ++k)
-      add_multiple(-dot(column_of(table.columns, k), column) / real(both.count), column_of(table.columns, k), own);
+      add_multiple(-dot(table.columns.column(k), column) / real(both.count), table.columns.column(k), own);
     for (Index k = 0; k <= j; ++k) {
       const double loading = (k < j ? factor.lower(j, k) : 1) * std::sqrt(factor.pivot(k));
       table.loadings(j, k) = noise[at(j)] * loading;
-      k < j ? add_multiple(-loading, column_of(table.columns, d + k), own) : divide(column, loading, own);
+      k < j ? add_multiple(-loading, table.columns.column(d + k), own) : divide(column, loading, own);
     }
     table.log_units += std::log(table.loadings(j, j));
   }

@@ -20,10 +20,11 @@ inline void rank_response(Rows& rows) {
     if (rows.weight(row) > 0) sorted.emplace_back(rows.y[row], row);
   }
   std::sort(sorted.begin(), sorted.end());
-  rows.y.setZero();
+  rows.y = Columns::all(rows.count, 1, 0);
+  double* const ranks = rows.y.edit();
   for (Index first = 0, end = 0; first < size_of(sorted); first = end) {
     while (end < size_of(sorted) && sorted[at(end)].first == sorted[at(first)].first) ++end;
-    for (Index i = first; i < end; ++i) rows.y[sorted[at(i)].second] = real(first + end + 1) / 2;
+    for (Index i = first; i < end; ++i) ranks[sorted[at(i)].second] = real(first + end + 1) / 2;
   }
 }
 
@@ -59,13 +60,18 @@ inline Rows side_by_side(const std::vector<Rows>& responses) {
   const Index first = both.add_columns(size_of(responses));
   for (Index j = 0; j < size_of(responses); ++j) {
     const Rows& one = responses[at(j)];
-    for (Index row = 0; row < both.count; ++row) both.x(row, first + j) = one.y[row] - one.shift(row);
+    double* const column = both.x.edit(first + j);
+    for (Index row = 0; row < both.count; ++row) column[row] = one.y[row] - one.shift(row);
   }
-  for (Index row = 0; row < both.count && both.weights.size() > 0; ++row) {
-    for (Index j = 0; j < both.x.cols(); ++j) both.x(row, j) *= std::sqrt(both.weights[row]);
-    both.weights[row] = both.weights[row] > 0 ? 1 : 0;
+  if (!both.weights.empty()) {
+    double* const x = both.x.edit();
+    double* const weights = both.weights.edit();
+    for (Index row = 0; row < both.count; ++row) {
+      for (Index j = 0; j < both.x.cols(); ++j) x[j * both.x.stride() + row] *= std::sqrt(weights[row]);
+      weights[row] = weights[row] > 0 ? 1 : 0;
+    }
   }
-  both.offset.resize(0);
+  both.offset = {};
   return both;
 }
 
@@ -101,18 +107,19 @@ inline void decorrelate(JointTable& table, std::vector<Remainder>& left, const s
       const double share = product(earlier, later) / variance;
       add_multiple(-share, earlier, later.data());
       add_multiple(share, column_of(table.loadings, j), &table.loadings(0, k));
-      add_multiple(-share, column_of(table.columns, table.predictors + k), &table.columns(0, table.predictors + j));
+      add_multiple(-share, table.columns.column(table.predictors + k), table.columns.edit(table.predictors + j));
     }
   }
 }
 
 /// Divides each response by its noise or, with a spread, by its floor. `resolutions` are in the table's units.
-inline void scale_responses(JointTable& table, Rows work, const std::vector<Resolution>& resolutions,
+inline void scale_responses(JointTable& table, const Rows& rows, const std::vector<Resolution>& resolutions,
                             const AnyLoss& squares) {
-  work.x = block_of(table.columns, table.columns.rows(), {0, table.predictors});
-  const auto with_response = [&](Index j) -> const Rows& {
-    std::copy_n(&table.columns(0, table.predictors + j), work.y.size(), work.y.data());
-    return work;
+  const auto with_response = [&](Index j) {
+    Rows one = rows;
+    one.x = table.columns.slice({0, table.predictors});
+    one.y = table.columns.slice({table.predictors + j, table.predictors + j + 1});
+    return one;
   };
   std::vector<Remainder> left;
   std::vector<double> least;
@@ -128,12 +135,12 @@ inline void scale_responses(JointTable& table, Rows work, const std::vector<Reso
     const double unit = (std::max)({noise, least[at(j)], least_noise});
     table.log_units += std::log(unit);
     divide(column_of(table.loadings, j), 1 / unit, &table.loadings(0, j));
-    divide(column_of(table.columns, table.predictors + j), unit, &table.columns(0, table.predictors + j));
+    divide(table.columns.column(table.predictors + j), unit, table.columns.edit(table.predictors + j));
   }
 }
 
 /// A table of these columns, which knows how many of the rows have weight.
-inline JointTable table_of(const Rows& rows, ByColumns columns) {
+inline JointTable table_of(const Rows& rows, Columns columns) {
   JointTable table{.columns = std::move(columns), .counted = {0}};
   for (Index row = 0; row < rows.count + lane_count; ++row)
     table.counted.push_back(table.counted.back() + (row < rows.count ? rows.weight(row) : 0));
@@ -164,9 +171,8 @@ inline JointTable joint_table(const std::vector<Rows>& responses, const std::vec
       table.loadings(i, j) = basis.from_user(table.predictors + j, given + i);
   }
   // Whitening has put ranks into the units of their covariance, and has taken out the fit of all the rows.
-  if (!kind.ranks) scale_responses(table, std::move(both), kept, squares);
-  if (!kind.means)
-    table.columns = block_of(table.columns, table.columns.rows(), {std::exchange(table.predictors, 0), table.size()});
+  if (!kind.ranks) scale_responses(table, both, kept, squares);
+  if (!kind.means) table.columns = table.columns.slice({std::exchange(table.predictors, 0), table.size()});
   return table;
 }
 

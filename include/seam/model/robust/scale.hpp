@@ -68,12 +68,12 @@ double robust_dispersion(Rows rows, const L& loss) {
   whiten(rows);
   // The solver wants noise of about unit size.
   Rows bare = rows.response(0);
-  bare.offset.resize(0);
+  bare.offset = {};
   const double step = (std::max)(Steps(plain_remainder(rows)).typical, Steps(plain_remainder(bare)).typical);
   Units units;
   if (step > 0) divide_response(rows, step, units);
   // An absolute error sums the rounding errors that a square would make vanish, so this is far above them.
-  const double centre = median({rows.y.data(), rows.y.data() + rows.count});
+  const double centre = median({&rows.y[0], &rows.y[rows.count]});
   const double least = (std::max)(1e4 * least_noise * std::abs(centre), 1e-7);
   const Sorted residuals = block_residuals(rows, least);
   double scale = residuals.values.empty() ? 0 : loss.scale(residuals);

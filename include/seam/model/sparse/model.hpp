@@ -171,7 +171,7 @@ class SparseModel {
     for (Index length = 1; length < rows_.count; ++length) {
       if ((*given)(real(length + 1)) < (*given)(real(length))) return false;
     }
-    return rows_.weights.size() == 0;
+    return rows_.weights.empty();
   }
 
   /// Those of the refit, as if its columns had been chosen beforehand.

@@ -35,7 +35,7 @@ struct Standardisation {
 inline Standardisation standardise(Rows& rows) {
   const Index columns = rows.x.cols();
   Standardisation made{.centre = filled(columns, 0), .scale = filled(columns, 0)};
-  const auto column = [&](Index j) { return column_of(rows.x, j).first(at(rows.count)); };
+  const auto column = [&](Index j) { return rows.x.column(j); };
   for (Index j = columns - 1; j >= 0; --j) {
     if (rows.x(0, j) != 0 && is_constant(column(j))) made.intercept = j;
   }
@@ -44,7 +44,7 @@ inline Standardisation standardise(Rows& rows) {
   for (Index row = 0; row < rows.count; ++row) shares[row] = rows.weight(row) / total;
   Eigen::VectorXd squares(rows.count);
   for (Index j = 0; j < columns; ++j) {
-    double* const own = &rows.x(0, j);
+    double* const own = rows.x.edit(j);
     const double unit = j == made.intercept ? *own : largest_size(column(j));
     if (unit == 0) continue;
     divide(column(j), unit, own);

@@ -21,7 +21,7 @@ class Frame {
   Frame(Rows rows, const AnyLoss& loss) : measured_(loss.in_noise_units()), mean_weight_(rows.mean_weight()) {
     const Index size = rows.x.cols();
     Eigen::VectorXd scales(size);
-    for (Index j = 0; j < size; ++j) scales[j] = largest_size(column_of(rows.x, j));
+    for (Index j = 0; j < size; ++j) scales[j] = largest_size(rows.x.column(j));
     // The last rows may be all that there are of a new level.
     for (const Range some : {rows.all(), Range{(std::max)(rows.count - 3, Index{0}), rows.count}}) {
       std::vector<double> sizes;
@@ -63,14 +63,14 @@ class Frame {
   }
 
   [[nodiscard]] Rows to_working(Rows rows) const {
-    ByColumns x = zeros(rows.x.rows(), rows.x.cols());
+    Columns x = Columns::all(rows.count, rows.x.cols(), 0);
     for (Index k = 0; k < x.cols(); ++k) {
-      for (Index j = 0; j < x.cols(); ++j) add_multiple(basis_.to_user(j, k), column_of(rows.x, j), &x(0, k));
+      for (Index j = 0; j < x.cols(); ++j) add_multiple(basis_.to_user(j, k), rows.x.column(j), x.edit(k));
     }
     rows.x = std::move(x);
-    rows.y /= units_.response;
-    rows.offset /= units_.response;
-    rows.weights *= units_.scale;
+    rows.y.divide_by(units_.response);
+    rows.offset.divide_by(units_.response);
+    rows.weights.divide_by(1 / units_.scale);
     return rows;
   }
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "seam/core/rows.hpp"
+#include "seam/core/rows/rows.hpp"
 
 namespace seam::detail {
 
@@ -65,14 +65,13 @@ class RecentRows {
   /// Those from `first` on, as a fit takes them.
   [[nodiscard]] Rows rows(Index first = 0) const {
     const Index count = size() - first;
-    const Eigen::VectorXd blank = filled(count + lane_count, 0);
-    Rows rows{count, zeros(count + lane_count, columns_), blank, blank, blank};
+    Rows rows{count, Columns::all(count, columns_, 0), {count, 1}, {count, 1}, {count, 1}};
     for (Index i = 0; i < count + lane_count; ++i) {
       const Reading row = (*this)[first + (std::min)(i, count - 1)];
-      rows.y[i] = row.y;
-      rows.weights[i] = row.weight;
-      rows.offset[i] = row.offset;
-      for (Index j = 0; j < columns_ && i < count; ++j) rows.x(i, j) = row.x[at(j)];
+      rows.y.edit()[i] = row.y;
+      rows.weights.edit()[i] = row.weight;
+      rows.offset.edit()[i] = row.offset;
+      for (Index j = 0; j < columns_ && i < count; ++j) rows.x.edit(j)[i] = row.x[at(j)];
     }
     return rows;
   }

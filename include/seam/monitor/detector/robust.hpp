@@ -114,14 +114,14 @@ struct RobustFit : NewtonFit {
       for (Index row = 0; row < given.count; ++row) {
         const double share = shares[at(row)] / largest;
         const double weight = share > negligible ? given.weights[row] * share : 0;
-        const double old = std::exchange(tamed.weights[row], weight);
+        const double old = std::exchange(tamed.edit_weights()[row], weight);
         if (old > 0) moved = (std::max)(moved, std::abs(weight / old - 1));
       }
       if (moved < slight) break;
     }
     if (!loss.in_noise_units()) return;
     for (Index row = 0; row < given.count; ++row)
-      tamed.y[row] = std::lerp(eta_at(given, row, theta), given.y[row], tamed.weights[row] / given.weights[row]);
+      tamed.y.edit()[row] = std::lerp(eta_at(given, row, theta), given.y[row], tamed.weights[row] / given.weights[row]);
     tamed.weights = given.weights;
     minimise(tamed, loss, centre, ridge);
   }

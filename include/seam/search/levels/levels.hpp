@@ -27,7 +27,7 @@ std::optional<Positions> best_nodes(const Costs& costs, const Rules& rules, cons
   for (Index layer = 0; layer < layers; ++layer) {
     if (rules.changes) from = std::exchange(best, filled(size, never));
     last[at(layer)].resize(size);
-    const Progress part = progress.part(real(layer) / real(layers), real(layer + 1) / real(layers));
+    const Progress part = progress.share(layer, layers);
     if (!recursion.run(rules.changes ? from : best, best, last[at(layer)], part)) return std::nullopt;
   }
 

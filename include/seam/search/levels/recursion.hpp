@@ -16,7 +16,7 @@ template <LevelCosts Costs>
 class LevelRecursion {
  public:
   LevelRecursion(const Costs& costs, const Rules& rules, const Nodes<Costs>& nodes)
-      : costs_(costs), rules_(rules), nodes_(nodes), starts_(costs, tie + costs.rounding()) {}
+      : costs_(costs), rules_(rules), nodes_(nodes), starts_(costs, tie + costs.rounding(), nodes.size()) {}
 
   /// Writes F(t) for each node to `best`, and the node of its τ to `last`, with F(τ) from `from`, which may be `best`.
   /// It gives up where pruning fails, as it does on a smooth curve.

@@ -27,8 +27,9 @@ class Starts {
   /// Noise leaves about log(n) starts. With this many, a search by fits is as quick.
   static constexpr Index most = 1024;
 
-  /// A start is pruned only where others beat it by more than `margin`.
-  Starts(const Costs& costs, double margin) : costs_(costs), margin_(margin) {}
+  /// A start is pruned only where others beat it by more than `margin`. There are `nodes` to choose from.
+  Starts(const Costs& costs, double margin, Index nodes)
+      : costs_(costs), margin_(margin), table_(zeros((std::min)(most, nodes) + 5 * lane_count, scratch + 1)) {}
 
   [[nodiscard]] Index size() const { return size_; }
   [[nodiscard]] double position(Index slot) const { return table_(slot, positions); }
@@ -72,7 +73,6 @@ class Starts {
   static constexpr Index positions = 3;
   static constexpr Index witnesses = 4;
   static constexpr Index scratch = 7;
-  static constexpr Index capacity = most + 5 * lane_count;
 
   [[nodiscard]] Start<Pack> pack_at(Index slot, Index column) const {
     return {load(&table_(slot, column)), load(&table_(slot, column + 1)), load(&table_(slot, column + 2))};
@@ -137,7 +137,7 @@ class Starts {
 
   const Costs& costs_;
   double margin_;
-  ByColumns table_ = zeros(capacity, scratch + 1);
+  ByColumns table_;
   Index size_ = 0;
 };
 

@@ -1,0 +1,106 @@
+#pragma once
+
+#include <algorithm>
+#include <memory>
+
+#include "seam/core/positions.hpp"
+#include "seam/core/simd/runs.hpp"
+
+namespace seam::detail {
+
+/// Columns of numbers, one for each of some rows. Copies share the numbers, and no copy ever sees them altered.
+///
+/// Each column ends with `lane_count` spare entries, so that a whole pack can be loaded from any row.
+class Columns {
+ public:
+  Columns() = default;
+
+  /// The numbers are yet to be written.
+  [[gnu::noinline]] Columns(Index rows, Index columns)
+      : owner_(std::make_shared<Eigen::VectorXd>((rows + lane_count) * columns)),
+        first_(owner_->data()),
+        stride_(rows + lane_count),
+        columns_(columns) {}
+
+  [[nodiscard]] static Columns all(Index rows, Index columns, double value) {
+    Columns made(rows, columns);
+    std::fill_n(made.first_, made.stride_ * columns, value);
+    return made;
+  }
+
+  /// One column, whose spare entries repeat its last value.
+  [[nodiscard]] static Columns of(Run values) {
+    Columns made(size_of(values), 1);
+    std::fill_n(std::copy(values.begin(), values.end(), made.first_), lane_count, values.back());
+    return made;
+  }
+
+  [[nodiscard]] bool empty() const { return columns_ == 0; }
+  [[nodiscard]] Index cols() const { return columns_; }
+  /// The length of a column with its spare entries.
+  [[nodiscard]] Index stride() const { return stride_; }
+
+  [[nodiscard]] const double& operator[](Index row) const { return first_[row]; }
+  [[nodiscard]] const double& operator()(Index row, Index j) const { return first_[j * stride_ + row]; }
+
+  /// Column j, whole or in part, without the spare entries. It has no numbers if there are no columns.
+  [[nodiscard]] Run column(Index j = 0) const { return part({0, stride_ - lane_count}, j); }
+  [[nodiscard]] Run part(Range rows, Index j = 0) const {
+    return empty() ? Run() : Run(first_ + j * stride_ + rows.begin, at(rows.size()));
+  }
+
+  /// Whether this is one constant column.
+  [[nodiscard]] bool is_level() const { return known_level_ || (columns_ == 1 && is_constant(column())); }
+
+  /// Spares `is_level` its pass over the rows, until the next edit.
+  void remember_level() { known_level_ = is_level(); }
+
+  /// Some of the columns, which are still shared.
+  [[nodiscard]] Columns slice(Range columns) const {
+    if (empty()) return {};
+    Columns some = *this;
+    some.first_ += columns.begin * stride_;
+    some.columns_ = columns.size();
+    some.known_level_ = known_level_ && !some.empty();
+    return some;
+  }
+
+  /// Where to write column j. If the numbers are shared, this object first takes a copy of its own.
+  [[gnu::noinline]] double* edit(Index j = 0) {
+    if (owner_.use_count() > 1) *this = widened(0);
+    known_level_ = false;
+    return first_ + j * stride_;
+  }
+
+  /// A copy, with `more` columns of zeros.
+  [[nodiscard]] Columns widened(Index more) const {
+    Columns wide(stride_ - lane_count, columns_ + more);
+    std::fill_n(std::copy_n(first_, stride_ * columns_, wide.first_), stride_ * more, 0.0);
+    return wide;
+  }
+
+  /// These rows alone. The spare entries are the same as before.
+  [[nodiscard]] Columns picked(const Positions& rows) const {
+    Columns some(size_of(rows), columns_);
+    double* next = some.first_;
+    for (Index j = 0; j < columns_; ++j) {
+      for (const Index row : rows) *next++ = (*this)(row, j);
+      next = std::fill_n(next, lane_count, (*this)(stride_ - 1, j));
+    }
+    return some;
+  }
+
+  void divide_by(double divisor) {
+    const Columns given = owner_.use_count() > 1 ? std::exchange(*this, {stride_ - lane_count, columns_}) : *this;
+    divide({given.first_, at(stride_ * columns_)}, divisor, first_);
+  }
+
+ private:
+  std::shared_ptr<Eigen::VectorXd> owner_;
+  double* first_ = nullptr;
+  Index stride_ = 0;
+  Index columns_ = 0;
+  bool known_level_ = false;
+};
+
+}  // namespace seam::detail
