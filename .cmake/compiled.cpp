@@ -3,6 +3,7 @@
 
 namespace seam {
 
+template detail::Engine detail::engine_of(const detail::ModelFactory<detail::LinearModel>&, const Fast&);
 template Report detail::analyse(const Series&, const Request&);
 template Segmentation detail::choose_and_detect(detail::Rows, const Options&, const Fast&);
 template detail::History detail::choose_history(detail::Rows, const Spec&, const Fast&);

@@ -4,7 +4,7 @@
 #include <seam/analysis/simulate.hpp>
 #include <sstream>
 
-#include "read/table/layout.hpp"
+#include "read/layout/layout.hpp"
 #include "read/table/sheet.hpp"
 
 namespace {

@@ -26,7 +26,7 @@ function(seam_add_command name library)
   target_link_libraries(${name}_parts PUBLIC ${library} seam_settings seam_reader PRIVATE nlohmann_json::nlohmann_json)
   # The linker may take an inline kernel from any file, so these are optimised just as the library is.
   target_compile_options(${name}_parts PUBLIC $<$<AND:$<CONFIG:Release>,$<NOT:$<CXX_COMPILER_ID:MSVC>>>:-O2>)
-  add_executable(${name} main.cpp processor.cpp watch.cpp ${own_sources})
+  add_executable(${name} main.cpp allocator.cpp processor.cpp watch.cpp ${own_sources})
   target_link_libraries(${name} PRIVATE ${name}_parts)
 endfunction()
 

@@ -5,6 +5,7 @@
 #include <new>
 #include <seam/detect.hpp>
 
+#include "allocator.hpp"
 #include "load/load.hpp"
 #include "processor.hpp"
 #include "read/text/text.hpp"

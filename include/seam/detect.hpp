@@ -121,8 +121,9 @@ template <Matrix X, Column Y, Loss L, Method M = Fast>
   return penalty_path(Data(x, y), loss, low, high, options, method);
 }
 
-// `seam::compiled` defines this, and holds the two entry points that need many losses.
+// `seam::compiled` defines this. It holds the two entry points that need many losses, and `Fast` for any smooth loss.
 #if defined(SEAM_COMPILED)
+extern template detail::Engine detail::engine_of(const detail::ModelFactory<detail::LinearModel>&, const Fast&);
 extern template Report detail::analyse(const Series&, const Request&);
 extern template Segmentation detail::choose_and_detect(detail::Rows, const Options&, const Fast&);
 #endif

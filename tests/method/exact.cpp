@@ -201,8 +201,8 @@ TEST_CASE("the proof does not rest on the potential that guides it", "[exact]") 
     const auto pelt = seam::detect(sample.x, sample.y, seam::Poisson{}, {.dispersion = 1.0}, seam::Pelt{});
     const seam::detail::Rules rules{.rows = 200, .min_segment = pelt.min_segment, .penalty = pelt.penalty};
     const VectorXd nonsense = VectorXd::NullaryExpr(201, [&] { return std::pow(10, trial - 2) * random.normal(); });
-    const auto proof =
-        seam::detail::BoundedSearch(*model->bounds(), rules, rules.grid({0, 200}, 1)).run({}, nonsense, {}, {});
+    const auto proof = seam::detail::BoundedSearch(*model->bounds(), rules, rules.grid({0, 200}, 1))
+                           .run({}, [&] { return VectorXd(nonsense); }, {}, {});
     REQUIRE(proof.optimal);
     REQUIRE(proof.objective == near(pelt.objective, 1e-4));
   }

@@ -3,11 +3,12 @@
 #include <algorithm>
 #include <utility>
 
-#include "load/clock.hpp"
+#include "load/time/clock.hpp"
+#include "load/time/parts.hpp"
+#include "read/layout/layout.hpp"
 #include "read/lines/records.hpp"
 #include "read/lines/trimmings.hpp"
 #include "read/table/json.hpp"
-#include "read/table/layout.hpp"
 #include "read/text/text.hpp"
 
 namespace cli {

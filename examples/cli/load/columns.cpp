@@ -8,7 +8,7 @@
 #include <tuple>
 #include <utility>
 
-#include "read/table/layout.hpp"
+#include "read/layout/layout.hpp"
 #include "read/text/text.hpp"
 
 namespace cli {

@@ -4,12 +4,13 @@
 #include <memory>
 #include <utility>
 
-#include "load/clock.hpp"
 #include "load/columns.hpp"
 #include "load/levels.hpp"
 #include "load/summary.hpp"
+#include "load/time/clock.hpp"
+#include "load/time/parts.hpp"
+#include "read/layout/layout.hpp"
 #include "read/table/json.hpp"
-#include "read/table/layout.hpp"
 #include "read/text/text.hpp"
 
 namespace cli {

@@ -11,7 +11,7 @@
 #include "seam/model/factory.hpp"
 #include "seam/search/proof.hpp"
 
-// Here the types of the loss and the method are forgotten, so that the steps of a run are compiled just once.
+// These interfaces erase the types of the loss and the method, so that the steps of a run are compiled just once.
 namespace seam::detail {
 
 /// A model of some rows, with the method that searches it.
@@ -22,7 +22,7 @@ class Segmenter {
   /// In the model's own units.
   [[nodiscard]] virtual const Rows& rows() const = 0;
   [[nodiscard]] virtual const Rules& rules() const = 0;
-  /// Only `Exact` sets more than the changes.
+  /// The changes under these rules. Only `Exact` also gives their objective and a bound.
   [[nodiscard]] virtual Proof search(const Rules& rules, Progress progress) const = 0;
   [[nodiscard]] virtual Fit fit(const Positions& changes, bool with_fitted) const = 0;
   [[nodiscard]] virtual double cost(const Positions& changes) const = 0;

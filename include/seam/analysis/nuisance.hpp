@@ -14,14 +14,14 @@
 // and the shared coefficients.
 namespace seam::detail {
 
-/// Searches at a dispersion, or at the model's own estimate, and returns what the residuals then call for.
+/// Searches at a dispersion, or at the model's own estimate, and returns the dispersion that the residuals then imply.
 using SearchAt = std::function<double(std::optional<double>)>;
 
-/// Searches with the dispersion that each answer calls for, from `first`, until a value recurs. It ends early at an
-/// exact fit, whose dispersion is below `least`.
+/// A fixed-point iteration from `first`: each search uses the dispersion that the last one's residuals imply, until a
+/// value recurs. It ends early at an exact fit, whose dispersion is below `least`.
 inline void iterate_dispersion(double first, double least, const SearchAt& search_at) {
   constexpr std::size_t most_rounds = 12;
-  // Less than the sampling error of the estimate on any but a very long series.
+  // A relative change of this size is below the estimate's sampling error, on any but a very long series.
   constexpr double converged = 0.05;
   if (first <= least) return static_cast<void>(search_at(std::nullopt));
   std::vector<double> tried;
@@ -31,8 +31,8 @@ inline void iterate_dispersion(double first, double least, const SearchAt& searc
   }
 }
 
-/// The start is the variance about the fit with no change. From a lower one, the changes would absorb the correlation,
-/// and it would never be seen.
+/// The long-run dispersion. The iteration starts from the residual variance of the fit with no change. From a lower
+/// start, false changes would absorb the autocorrelation, and the residuals would never show it.
 inline double long_run_dispersion(const Rows& rows, const Engine& engine, const Spec& spec, Context& context) {
   Spec trial = spec;
   double used = 0;
@@ -66,15 +66,16 @@ inline double alternate(Regression& terms, Segmentation found, const Engine& eng
   }
 }
 
-/// False changes can hold a shared coefficient at a wrong value, and so can missing ones. So there are two starts: the
-/// coefficients within short blocks, and those with no change. A season is too unlike a step to need the second.
+/// Estimates the shared coefficients. The alternation has local minima, since false changes or missed ones can both
+/// hold a coefficient at a wrong value. So it is run from two starts: the estimate within short blocks, and that with
+/// no change. A season cannot mimic a step, so it needs only the first.
 inline void fit_shared(Regression& terms, const Engine& engine, Spec& spec, Context& context) {
   const auto search = [&](const Rows& rows, const Spec& trial) {
     return engine.segmenter(rows, trial, context.threads)->search_and_fit(context.next_trial()).found;
   };
   Segmentation first = search(terms.rows, spec);
   if (!spec.dispersion && engine.measured()) {
-    // The model's estimate knows nothing of the degrees of freedom that the shared coefficients have used.
+    // The model's estimate does not allow for the degrees of freedom that the shared coefficients have used.
     const Index rows = terms.rows.count;
     first.dispersion *= real(rows) / real((std::max)(rows - terms.shared->size(), rows / 2 + 1));
   }
@@ -88,7 +89,8 @@ inline void fit_shared(Regression& terms, const Engine& engine, Spec& spec, Cont
     terms = std::move(other);
 }
 
-/// Puts the dispersion into `spec`, where it takes searches to find, and the shared effects into the rows' offset.
+/// Estimates what depends on the changes. The long-run dispersion goes into `spec`, and the shared effects into the
+/// offset.
 inline void estimate_nuisance(Regression& terms, const Engine& engine, Spec& spec, Context& context) {
   if (spec.long_run) spec.dispersion = long_run_dispersion(terms.rows, engine, spec, context);
   if (terms.shared) fit_shared(terms, engine, spec, context);

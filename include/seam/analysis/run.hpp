@@ -11,7 +11,7 @@
 // One run of a `Spec`: terms, search, fit, diagnose, infer.
 namespace seam::detail {
 
-/// Takes apart the released `Options`: its cuts go to the rows, and `spec_of` takes its model.
+/// The part of `Options` that says how to run. Its cuts go to the rows, and `spec_of` takes its model.
 inline Context context_of(const Options& options, Rows& rows) {
   const Context context{options.confidence, options.fitted, options.threads, Progress(options.progress)};
   context.validate();
@@ -19,14 +19,15 @@ inline Context context_of(const Options& options, Rows& rows) {
   return context;
 }
 
-/// The segments have been fitted afresh. If those fits did worse than the search's, this answer is not the one proved.
+/// Reports the search's lower bound. The segments have been refitted since, and the result counts as optimal only if
+/// those fits reach the objective that was proved.
 inline void add_proof(const Proof& proof, Segmentation& found) {
   if (proof.gap >= never) return;
   found.lower_bound = (std::min)(found.objective, proof.objective) - proof.gap;
   found.optimal = proof.optimal && found.objective <= proof.objective + proof.gap;
 }
 
-/// Adds what a search knows nothing of: the outliers, the shared coefficients and any doubt about the offset.
+/// Adds to a result what came of the terms: the outliers, the shared coefficients, and any warning about the offset.
 inline void describe_terms(const Regression& terms, Segmentation& found) {
   found.outliers = terms.outliers;
   warn_of_late_change(found);
@@ -68,7 +69,7 @@ inline Segmentation run(Rows rows, const Engine& engine, Spec spec, Context cont
   return found;
 }
 
-/// Fills in what `spec` left to the run, and gives the run the shape that `spec` holds.
+/// Fills in the values that `spec` left to be estimated, and copies a negative binomial's shape into the result.
 inline void complete(Spec& spec, Segmentation& found) {
   const Criterion* criterion = std::get_if<Criterion>(&spec.penalty);
   if (criterion == nullptr || !spec.penalty.given()) spec.penalty = found.penalty;
@@ -78,12 +79,12 @@ inline void complete(Spec& spec, Segmentation& found) {
   found.shape = spec.shape.value_or(0);
 }
 
-/// What the options of a `Choice` carry in place of `run`: one with the further steps that `Auto` chose.
+/// The options of a `Choice` carry this function, which runs the steps that `Auto` chose and `Options` cannot name.
 struct ChosenSteps {
   std::function<Segmentation(Rows, const Engine&, Spec, Context)> run;
 };
 
-/// The penalty and the number of changes of the segmenter's rules play no part.
+/// The penalty path from `low` to `high`. The segmenter's own penalty and number of changes play no part.
 inline std::vector<PathStep> trace_path(const Segmenter& segmenter, const double& low, const double& high,
                                         Progress progress) {
   require_non_negative("the path's low penalty", low);

@@ -56,7 +56,7 @@ inline void require_meaning(const Rows& rows, const LossTraits& loss, const Spec
       "ranks have no scale for a predictor, an offset, a trend, lags or a season to act on; fit the median instead");
 }
 
-/// The rows that are outliers in any response. A loss that no plain fit serves has y alone to go by.
+/// The rows that are outliers in any response. Under a penalised or general loss they are judged on y alone.
 inline Positions outliers_of(const Rows& rows, const LossTraits& loss) {
   if (!loss.plain) return find_outliers(plain_remainder(rows), 0);
   std::vector<Positions> found{find_outliers(rows, *loss.mean)};
@@ -64,8 +64,9 @@ inline Positions outliers_of(const Rows& rows, const LossTraits& loss) {
   return merged(found);
 }
 
-/// A spike bends the shared coefficients, so that other rows look like outliers, and a season's peak looks like one
-/// without them. So they are first fitted without the rows that stand out either way.
+/// Outliers where there are shared terms. A spike biases the shared coefficients, so that other rows look like
+/// outliers, while a seasonal peak looks like one until the season is fitted. So the coefficients are first fitted
+/// without the rows that stand out both with and without them.
 inline Positions outliers_beside_shared(const Rows& rows, const LossTraits& loss, const Spec& spec) {
   const Positions raw = outliers_of(rows, loss);
   Rows cleaned = rows;

@@ -42,14 +42,15 @@ struct RowMap {
 
 inline bool has_weightless(const Rows& rows) { return !rows.weights.empty() && least_of(rows.weights.column()) == 0; }
 
-/// A minimum segment that the user gives counts the rows of no weight too, so they must stay. One of 1 makes no
-/// difference, except to a line that `bends`, which may then do so at such a row.
+/// Whether the rows of weight 0 must stay in the search. A minimum segment that the user gives counts them. A minimum
+/// of 1 is the exception, unless the model is a line that `bends`, since that may bend at such a row.
 inline bool counts_every_row(const Options& options, bool bends) {
   return options.min_segment > (bends ? 0 : 1) && !options.chosen;
 }
 
-/// Runs on the rows that have weight, so that the others count for nothing: not in the penalty's n, a segment's length
-/// or the noise. `work` completes the spec. If fitted values are wanted, a second run gives them for all the rows.
+/// Runs `work` on the rows of positive weight alone, so that the others affect neither the n of the penalty, nor a
+/// segment's length, nor the noise. `work` completes the spec. If fitted values are wanted, a second run, with the
+/// changes fixed, gives them for all the rows.
 inline Segmentation without_weightless(Rows rows, Spec spec, const std::function<Segmentation(Rows, Spec&)>& work) {
   if (!has_weightless(rows)) return work(std::move(rows), spec);
   const RowMap map{Subset(rows.with_weight()), rows.count};

@@ -31,8 +31,8 @@ inline bool fill_rules(const Rows& rows, Spec& spec) {
   const double log_n = log_rows(rows);
   const double moved = real(each * rows.responses());
   if (!spec.penalty.given() && spec.model != Spec::Model::walk && (level || rows.responses() > 1)) {
-    // BIC would hide any change among many responses. The second is a bound on what chance gains among them at any of
-    // the n places (Laurent and Massart, 2000).
+    // With many responses, BIC's penalty would hide any change. So it is capped by a bound on the largest χ² that
+    // chance gives at any of the n places (Laurent and Massart, 2000).
     spec.penalty = (std::min)((moved + 1) * log_n / 2 + (spec.trend ? 0 : choosing::step_surcharge),
                               moved / 2 + std::sqrt(moved * 1.5 * log_n) + 1.5 * log_n);
   }
@@ -60,7 +60,7 @@ inline bool may_be_logged(const Rows& rows) {
   return wide && rows.offset.empty();
 }
 
-/// What a proposal must gain over a plain level.
+/// The margin by which a proposal's score must beat that of a plain level.
 inline double lead_for(const Spec& spec, const Rows& rows) {
   double parameters = spec.log ? choosing::lead_for_log : 0;
   if (spec.model == Spec::Model::walk || spec.model == Spec::Model::meanvar)
@@ -69,9 +69,10 @@ inline double lead_for(const Spec& spec, const Rows& rows) {
   return parameters * log_rows(rows) / 2;
 }
 
-/// Tries the shapes that the rows may have, from the plainest. What one leaves in its residuals says which to try next.
+/// Tries a walk, a level, a trend and changing noise, and returns the best. The residuals of the plainer models decide
+/// whether the others are worth a search.
 template <Method M>
-Trial best_shape(const Rows& rows, const Outset& outset, const Spec& plain, Context& context) {
+Trial best_shape(const Rows& rows, const StartingPoint& start, const Spec& plain, Context& context) {
   Trial best;
   const auto propose = [&](Spec::Model model, bool trend, bool from_below = false) {
     Spec proposal = plain;
@@ -79,7 +80,7 @@ Trial best_shape(const Rows& rows, const Outset& outset, const Spec& plain, Cont
     proposal.trend = trend;
     proposal.check = model != Spec::Model::walk;
     if (!fill_rules(rows, proposal) && best.score < never) return Trial{};
-    Trial trial = try_proposal(outset, chosen_engine(M{}, rows, proposal), proposal, from_below, context);
+    Trial trial = try_proposal(start, chosen_engine(M{}, rows, proposal), proposal, from_below, context);
     trial.score += lead_for(proposal, rows);
     // Rounding must not decide between two that are equal.
     if (trial.score < best.score - 1e-6) best = trial;
@@ -93,15 +94,17 @@ Trial best_shape(const Rows& rows, const Outset& outset, const Spec& plain, Cont
   const bool lengthy = rows.count >= choosing::long_series;
   const double log_n = log_rows(rows);
 
-  // A walk is quick to try. Where its memory is a fair part of a very long series it would win, and the other
-  // searches are at their slowest.
+  // A walk takes no search, so it is scored first. If its memory spans a fair part of a very long series it would win,
+  // and the other searches, which are slowest on such data, are skipped.
   const Trial walk = may_walk ? propose(Spec::Model::walk, false) : Trial{};
   if (walk.inflation > (std::max)(real(rows.count) / 500, choosing::endless_memory)) return best;
   best = {};
   propose(plain.model, plain.trend);
-  // Many steps look like slow noise to a search that starts from the whole variance, so it gets a second start.
+  // When the dispersion starts from the whole variance, many true steps are mistaken for autocorrelated noise. So the
+  // level is tried again from the variance between neighbouring rows.
   if (best.inflation > choosing::slow_noise && noise_is_open) {
-    // The score would credit the other fit for its residuals' memory, of which a perfect one leaves none.
+    // A perfect fit wins outright. Its score would not show that, since the score rewards autocorrelation in the
+    // residuals, and a perfect fit leaves none.
     if (Trial second = propose(plain.model, plain.trend, true); second.perfect) return second;
   }
   if (best.inflation > choosing::slow_noise && walk.score < best.score) best = walk;
@@ -123,10 +126,10 @@ Trial best_on_scale(const Rows& rows, Spec plain, Context& context) {
   Seasons seasons =
       plain.seasons ? first_seasons(rows, engine, plain, *plain.seasons) : find_seasons(rows, engine, plain);
   plain.seasons = seasons.listed();
-  Outset outset(rows, std::move(seasons), engine, plain.clip);
-  Trial best = best_shape<M>(rows, outset, plain, context);
-  // Changing noise weighs the rows of a season in its own way.
-  if (best.spec.model != Spec::Model::meanvar || plain.seasons->empty()) best.outset = std::move(outset);
+  StartingPoint start(rows, std::move(seasons), engine, plain.clip);
+  Trial best = best_shape<M>(rows, start, plain, context);
+  // Under changing noise the first fit of the seasons has other weights, so the final run must make its own.
+  if (best.spec.model != Spec::Model::meanvar || plain.seasons->empty()) best.start = std::move(start);
   require_in_range(std::abs(best.score));
   // The Jacobian of the logarithm.
   for (Index j = 0; j < rows.responses() && plain.log; ++j) best.score += sum_of(rows.y.column(j));
@@ -151,7 +154,8 @@ Trial choose(const Rows& rows, const Spec& given, Context& context) {
   Spec plain = given;
   plain.model = given.log ? Spec::Model::linear : model_for(rows, AnyLoss::of(Poisson{}));
   plain.long_run = false;
-  // Changes at known places are sized on the values as they are, unless some are wild.
+  // Changes at known places are sized on the values as given, so those are not clipped. Extreme outliers are still set
+  // aside.
   const bool measured = plain.model == Spec::Model::linear;
   plain.clip = given.clip || (measured && !places_are_known(rows, given));
   plain.outliers = given.outliers || (!plain.clip && (!measured || has_wild_values(rows)));
@@ -175,8 +179,8 @@ Trial choose(const Rows& rows, const Spec& given, Context& context) {
   return best;
 }
 
-/// `Auto` has tried the models that these warnings propose, and has allowed for correlation unless it was told the
-/// dispersion. A warning of what it could not try still holds.
+/// Drops the warnings that suggest a model which `Auto` has already tried, or an autocorrelation that it has allowed
+/// for. Those about what the user fixed still hold.
 inline void drop_answered_warnings(const Spec& given, const Spec& chosen, Segmentation& found) {
   std::erase_if(found.warnings, [&](const Warning& warning) {
     const Warning::Kind kind = warning.kind;
@@ -226,7 +230,7 @@ Segmentation choose_and_detect(Rows all, const Options& options, const M& method
     const bool can = Searches<M, JointModel<JointTable>> || !is_joint(spec, rows);
     const Engine engine = can ? chosen_engine(method, rows, spec) : chosen_engine(Quick{}, rows, spec);
     Solution solution = run_steps(std::move(rows), engine, spec, context, (std::max)(given.season, steps::most_phases),
-                                  std::exchange(best.outset, std::nullopt));
+                                  std::exchange(best.start, std::nullopt));
     Segmentation found = std::move(solution.fit.found);
     drop_answered_warnings(given, spec, found);
     complete(spec, found);

@@ -37,7 +37,7 @@ Engine engine_asked_for(const R& request, Request::Method named, const Rows& row
 /// One group's search: the choice, if the request leaves it open, the run, and any path.
 template <std::same_as<Request> R>
 void search_group(Rows rows, const R& request, Context context, Finding& finding) {
-  const auto start = std::chrono::steady_clock::now();
+  const auto began = std::chrono::steady_clock::now();
   Spec& spec = finding.spec;
   finding.method = request.method;
   // A path takes about ten searches.
@@ -52,13 +52,13 @@ void search_group(Rows rows, const R& request, Context context, Finding& finding
   const Typical typical(rows);
   Solution solution =
       run_steps(std::move(rows), engine, spec, context, (std::max)(request.spec.season, steps::most_phases),
-                chosen ? std::exchange(chosen->outset, std::nullopt) : std::nullopt);
+                chosen ? std::exchange(chosen->start, std::nullopt) : std::nullopt);
   finding.season = solution.spec.season;
   finding.periods = solution.seasons.periods();
   if (spec.season > 0) finding.periods.insert(finding.periods.begin(), real(spec.season));
   if (request.path)
     finding.path = trace_path(*solution.segmenter, request.path->front(), request.path->back(), for_path);
-  finding.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  finding.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
   infer(solution, engine, typical, request.confidence.value_or(0.95), !request.at.empty(), finding);
   if (request.fitted) describe_seasons(solution, {*engine.mean, spec.log}, finding);
   Segmentation& found = finding.segmentation = std::move(solution.fit.found);

@@ -13,8 +13,8 @@
 // Whether the response holds measurements, counts, or successes.
 namespace seam::detail {
 
-/// Whole numbers are often measurements, as a flow or a price is. They are counts if they scatter as counts do. They
-/// may scatter more if they reach 0, since no logarithm then serves.
+/// Whole numbers are often measurements, as a flow or a price is. They count as Poisson if their local variance is near
+/// their mean. If they reach 0 they may be overdispersed too, since they have no logarithm to model instead.
 inline bool scatters_as_counts(Rows rows, const AnyLoss& poisson) {
   const bool reaches_zero = least_of(rows.y.column()) == 0;
   whiten(rows);

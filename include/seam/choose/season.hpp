@@ -46,8 +46,8 @@ inline std::vector<double> residual_steps(const Rows& rows, const Engine& engine
   return steps;
 }
 
-/// A peak beside a known season may be a harmonic of a longer one that holds both, as 28 hours is of the week beside
-/// the day. This is that longer period, or else the peak's own.
+/// A new peak may be a harmonic of a period that is a multiple of a known season. For instance, 28 hours is the sixth
+/// harmonic of the week, which is seven days. Returns that longer period, or else the peak's own.
 inline double with_common_period(double period, const std::vector<double>& known, double longest) {
   constexpr int most_multiples = 7;
   for (int multiple = 2; multiple <= most_multiples && !known.empty() && multiple * known.front() <= longest;
@@ -59,8 +59,8 @@ inline double with_common_period(double period, const std::vector<double>& known
   return period;
 }
 
-/// The seasons that are far beyond chance, fitted. Those of the calendar are tried first. Without any, the periodogram
-/// proposes one period after another.
+/// Finds and fits the seasons that are highly significant. The calendar's are tried first. If none of those holds, the
+/// periodogram proposes one period after another.
 inline Seasons find_seasons(const Rows& rows, const Engine& engine, const Spec& spec) {
   const auto those_that_hold = [&](std::vector<Season> listed) {
     Seasons all = first_seasons(rows, engine, spec, std::move(listed));

@@ -43,9 +43,11 @@ class Spectrum {
           static_cast<Index>(std::max_element(power_.begin() + begin, power_.begin() + end) - power_.begin());
       if (ratio(best) > ratio(peak)) peak = best;
     }
-    // The largest of n exponentials is near log n, and the floor has an error of its own.
+    // The largest of n exponential ratios is near log n. The rest of the threshold allows for the error in the local
+    // median.
     if (peak >= size_of(power_) || ratio(peak) < 2 * std::log(count_) + 8) return std::nullopt;
-    // Differences weaken a fundamental beside its harmonics. Here only a few places are tried, so less will do.
+    // Differencing weakens a fundamental beside its harmonics. Only a few frequencies are tested for one, so a lower
+    // threshold will do.
     constexpr double clear = 12;
     constexpr Index most_harmonics = 12;
     double frequency = real(peak) / size_;

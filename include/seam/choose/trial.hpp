@@ -19,18 +19,18 @@ inline double log_rows(const Rows& rows) { return std::log(real((std::max)(rows.
 struct Trial {
   Spec spec;
   double score = never;
-  /// How many times the noise's memory multiplies the variance of a long mean.
+  /// The long-run variance of the residuals over their plain variance.
   double inflation = 1;
   /// What the residuals say of the models that have not been tried.
   Signs signs{};
   /// It fits every outcome or count, as one change does for a run of zeros and then of ones.
   bool perfect = false;
   Index changes = 0;
-  /// What its search started from, if that serves a run of `spec` too.
-  std::optional<Outset> outset{};
+  /// The starting point of its search, if a run of `spec` would have the same.
+  std::optional<StartingPoint> start{};
 };
 
-/// The variance between neighbouring rows, in the units of the dispersion. No change raises it.
+/// A robust variance from the first differences, in the units of the dispersion. Changes in the level hardly affect it.
 inline double local_dispersion(const Fit& fit, const Noise& noise, Range all) {
   double sum = 0;
   for (Index j = 0; j < noise.responses(); ++j) {
@@ -42,8 +42,8 @@ inline double local_dispersion(const Fit& fit, const Noise& noise, Range all) {
   return fit.found.dispersion * sum / real(noise.responses());
 }
 
-/// Searches at the dispersion that the residuals call for, until that recurs. It starts from the variance about the
-/// fit with no change or, `from_below`, from that between neighbours.
+/// Iterates the search and the estimate of the long-run dispersion to a fixed point. It starts from the residual
+/// variance with no change or, `from_below`, from the variance between neighbouring rows.
 inline void search_at_its_noise(const Engine& engine, bool from_below, Context& context, Solution& solution) {
   const Rows& rows = solution.terms.rows;
   const auto search_at = [&](std::optional<double> dispersion) {
@@ -70,7 +70,7 @@ inline void search_at_its_noise(const Engine& engine, bool from_below, Context& 
     if (from_below)
       first = (std::max)(local_dispersion(fit, noise, rows.all()), engine.mean->in_noise_units() ? 0.0 : 1.0);
   }
-  // Once the noise has outgrown any that `is_credible` accepts from below, further rounds only raise it.
+  // From below, a dispersion that has risen this far would fail `is_credible`, and further rounds only raise it.
   const double hopeless = from_below ? choosing::hopeless_rise * first : never;
   iterate_dispersion(first, least_dispersion(rows, engine.measured()), [&](std::optional<double> dispersion) {
     const double next = search_at(dispersion);
@@ -105,27 +105,29 @@ inline double misfit_of(const Fit& fit, const Rows& rows, const Engine& engine) 
   const double weighted = real(rows.count_with_weight(rows.all()));
   const double variance =
       (std::max)(2 * cost / (weighted * responses), least_dispersion(rows, engine.measured()) + 1e-300);
-  // Counts are never less noisy than chance makes them.
+  // Counts are taken to vary at least as much as their distribution says.
   const double each = engine.mean->in_noise_units() || variance > 1 ? std::log(variance) : variance - 1;
   return real(rows.count) * (responses * each / 2 + fit.cost_of_units * found.dispersion / weighted);
 }
 
-/// Whether a fit is what its model claims to be. Each of these models can gain much likelihood without being so.
-inline bool is_credible(const Trial& trial, const Fit& fit, double kurtosis, bool from_below) {
+/// Whether the residuals bear out the model's assumptions. Each of these models can gain much likelihood on data that
+/// break them.
+inline bool is_credible(const Trial& trial, const Fit& fit, const Rows& rows, bool from_below) {
   const Moments& moments = trial.signs.moments;
   if (trial.spec.model == Spec::Model::walk)
     return std::abs(moments.lagged_products) <= choosing::walk_correlation * moments.squares;
   if (trial.spec.model == Spec::Model::meanvar)
     return !fit.found.change_points.empty() && trial.inflation <= choosing::slow_noise;
-  // From a low start, the steps may only trace a wander or the bursts of a heavy tail.
-  return !from_below || (trial.inflation <= choosing::slow_noise && kurtosis <= steps::heavy_tails);
+  // From a low start, steps can also trace a random wander or the spikes of a heavy tail. The residuals then stay
+  // autocorrelated, or heavy-tailed.
+  return !from_below || (trial.inflation <= choosing::slow_noise && kurtosis_within(fit, rows) <= steps::heavy_tails);
 }
 
 /// Searches a proposal, and scores it by one penalised likelihood: that of its residuals as white noise plus AR(1),
 /// plus BIC's price for each coefficient, the penalty for each change, and the seasons' degrees of freedom.
-inline Trial try_proposal(const Outset& outset, const Engine& engine, const Spec& proposal, bool from_below,
+inline Trial try_proposal(const StartingPoint& start, const Engine& engine, const Spec& proposal, bool from_below,
                           Context& context) {
-  Solution solution = solve_with_seasons(outset, engine, proposal,
+  Solution solution = solve_with_seasons(start, engine, proposal,
                                          [&](Solution& one) { search_at_its_noise(engine, from_below, context, one); });
   check_changes(engine, solution);
   const Rows& rows = solution.terms.rows;
@@ -138,8 +140,8 @@ inline Trial try_proposal(const Outset& outset, const Engine& engine, const Spec
               .signs = Signs::of(own, noisiest(own, fit.standardised), fit.found.segments),
               .changes = size_of(fit.found.change_points)};
   trial.perfect = from_below && !fit.noisy && !engine.mean->in_noise_units();
-  const double kurtosis = from_below ? kurtosis_within(fit, own) : 0;
-  // The model's copy of the rows makes way for those of the residuals.
+
+  // The model's working columns are freed before the residuals are copied.
   solution.segmenter.reset();
   const Noise noise(fit, solution.terms.rows, solution.has_predictors());
   for (Index j = 0; j < noise.responses() && !trial.perfect; ++j) {
@@ -151,7 +153,7 @@ inline Trial try_proposal(const Outset& outset, const Engine& engine, const Spec
     trial.score += real(size_of(z)) / 2 * std::log(std::clamp(innovation_variance(z) / variance, 1e-12, 1.0));
     trial.inflation += (worst_variance(z, 0) * real(size_of(z)) / dot(z, z) - 1) / real(noise.responses());
   }
-  if (!trial.perfect && !is_credible(trial, fit, kurtosis, from_below)) return {};
+  if (!trial.perfect && !is_credible(trial, fit, rows, from_below)) return {};
   if (proposal.model == Spec::Model::linear && proposal.trend && !solution.has_predictors())
     trial.spec.check = trial.signs.moments.correlation() <= choosing::curve_correlation;
 

@@ -72,18 +72,20 @@ inline constexpr double least_ratio_for_log = 1.5;
 /// does.
 inline constexpr double slow_noise = 3;
 
-/// Noise that is not slow has a long-run variance of at most six times that between neighbours. This is twice as much.
+/// A start from below is abandoned once its dispersion has risen so many times. Noise that is not slow has a long-run
+/// variance of at most six times that between neighbours, and this is twice as much.
 inline constexpr double hopeless_rise = 12;
-/// On fewer rows a few changes cannot be told from a random walk, and it is changes that were asked for.
+/// On fewer rows, a few changes cannot be told from a random walk, so a walk is not tried.
 inline constexpr Index least_rows_for_walk = 200;
 /// A walk's steps are uncorrelated. Noise about a level gives -0.5, and a smooth curve nearly 1.
 inline constexpr double walk_correlation = 0.15;
 
-/// Only an Allan variance, and so only a long series, can show more memory than this. Lag 1 gives at most 199.
+/// A walk wins at once if its long-run variance is this many times the plain one. The estimate at lag 1 gives at most
+/// 199, so only the Allan variances of a long series can show more.
 inline constexpr double endless_memory = 200;
 
-/// Where the residuals of a trend are more correlated than this, the lines trace a curve. Its bends are what a reader
-/// would mark, and the local check would drop them all.
+/// If the residuals of a trend are more correlated than this, its lines are tracing a smooth curve. A reader would mark
+/// the bends, and the local check would drop them all, so it is left out.
 inline constexpr double curve_correlation = 0.3;
 
 /// What a model must gain over a plain level, in parameters of BIC, before a reader would want it in its place. The
@@ -93,7 +95,8 @@ inline constexpr double lead_for_log = 16;
 inline constexpr double lead_for_other_noise = 2;
 inline constexpr double lead_for_trend = 1;
 
-/// From this many rows a search takes time, and whatever could win it shows in the residuals of a plainer model.
+/// From this many rows, a trend or changing noise is searched only if the residuals of a level show it. On so long a
+/// series any model that could win does show there, and the searches take time.
 inline constexpr Index long_series = 3000;
 
 }  // namespace seam::detail::choosing

@@ -64,7 +64,7 @@ struct Warning {
   std::string message{};
 };
 
-/// What `Auto` settled on. `detect` gives the same answer with this loss and these options.
+/// What `Auto` chose. `detect` gives the same answer with this loss and these options.
 struct Choice {
   enum class Loss { linear, mean_var, poisson, logistic, multi_linear };
 

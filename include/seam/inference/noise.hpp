@@ -9,7 +9,7 @@
 #include "seam/core/constants.hpp"
 #include "seam/inference/dispersion.hpp"
 
-// Noise as real series have it: with memory at many scales.
+// The long-run variance of residuals that may be autocorrelated at many scales.
 namespace seam::detail {
 
 /// `value(row)` for the rows that have weight. Those that share a time make one, their sum over the root of their
@@ -17,7 +17,7 @@ namespace seam::detail {
 template <class Value>
 std::vector<double> by_time(const Rows& rows, Range range, Value value) {
   std::vector<double> series(at(range.size()));
-  if (rows.weights.empty() && rows.times.empty()) {
+  if (rows.is_plain()) {
     for (Index row = range.begin; row < range.end; ++row) series[at(row - range.begin)] = value(row);
     return series;
   }
@@ -68,7 +68,8 @@ inline double allan_variance(Run z) {
   return worst;
 }
 
-/// That variance at the scale where it is worst, lag 1 included. It errs high, as a search for changes needs.
+/// A conservative long-run variance, as a search for changes needs: the largest of the AR(1) estimate and the Allan
+/// variances.
 inline double worst_variance(Run z, double parameters) {
   const double squares = dot(z, z);
   if (z.size() < 2 || squares == 0) return 0;
@@ -82,8 +83,8 @@ inline double unbiased_correlation(double measured, double count, double paramet
   return std::clamp(measured + parameters * (1 + 3 * measured) / count, 0.0, 0.97);
 }
 
-/// That variance as tests and intervals need it, with no bias either way: by AR(1), unless slower noise clearly adds
-/// to it.
+/// A nearly unbiased long-run variance, as tests and intervals need: the AR(1) estimate, unless the Allan variances
+/// clearly exceed it.
 inline double likely_variance(Run z, double parameters) {
   // The largest Allan variance of AR(1) noise seldom exceeds the true value by more.
   constexpr double by_chance = 1.5;
@@ -130,7 +131,8 @@ class Noise {
     return by_time(rows_, range, [&](Index row) { return fit_.standardised[response * rows_.count + row]; });
   }
 
-  /// The dispersion at which a change in these rows, which hold so many segments, is seldom found by chance.
+  /// The long-run dispersion of some rows, which hold so many segments. At this dispersion a search seldom finds a
+  /// false change there.
   [[nodiscard]] double dispersion(Range range, Index segments) const {
     const double parameters = fit_.parameters * real(segments);
     const double used = fit_.found.dispersion;
@@ -138,9 +140,8 @@ class Noise {
     double variance = 0;
     double count = 0;
     for (Index j = 0; j < responses(); ++j) {
-      const bool in_place = rows_.weights.empty() && rows_.times.empty();
-      const std::vector<double> joined = in_place ? std::vector<double>() : residuals(j, range);
-      const Run z = in_place ? run_of(fit_.standardised, range_of(j, range)) : Run(joined);
+      const std::vector<double> pooled = rows_.is_plain() ? std::vector<double>() : residuals(j, range);
+      const Run z = rows_.is_plain() ? run_of(fit_.standardised, range_of(j, range)) : Run(pooled);
       count = real(size_of(z));
       variance += dot(z, z) / (std::max)(count - parameters, 1.0) / real(responses());
       worst += (predictors_ ? of_scores(j, range, parameters) : estimate_(z, parameters)) / real(responses());
@@ -161,7 +162,8 @@ class Noise {
     return {response * rows_.count + rows.begin, response * rows_.count + rows.end};
   }
 
-  /// Each coefficient has the noise of its own scores, x times z, and the position of a change has the largest.
+  /// The long-run variance for a regression. It is the mean over the coefficients of that of their scores x z, with the
+  /// largest counted once more for the position of the change.
   [[nodiscard]] double of_scores(Index response, Range range, double parameters) const {
     double sum = 0;
     double largest = 0;

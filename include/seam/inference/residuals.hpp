@@ -18,7 +18,7 @@ inline constexpr double strong_correlation = 0.3;
 /// How many times a lag-1 correlation multiplies the variance of a long mean.
 inline double inflation_by(double correlation) { return (1 + correlation) / (1 - correlation); }
 
-/// Of `value(row)` over the rows that have weight, around 0.
+/// Sums of powers of `value(row)` over the rows of positive weight, taken around 0.
 struct Moments {
   double count = 0;
   double squares = 0;
@@ -59,15 +59,15 @@ struct Moments {
             first.lagged_products + lagged_products.sum()};
   }
 
-  /// A negative one is not counted on, and 1 would allow no change at all.
+  /// The correlation at lag 1. A negative one counts as 0, and it is kept below 1, at which no change could be found.
   [[nodiscard]] double correlation() const {
     return squares > 0 ? std::clamp(lagged_products / squares, 0.0, 0.99) : 0;
   }
   [[nodiscard]] double kurtosis() const { return squares > 0 ? count * fourth_powers / (squares * squares) : 0; }
 };
 
-/// The inflation that a penalty needs. Each coefficient has that of its own scores, x times z, and the position of
-/// a change has the largest.
+/// The factor by which autocorrelation should raise a penalty. It is the mean over the coefficients of the AR(1)
+/// inflation of their scores x z, with the largest counted once more for the position of the change.
 inline double score_inflation(const Rows& rows, Run z, double parameters) {
   double mean = 0;
   double largest = 1;
@@ -80,46 +80,48 @@ inline double score_inflation(const Rows& rows, Run z, double parameters) {
   return (parameters * mean + largest) / (parameters + 1);
 }
 
-/// The sum of z times each row's distance from the middle of `rows`, and the sum of those distances' squares.
-SEAM_DETAIL_KERNEL inline std::pair<double, double> slope_sums(Run z, Range rows) {
-  const double length = real(rows.size());
-  Pack products = constant<Pack>(0);
-  Index i = 0;
-  for (; i + lane_count <= rows.size(); i += lane_count)
-    products = products + load(&z[at(rows.begin + i)]) * (lane_numbers() + (real(i) - (length - 1) / 2));
-  double product = products.sum();
-  for (; i < rows.size(); ++i) product += z[at(rows.begin + i)] * (real(i) - (length - 1) / 2);
-  return {product, length * (length * length - 1) / 12};
-}
+/// The sums that give the slope of z over some rows.
+struct SlopeSums {
+  double length = 0;
+  double sum = 0;
+  /// Of z times each row's distance from the middle.
+  double product = 0;
 
-/// How much better a line fits each two neighbouring levels than their step does, summed. The steps of a trend
-/// are placed where they hide its slope, so the segments alone say too little.
-inline double line_lead(Run z, const std::vector<Segment>& segments) {
-  double lead = 0;
-  for (std::size_t index = 1; index < segments.size(); ++index) {
-    const Segment& left = segments[index - 1];
-    const Segment& right = segments[index];
-    const double unit = left.standard_errors[0] + right.standard_errors[0];
-    if (unit == 0) continue;
-    const double share = left.standard_errors[0] / unit;
-    const double step =
-        (right.coefficients[0] - left.coefficients[0]) / (unit * std::sqrt(1 - 2 * share * (1 - share)));
-    const double a = real(left.end - left.begin);
-    const double b = real(right.end - right.begin);
-    const auto [product, squares] = slope_sums(z, {left.begin, right.end});
-    lead += (std::pow(product + step * std::sqrt(a * b * (a + b)) / 2, 2) / squares - step * step) / 2;
+  SEAM_DETAIL_KERNEL static SlopeSums of(Run z) {
+    const double length = real(size_of(z));
+    Pack sums = constant<Pack>(0);
+    Pack products = sums;
+    std::size_t i = 0;
+    for (; i + lane_count <= z.size(); i += lane_count) {
+      sums = sums + load(&z[i]);
+      products = products + load(&z[i]) * (lane_numbers() + (static_cast<double>(i) - (length - 1) / 2));
+    }
+    SlopeSums found{length, sums.sum(), products.sum()};
+    for (; i < z.size(); ++i) {
+      found.sum += z[i];
+      found.product += z[i] * (static_cast<double>(i) - (length - 1) / 2);
+    }
+    return found;
   }
-  return lead;
-}
 
-/// What a slope in each segment would gain, over the half that it gains by chance. z has mean square `variance`.
-inline double slope_gain(Run z, const std::vector<Segment>& segments, double variance) {
-  double gain = 0;
-  for (const Segment& segment : segments) {
-    const auto [product, squares] = slope_sums(z, {segment.begin, segment.end});
-    if (squares > 0) gain += product * product / (2 * squares * variance) - 0.5;
+  /// Those of these rows and the next ones together.
+  [[nodiscard]] SlopeSums then(const SlopeSums& next) const {
+    return {length + next.length, sum + next.sum, product + next.product + (next.sum * length - sum * next.length) / 2};
   }
-  return gain;
+
+  /// The sum of the squared distances from the middle.
+  [[nodiscard]] double squares() const { return length * (length * length - 1) / 12; }
+};
+
+/// The log likelihood that one line through two neighbouring levels has over their step. A search places the steps of a
+/// trend where they hide its slope, so the residuals of each segment alone say too little.
+inline double lead_of_line(const Segment& left, const Segment& right, const SlopeSums& both) {
+  const double unit = left.standard_errors[0] + right.standard_errors[0];
+  if (unit == 0) return 0;
+  const double share = left.standard_errors[0] / unit;
+  const double step = (right.coefficients[0] - left.coefficients[0]) / (unit * std::sqrt(1 - 2 * share * (1 - share)));
+  const double balance = std::sqrt(real(left.end - left.begin) * real(right.end - right.begin) * both.length);
+  return (std::pow(both.product + step * balance / 2, 2) / both.squares() - step * step) / 2;
 }
 
 /// The most that two neighbouring blocks, of any length, gain by having a noise level each.
@@ -146,7 +148,9 @@ inline double noise_gain(Run z, double variance) {
 /// The signs that another model would suit the rows better.
 struct Signs {
   Moments moments;
+  /// What a slope in each segment would gain, beyond the half that it gains by chance.
   double slope_gain = 0;
+  /// The sum of `lead_of_line` over the changes of a level.
   double line_lead = 0;
   double noise_gain = 0;
   /// The residual that is farthest out, in root mean squares.
@@ -158,9 +162,14 @@ struct Signs {
     const double variance = signs.moments.squares / signs.moments.count;
 
     if (!is_finite(signs.moments.fourth_powers) || variance == 0) return signs;
-    signs.slope_gain = detail::slope_gain(z, segments, variance);
-    if (segments.front().coefficients.size() == 1 && rows.is_level() && !has_spread(segments.front()))
-      signs.line_lead = detail::line_lead(z, segments);
+    const bool levels = segments.front().coefficients.size() == 1 && rows.is_level() && !has_spread(segments.front());
+    SlopeSums last;
+    for (std::size_t i = 0; i < segments.size(); ++i) {
+      const SlopeSums own = SlopeSums::of(z.subspan(at(segments[i].begin), at(segments[i].end - segments[i].begin)));
+      if (own.length > 1) signs.slope_gain += own.product * own.product / (2 * own.squares() * variance) - 0.5;
+      if (levels && i > 0) signs.line_lead += lead_of_line(segments[i - 1], segments[i], last.then(own));
+      last = own;
+    }
     signs.noise_gain = detail::noise_gain(z, variance);
     const double largest = largest_size(z);
     while (std::abs(z[at(signs.worst_row)]) < largest) ++signs.worst_row;

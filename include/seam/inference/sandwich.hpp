@@ -107,8 +107,8 @@ struct PairedErrors {
   /// The degrees of freedom of their difference's variance.
   double freedom = 1;
 
-  /// Each side has its own variance and its own memory. A short one cannot show them, so each leans on the two together
-  /// as if it had some more rows of those.
+  /// Each side has its own variance and autocorrelation. A short side estimates them poorly, so both are shrunk towards
+  /// the pooled values, with the weight of a few rows.
   explicit PairedErrors(const std::array<Contrast, 2>& sides) {
     constexpr double rows_lent = 4;
     std::vector<double> both;

@@ -139,8 +139,8 @@ class Sizer {
     return {value, value - reach, value + reach};
   }
 
-  /// A segment with no event, or with no failure, has no error to go by. Its limit is the rate at which that would
-  /// happen as seldom as the level allows.
+  /// A level and its interval. A segment with no event, or with no failure, has no standard error. Its limit is then
+  /// the exact one: the rate at which so extreme a count has the tail's chance.
   [[nodiscard]] Estimate level_of(const Sandwich& side, double eta, double reach) const {
     if (!side.segment().separated || !is_level_) return {scale_(eta), scale_(eta - reach), scale_(eta + reach)};
     double exposure = 0;

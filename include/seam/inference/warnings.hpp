@@ -43,7 +43,7 @@ inline void warn_of_fits(Segmentation& found, Index responses) {
   warn_of_segments(found, Warning::Kind::not_converged, &Segment::converged, false, "the fit did not converge");
 }
 
-/// Says where the answer looks like the work of something that the model leaves out.
+/// Warns where the changes look like the effect of something that the model leaves out.
 inline void warn_of_model(Segmentation& found, const Signs& signs, Dispersion rule, const Spec& spec) {
   const Index rows = found.segments.back().end;
   const double log_rows = std::log(real(rows));
@@ -56,7 +56,7 @@ inline void warn_of_model(Segmentation& found, const Signs& signs, Dispersion ru
   const bool spike = changes > 0 && signs.worst > std::sqrt(2 * log_rows) + 1.5 &&
                      around_worst.end - around_worst.begin <= 2 * found.min_segment;
 
-  // Each step was put where it fits best, which is worth about 2 against a line that had no such choice.
+  // The search chose each step's position, which is worth about 2 in log likelihood. The line had no such choice.
   const bool like_a_line = signs.line_lead != 0 && signs.line_lead > -2 * (changes - 1);
   if (!spec.trend && changes > 0 && (signs.slope_gain > changes / 2 + log_rows || like_a_line))
     add(Warning::Kind::trend, "the segments slope, so the changes may be the steps of a trend");

@@ -49,7 +49,7 @@ inline void require_one_response(const Rows& rows) {
 /// Searches the rows as `spec` says.
 inline History history_of(Rows given, const Engine& engine, const Spec& spec) {
   Context context;
-  const Solution solution = solve(Outset::of(std::move(given), engine, spec), engine, spec, context);
+  const Solution solution = solve(StartingPoint::of(std::move(given), engine, spec), engine, spec, context);
   const Segmentation found = solution.segmenter->fit(solution.proof.changes, false).found;
   Rows rows = solution.terms.rows;
   const Index last = rows.count - 1;

@@ -72,7 +72,7 @@ class Selection {
       if (last != nullptr && key != *last) ++(key > *last ? forward : backward);
       last = &key;
     }
-    // A label that is often blank, or takes only a value or two, is a remark and no clock.
+    // A label that is often blank, or takes only a value or two, is an annotation and not a time axis.
     if (20 * blank > size_of(rows) || forward + backward < 2 || !label.faults.empty()) return;
     const bool dates = label.kind == Variable::Kind::date;
     const bool sortable = forward == 0 || (dates && 2 * backward > forward);

@@ -66,7 +66,8 @@ inline void add_advice(Finding& finding) {
   }
 }
 
-/// The request that names all that `Auto` chose, of the model and of the rows.
+/// The request that gives the same changes with no automatic choice: it names the model, and how the rows were ordered
+/// and dropped.
 inline Request spelled_out(Request request, const Finding& finding, const Selection& selection,
                            const LabelledTerms& terms) {
   request.spec = finding.spec;
@@ -96,7 +97,7 @@ inline void filter_changes(const Request& request, Index since, Finding& finding
   }
 }
 
-/// Says where in the user's table a value that a loss refused stands.
+/// Throws the error of a refused value again, with its line and column in the user's table.
 [[noreturn]] inline void restate(const BadValue& bad, const Roles& roles, const Selection& selection) {
   const Variable* column = roles.responses.at(at(bad.in == BadValue::In::y ? bad.column : 0));
   if (bad.in == BadValue::In::weights) column = roles.weights;

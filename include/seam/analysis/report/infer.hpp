@@ -13,7 +13,8 @@
 // The last step of a run: how large each change is, and how sure.
 namespace seam::detail {
 
-/// What the user's offset and shared predictors hold in a typical row. A level leaves an exposure out, and is a rate.
+/// The means of the user's offset and shared predictors, at which levels are reported. An exposure is left out, so that
+/// a level is then a rate.
 struct Typical {
   double offset = 0;
   std::vector<double> shared;
@@ -35,8 +36,9 @@ struct Typical {
   }
 };
 
-/// The chance that the rows between a change's neighbours would show as much evidence with no change: at any place or,
-/// if the place was `known`, at that one. The noise is that of those rows, with its memory.
+/// The p-value of a change: the chance of as large a likelihood ratio in the rows between its neighbours, if they held
+/// no change. That is at any place or, if the place was `known`, at that one. It uses the long-run variance of those
+/// rows.
 inline double p_value(const Solution& solution, Index index, double evidence, bool known) {
   const Fit& fit = solution.fit;
   const Range both{fit.found.segments[at(index)].begin, fit.found.segments[at(index + 1)].end};
@@ -46,7 +48,7 @@ inline double p_value(const Solution& solution, Index index, double evidence, bo
   if (solution.spec.model == Spec::Model::walk)
     return -std::expm1((known ? 1 : count) * std::log1p(-chi_squared_tail(2 * evidence, 1)));
 
-  // A place that was searched for takes about as much from the residuals as one more segment.
+  // Searching for the place uses about as many degrees of freedom as one more segment.
   const double dispersion = noise.dispersion(both, known ? 2 : 3);
   if (dispersion == 0) return evidence > 0 ? 0 : 1;
   const std::vector<double> z = noise.residuals(0, both);
@@ -61,7 +63,7 @@ inline double p_value(const Solution& solution, Index index, double evidence, bo
   return largest_chi_squared_tail(statistic, parameters, (std::max)(count / memory, 2.0), (std::max)(least, 1.0));
 }
 
-/// What each change gains.
+/// The log likelihood ratio of each change against none, with the other changes fixed.
 inline std::vector<double> evidence_for(const Solution& solution, const LossTraits& loss) {
   const Segmentation& found = solution.fit.found;
   std::vector<double> gains;
@@ -95,8 +97,8 @@ inline Size size_of_jump(const Solution& solution, const Scale& scale, double ce
   return size;
 }
 
-/// The dispersion of a checked search errs high, and is one for the whole series. So the standard errors that are
-/// reported come from each segment's own scores.
+/// Under the local check, the dispersion is deliberately high, and is the same for the whole series. So the reported
+/// standard errors come from the long-run variance of each segment's own scores.
 inline void replace_standard_errors(const Sizer& sizer, Index responses, Segmentation& found) {
   for (Index index = 0; index < size_of(found.segments); ++index) {
     Eigen::VectorXd& errors = found.segments[at(index)].standard_errors;
@@ -111,8 +113,9 @@ inline void replace_standard_errors(const Sizer& sizer, Index responses, Segment
   }
 }
 
-/// `lefts` holds each response's segment before the change, if that is at hand, and receives the one after it. At a
-/// `known` place where the level is all that changes, `p` becomes that of the interval, which allows for uneven noise.
+/// The size of change `index`. `lefts` holds each response's sandwich for the segment before it, if that is at hand,
+/// and receives the one after it. At a `known` place where only the level can change, `p` becomes that of Wald's test,
+/// which allows for unequal variances.
 inline Size size_of_change(const Solution& solution, const Sizer& sizer, Index index, bool known,
                            std::vector<std::optional<Sandwich>>& lefts, double& p) {
   const Rows& rows = solution.terms.rows;

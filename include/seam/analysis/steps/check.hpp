@@ -24,10 +24,10 @@ class LocalCheck {
         drifts_(measured && !predictors),
         level_(measured && rows_.is_level()),
         spread_(fit_.found.segments.front().deviation > 0),
-        joined_(fit_.standardised.size()) {}
+        pooled_(fit_.standardised.size()) {}
 
-  /// Drops the weakest change until all the others pass. The noise stays that which the search left, or one change that
-  /// was dropped would pass for noise and take its neighbours with it.
+  /// Backward elimination: drops the weakest change until all the others pass. The noise is always estimated from the
+  /// search's own residuals. Otherwise a dropped change would inflate it, and its neighbours would fail too.
   Positions passed() {
     std::vector<Segment> segments = fit_.found.segments;
     std::vector<double> strengths;
@@ -48,15 +48,15 @@ class LocalCheck {
   }
 
  private:
-  /// What a change gains, in units of the noise at its worst scale, and in those of the plain variance.
+  /// A change's log likelihood ratio, scaled by the long-run variance and by the plain variance.
   struct Evidence {
     double long_run = 0;
     double plain = 0;
   };
 
-  double cost_as_one(Range rows) { return segmenter_.refit(rows, &joined_[rows.begin], rows_.count); }
+  double cost_as_one(Range rows) { return segmenter_.refit(rows, &pooled_[rows.begin], rows_.count); }
 
-  /// The evidence over what it must be.
+  /// The evidence for a change as a share of what it needs, so that it passes at 1 or more.
   double strength(const Segment& left, const Segment& right) {
     const Range both{left.begin, right.end};
     const double gain = cost_as_one(both) - left.cost - right.cost;
@@ -66,13 +66,13 @@ class LocalCheck {
                                   ? by_ranks(left, right)
                                   : Evidence{gain * used / (std::max)(noise_.dispersion(both, 2), 1e-18 * used),
                                              gain * moments.count / (moments.squares + 1e-18)};
-    // Small steps are what unseen drift looks like, so they pay more.
+    // Slow drift that the noise model has missed shows as small steps, so those need more evidence.
     const double squared_size =
         2 * evidence.plain * real(both.size()) / (real(left.end - left.begin) * real(right.end - right.begin));
     const double factor = drifts_ ? 1 + 1 / (std::max)(squared_size, steps::least_squared_size) : 1;
     const double penalty = (std::max)(fit_.found.penalty, 1e-9);
-    // A line through a few rows can fit one spike. Ranks cannot judge a slope, but they show whether the rest stand
-    // out.
+    // A line through a few rows can fit a single spike. Ranks cannot test a slope, but they do show whether the other
+    // rows of so brief a segment differ from their neighbours.
     const bool brief = (std::min)(left.end - left.begin, right.end - right.begin) < 2 * fit_.found.min_segment;
     if (brief && drifts_ && !level_ && moments.kurtosis() > steps::heavy_tails &&
         by_ranks(left, right).plain < steps::brief_line_share * penalty)
@@ -80,10 +80,10 @@ class LocalCheck {
     return evidence.long_run / (factor * penalty);
   }
 
-  /// From the residuals of the two as one segment and, where the noise may change, from their sizes too.
+  /// A rank test of the pooled residuals for a change in location and, if the model has one, in spread.
   [[nodiscard]] Evidence by_ranks(const Segment& left, const Segment& right) const {
     const auto values = [&](const Segment& side) {
-      return by_time(rows_, {side.begin, side.end}, [&](Index row) { return joined_[row]; });
+      return by_time(rows_, {side.begin, side.end}, [&](Index row) { return pooled_[row]; });
     };
     std::array sides{values(left), values(right)};
     const Evidence of_levels = by_ranks(sides);
@@ -96,7 +96,7 @@ class LocalCheck {
     return {of_levels.long_run + of_spreads.long_run, of_levels.plain + of_spreads.plain};
   }
 
-  /// It holds whatever the shape of the noise.
+  /// A rank test between two samples, which is valid whatever the distribution of the noise.
   static Evidence by_ranks(const std::array<std::vector<double>, 2>& sides) {
     const Index before = size_of(sides[0]);
     Rows ranked{.count = before + size_of(sides[1])};
@@ -115,9 +115,9 @@ class LocalCheck {
     return {worst > 0 ? gain * dot(z, z) / real(ranked.count) / worst : gain, gain};
   }
 
-  /// What a logistic regression gains by telling the first `before` ranks from the others. For a slight change that is
-  /// Wilcoxon's test. Unlike its normal approximation it also holds for a few rows, for ties, and for sides that do not
-  /// overlap, where it tends to minus the log of the chance of that.
+  /// The log likelihood ratio of a logistic regression that predicts, from each rank, whether it is among the first
+  /// `before`. For a slight change this is Wilcoxon's test. Unlike its normal approximation, it also holds for a few
+  /// rows, for ties, and for samples that do not overlap.
   static double separation(const std::vector<double>& ranks, Index before) {
     const double share = real(before) / real(size_of(ranks));
     const double unrelated = -real(size_of(ranks)) * (share * std::log(share) + (1 - share) * std::log1p(-share));
@@ -139,7 +139,7 @@ class LocalCheck {
   bool level_;
   bool spread_;
   /// The standardised residuals of two segments fitted as one.
-  Eigen::VectorXd joined_;
+  Eigen::VectorXd pooled_;
 };
 
 }  // namespace seam::detail

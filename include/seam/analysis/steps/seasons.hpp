@@ -65,7 +65,7 @@ class Seasons {
     return sum;
   }
 
-  /// Those that are far beyond chance in some response.
+  /// The seasons that are highly significant in some response.
   [[nodiscard]] std::vector<Season> clear() const {
     std::vector<Season> found;
     for (std::size_t i = 0; i < listed_.size(); ++i) {
@@ -133,7 +133,8 @@ class Seasons {
       roots[at(row)] = root;
       z[at(row)] = root * found.residuals[at_fit] / local.slope;
     }
-    // A lone spike would bend every wave. A recurring one is taken in over several passes.
+    // The residuals are winsorised, since a lone spike would bias every harmonic. A spike that recurs is still fitted,
+    // over several passes.
     if (largest_size(z) < least_noise) return;
     pull_in_extremes(z);
 

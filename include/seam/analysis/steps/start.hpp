@@ -52,20 +52,20 @@ struct Adjusted {
 };
 
 /// What the first search starts from. All the proposals on one scale share it.
-struct Outset {
+struct StartingPoint {
   /// On that scale.
   Rows rows;
   Seasons seasons;
   Adjusted adjusted;
 
-  Outset(Rows scaled, Seasons fitted, const LossTraits& loss, bool clipped)
+  StartingPoint(Rows scaled, Seasons fitted, const LossTraits& loss, bool clipped)
       : rows(std::move(scaled)), seasons(std::move(fitted)), adjusted(rows, seasons, loss, clipped) {
     // They are needed only to fit the seasons again.
     if (seasons.listed().empty()) rows = {};
   }
 
   /// From the rows in the user's units.
-  static Outset of(Rows rows, const Engine& engine, const Spec& spec) {
+  static StartingPoint of(Rows rows, const Engine& engine, const Spec& spec) {
     require_steps_have_meaning(rows, engine, spec);
     if (spec.log) take_logs(rows);
     Seasons seasons = first_seasons(rows, engine, spec, spec.seasons.value_or(std::vector<Season>()));

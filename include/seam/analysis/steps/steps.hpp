@@ -33,10 +33,11 @@ struct Solution {
 /// Sets a solution's segmenter and proof, for its terms and its spec.
 using Solve = std::function<void(Solution&)>;
 
-/// Gives the rows their terms and searches them. A step bends the seasons that are fitted without it, so they are
-/// fitted again once the changes are known, and the search is repeated.
-inline Solution solve_with_seasons(const Outset& outset, const Engine& engine, const Spec& given, const Solve& solve) {
-  Solution solution{given, outset.seasons};
+/// Adds the terms and searches. Seasons that are fitted while a step is ignored are biased by it. So they are refitted
+/// once the changes are known, and the search is repeated until the changes recur.
+inline Solution solve_with_seasons(const StartingPoint& start, const Engine& engine, const Spec& given,
+                                   const Solve& solve) {
+  Solution solution{given, start.seasons};
   const auto search = [&](const Adjusted& adjusted) {
     solution.segmenter.reset();
     solution.spec = given;
@@ -46,12 +47,13 @@ inline Solution solve_with_seasons(const Outset& outset, const Engine& engine, c
   };
   const auto refit_seasons = [&](const Positions& changes) {
     solution.seasons.fit(solution.terms.rows, engine, solution.spec, changes);
-    search({outset.rows, solution.seasons, engine, given.clip});
+    search({start.rows, solution.seasons, engine, given.clip});
   };
-  search(outset.adjusted);
+  search(start.adjusted);
   if (solution.seasons.listed().empty() || given.model == Spec::Model::walk) return solution;
   if (solution.proof.changes.size() > 1 && !given.changes) {
-    // The step's echoes, a period apart, are found too. A fit that took them for changes would keep them.
+    // Biased seasons leave false changes, a period apart, which a refit with all the changes would preserve. So the
+    // first refit uses the large changes alone.
     Rules bold = solution.segmenter->rules();
     const double gain = solution.segmenter->cost({}) - solution.segmenter->cost(solution.proof.changes);
     bold.penalty = (std::max)(bold.penalty, steps::echo_share * gain);
@@ -76,8 +78,8 @@ inline void check_changes(const Engine& engine, Solution& solution) {
   solution.proof.changes = std::move(passed);
 }
 
-/// With the changes known, the shared coefficients get an exact fit. So does each phase of one short season, in place
-/// of its harmonics. Returns that season's period, or 0.
+/// Refits the shared coefficients exactly, now that the changes are final. One short season joins them, with an effect
+/// for each phase in place of its harmonics. Returns that season's period, or 0.
 inline Index refit_shared(const Engine& engine, int threads, Index most_phases, Solution& solution) {
   Regression& terms = solution.terms;
   Spec& spec = solution.spec;
@@ -100,13 +102,13 @@ inline Index refit_shared(const Engine& engine, int threads, Index most_phases, 
 }
 
 /// Searches as `spec` says, up to the changes that pass the check.
-inline Solution solve(const Outset& outset, const Engine& engine, const Spec& spec, Context& context) {
+inline Solution solve(const StartingPoint& start, const Engine& engine, const Spec& spec, Context& context) {
   const auto search = [&](Solution& one) {
     estimate_nuisance(one.terms, engine, one.spec, context);
     one.segmenter = engine.segmenter(one.terms.rows, one.spec, context.threads);
     one.proof = one.segmenter->search(one.segmenter->rules(), context.progress.next_round());
   };
-  Solution solution = solve_with_seasons(outset, engine, spec, search);
+  Solution solution = solve_with_seasons(start, engine, spec, search);
   // The seasons and the changes are fitted in turn, so the search proves nothing about the whole.
   if (!solution.seasons.listed().empty()) solution.proof = {std::move(solution.proof.changes)};
   check_changes(engine, solution);
@@ -121,7 +123,7 @@ inline void restore_scale(const Rows& given, const Spec& spec, Segmentation& fou
   }
 }
 
-/// How many times the noise on the worse side of each change exceeds the dispersion, and at least 1.
+/// For each change, the long-run variance on its noisier side as a multiple of the dispersion, and at least 1.
 inline std::vector<double> local_inflations(const Solution& solution) {
   const Segmentation& found = solution.fit.found;
   const Noise noise(solution.fit, solution.segmenter->rows(), solution.has_predictors(), likely_variance);
@@ -136,13 +138,13 @@ inline std::vector<double> local_inflations(const Solution& solution) {
 }
 
 /// A run of `spec` with all its steps. `Spec::season` in the result is the period that has an effect for each phase,
-/// which may be one of `spec.seasons` up to `most_phases` rows. `Auto` has the `outset` at hand from its trials.
+/// which may be one of `spec.seasons` up to `most_phases` rows. `Auto` has the `start` at hand from its trials.
 inline Solution run_steps(Rows rows, const Engine& engine, const Spec& spec, Context context,
-                          Index most_phases = steps::most_phases, std::optional<Outset> outset = {}) {
+                          Index most_phases = steps::most_phases, std::optional<StartingPoint> start = {}) {
   const Rows given = context.fitted ? rows : Rows{};
-  if (!outset) outset = Outset::of(std::move(rows), engine, spec);
+  if (!start) start = StartingPoint::of(std::move(rows), engine, spec);
   rows = {};
-  Solution solution = solve(*std::exchange(outset, std::nullopt), engine, spec, context);
+  Solution solution = solve(*std::exchange(start, std::nullopt), engine, spec, context);
   solution.spec.season = refit_shared(engine, context.threads, most_phases, solution);
   Spec shown = solution.spec;
   shown.trend = shown.trend || engine.continuous;

@@ -45,6 +45,9 @@ struct Rows {
     return weights.empty() ? some.size() : count_nonzero(weights.part(some));
   }
 
+  /// Whether every row has the same weight, and a time of its own.
+  [[nodiscard]] bool is_plain() const { return weights.empty() && times.empty(); }
+
   /// Whether x is one constant column, so that a fit is a level.
   [[nodiscard]] bool is_level() const { return x.is_level(); }
 

@@ -61,7 +61,7 @@ class Newton {
       step_ = -here_.gradient;
       energy = or_never(cholesky_.solve(step_));
       const double drift = terms_->drift(step_, energy, here_.mass);
-      // An outlying row can hide a large gain behind a small energy, so it must have settled by itself.
+      // An outlying row can hide a large gain behind a small energy, so it must have converged by itself.
       const double outlying = terms_->outlying_error(rows_, here_.centre, step_, 0);
       const bool is_flat = energy <= flat * (outlying < never ? tolerance : (std::min)(tolerance, exact));
       // A quadratic loss has no drift to show that a step fell short.

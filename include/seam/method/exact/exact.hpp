@@ -47,9 +47,9 @@ Proof prove(const M& model, const Rules& rules, const Exact& method, Progress pr
   }
   Positions known = rules.changes == 0 ? Positions() : search_by_fits(model, rules, Fast{}, progress.part(0, 0.1));
   const Index stride = rules.changes == 0 ? rules.rows : 1;
-  const Eigen::VectorXd potential = potential_of(quick_fitter(model), known, rules);
+  const auto potential = [&] { return potential_of(quick_fitter(model), known, rules); };
   Proof proof = BoundedSearch(*bounds, rules, rules.grid({0, rules.rows}, stride))
-                    .run(std::move(known), potential, limits, progress.part(0.1, 1));
+                    .run(known, potential, limits, progress.part(0.1, 1));
   if (certain) return proof;
   // All that is then known is that no cost is negative.
   return {std::move(proof.changes), (std::min)(bounds->floor, 0.0) + rules.least_objective(), 0};

@@ -2,9 +2,17 @@
 
 #include <algorithm>
 
+#include "seam/method/fast/block_costs.hpp"
 #include "seam/method/fast/tuning.hpp"
 
 namespace seam::detail {
+
+/// A robust loss is high at any spike, and the lasso's cost jumps where a column enters. Neither shows a burst.
+template <Model M>
+bool shows_bursts([[maybe_unused]] const M& model) {
+  if constexpr (HasQuickTerms<M>) return model.quick_terms().loss().self_concordant();
+  return false;
+}
 
 /// A short segment needs two changes at once, which no profile shows, and the proposals' grid may have cut it in two.
 /// But its rows cost far more than the others of `rows`. This lists the positions in each such run, from the costs

@@ -9,13 +9,13 @@
 
 namespace seam {
 
-/// The default method: SeN with a running cost proposes changes, and fits to convergence settle
+/// The default method: SeN with a running cost proposes changes, and fits to convergence refine
 /// them. Its time is linear in the number of rows. docs/method.md describes it.
 struct Fast {
   /// Keep only the best of the candidates of about the same age. Without it the time is quadratic
   /// in the length of a segment.
   bool thin = true;
-  /// Settle the proposals. Without it the changes are those of the running costs.
+  /// Refine the proposals. Without it the changes are those of the running costs.
   bool refine = true;
 };
 

@@ -62,8 +62,8 @@ Eigen::VectorXd potential_of(const F& fitter, const Positions& changes, const Ru
   return before;
 }
 
-/// Lists the positions of `zone` whose profile is near or below `present`: a few at the very bottom,
-/// which the profile's own error could have put in the wrong order, and then the best one farther off.
+/// Lists up to three positions of `zone` whose profile is near or below `present`: the lowest, the next lowest, since
+/// the profile's own error could have swapped the two, and the lowest of another dip.
 template <std::invocable<Index> Profile>
 void add_promising(const Profile& profile, Range zone, double present, const Rules& rules, Positions& shortlist) {
   Positions open;
@@ -71,19 +71,20 @@ void add_promising(const Profile& profile, Range zone, double present, const Rul
   for (Index t = zone.begin; t < zone.end; ++t) {
     if (profile(t) <= limit && rules.allows(t)) open.push_back(t);
   }
-  if (open.empty()) return;
-  const auto lowest = [&] {
-    return *std::min_element(open.begin(), open.end(), [&](Index a, Index b) { return profile(a) < profile(b); });
+  const auto take_lowest = [&] {
+    if (open.empty()) return;
+    const auto lowest =
+        std::min_element(open.begin(), open.end(), [&](Index a, Index b) { return profile(a) < profile(b); });
+    shortlist.push_back(*lowest);
+    open.erase(lowest);
   };
-  const Index best = lowest();
-  const double bottom = profile(best) + tuning::near_bottom * rules.penalty;
-  for (Index taken = 0; taken < tuning::most_at_bottom && !open.empty() && profile(lowest()) <= bottom; ++taken) {
-    shortlist.push_back(lowest());
-    std::erase(open, shortlist.back());
-  }
+  if (open.empty()) return;
+  take_lowest();
+  const Index best = shortlist.back();
+  take_lowest();
   const Index apart = (std::max)(Index{4}, zone.size() / tuning::dips_per_zone);
   std::erase_if(open, [&](Index t) { return std::abs(t - best) <= apart; });
-  if (!open.empty()) shortlist.push_back(lowest());
+  take_lowest();
 }
 
 /// What the profile favours around each change and each end. At each position t it is the least objective with a change

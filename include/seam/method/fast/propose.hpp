@@ -79,21 +79,21 @@ Partition search_chunks(const M& model, const Rules& rules, Progress progress) {
   const Index stretches = (std::max)(Index{1}, chunks / tuning::chunks_per_stretch);
   std::vector<Range> windows;
   for (Index index = 0; index < stretches; ++index) windows.push_back(part_of({0, rules.rows}, index, stretches));
-  Partition joined = search_windows(model, cheap, windows, merged(found), progress.part(share_of_chunks, 0.9));
-  if (stretches == 1) return joined;
+  Partition proposed = search_windows(model, cheap, windows, merged(found), progress.part(share_of_chunks, 0.9));
+  if (stretches == 1) return proposed;
   // A segment that is longer than a stretch may hold changes too slight for one to show.
   const Index stretch = windows.front().size();
   windows.clear();
-  for (Index index = 0; index <= size_of(joined.changes); ++index) {
-    if (const Range rows = segment_of(joined.changes, index, rules.rows); 2 * rows.size() > stretch)
+  for (Index index = 0; index <= size_of(proposed.changes); ++index) {
+    if (const Range rows = segment_of(proposed.changes, index, rules.rows); 2 * rows.size() > stretch)
       windows.push_back(rows);
   }
   const Partition slight =
       search_windows(model, cheap, windows, rules.grid({0, rules.rows}, stretch / tuning::joining_starts_per_chunk),
                      progress.part(0.9, 1));
-  joined.changes = merged({joined.changes, slight.changes});
-  joined.leaders = merged({joined.leaders, slight.leaders});
-  return joined;
+  proposed.changes = merged({proposed.changes, slight.changes});
+  proposed.leaders = merged({proposed.leaders, slight.leaders});
+  return proposed;
 }
 
 /// Proposals for the refinement, at a discount. For a given number of changes the penalty falls until

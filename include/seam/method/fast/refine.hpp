@@ -118,10 +118,7 @@ class Refinement {
   Positions moves_in(Range window, const Positions& all_changes) {
     const Rules rules = priced().within(window);
     const Positions changes = inside(all_changes, window);
-    // A robust loss is high at any spike, and the lasso's cost jumps where a column enters. Neither shows a burst.
-    bool with_bursts = false;
-    if constexpr (HasQuickTerms<M>) with_bursts = model_.quick_terms().loss().self_concordant();
-    Positions moves = promising_moves(quick_fitter(model_), changes, rules, with_bursts, guesses_);
+    Positions moves = promising_moves(quick_fitter(model_), changes, rules, shows_bursts(model_), guesses_);
     for (const Index change : changes) rules.add_grid({change - 2, change + 2}, 1, moves);
     return shifted(std::move(moves), window.begin);
   }

@@ -20,8 +20,8 @@ namespace seam::detail {
 /// Whether the first pieces of `length` rows each pull θ their own way, by more than noise would.
 /// `whole` is refitted to the rows of those pieces.
 template <Fitter F>
-bool pieces_differ(F& fitter, typename F::Fit& whole, Index length, Index most_pieces, const Rules& rules) {
-  whole.rows.end = (std::min)(whole.rows.end, whole.rows.begin + most_pieces * length);
+bool pieces_differ(F& fitter, typename F::Fit& whole, Index length, const Rules& rules) {
+  whole.rows.end = (std::min)(whole.rows.end, whole.rows.begin + tuning::most_rough_pieces * length);
   fitter.refit(whole, tuning::scan_tolerance * rules.penalty + exact);
   const Index pieces = whole.rows.size() / length;
   typename F::Fit piece;
@@ -47,9 +47,9 @@ bool is_rough(F fitter, Range rows, const Rules& rules, const Guesses& guesses) 
   typename F::Fit whole;
   whole.rows = rows;
   guesses.suggest({rules.origin + rows.begin, rules.origin + rows.end}, whole.theta);
-  if (pieces_differ(fitter, whole, length, tuning::most_rough_pieces, rules)) return true;
+  if (pieces_differ(fitter, whole, length, rules)) return true;
   const Index shortest = (std::max)(default_min_segment(whole.theta.size()), rules.min_segment);
-  return shortest < length && pieces_differ(fitter, whole, shortest, tuning::most_short_pieces, rules);
+  return shortest < length && pieces_differ(fitter, whole, shortest, rules);
 }
 
 /// The positions of a window that are searched closely: all of them, but for a grid on any very long segment.
@@ -71,8 +71,8 @@ Proof search_closely(const M& model, const Positions& changes, const Rules& rule
   if constexpr (requires { model.likely_bounds(); }) {
     if (const auto bounds = model.likely_bounds()) {
       const Positions grid = close_grid(changes, rules, finely ? tuning::most_final_starts : tuning::most_rough_starts);
-      Proof found =
-          BoundedSearch(*bounds, rules, grid).run(changes, potential_of(fitter, changes, rules), {}, progress);
+      const auto potential = [&] { return potential_of(fitter, changes, rules); };
+      Proof found = BoundedSearch(*bounds, rules, grid).run(changes, potential, {}, progress);
       found.optimal = found.optimal && grid == rules.grid({0, rules.rows}, 1);
       return found;
     }

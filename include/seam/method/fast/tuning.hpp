@@ -36,9 +36,6 @@ inline constexpr double slight_move = 1.0 / 256;
 
 /// How much worse than the present answer a position may look, and still be listed.
 inline constexpr double promising = 0.25;
-/// About the scans' error between neighbours.
-inline constexpr double near_bottom = 0.02;
-inline constexpr Index most_at_bottom = 2;
 /// A second dip lies at least this fraction of its zone from the first.
 inline constexpr Index dips_per_zone = 32;
 /// A burst's rows are counted from this many times the mean cost, so that the excess of noise soon dies out.
@@ -56,8 +53,7 @@ inline constexpr Thinning shortlist_thinning{.keep = 6, .buckets = 16};
 
 inline constexpr Index rough_piece = 48;
 /// More would not sharpen the test.
-inline constexpr Index most_rough_pieces = 128;
-inline constexpr Index most_short_pieces = 24;
+inline constexpr Index most_rough_pieces = 48;
 /// Noise gains d / 2 for each piece, which is about an eighth of BIC's penalty.
 inline constexpr double rough_gain = 0.25;
 /// Once this share of the rows is rough, all count as rough. A few short segments stay below it.

@@ -126,7 +126,7 @@ class SparseModel {
     if (columns_.intercept >= 0) sparsity_.prices[columns_.intercept] = 0;
   }
 
-  /// Settles the units, and σ in those units. The blocks are fitted only if something needs them.
+  /// Finds the units, and σ in those units. The blocks are fitted only if something needs them.
   Units measure(const Penalised<AnyLoss, R>& loss, const ModelSettings& settings) {
     if (loss.noise) require_positive("the noise level", *loss.noise);
     std::optional<SparseNoise> measured;

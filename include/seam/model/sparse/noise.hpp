@@ -27,7 +27,7 @@ struct BlockNoise {
 /// with no predictors, as in the scaled lasso (Sun and Zhang, 2012).
 inline BlockNoise block_noise(const SparseTerms& terms, Range rows, Index intercept, Index columns) {
   constexpr int most_iterations = 20;
-  constexpr double settled = 0.97;
+  constexpr double converged = 0.97;
   const double weight = terms.total_weight(rows);
   double lambda = never;
   const Sparsity<L1> sparsity{.intercept = intercept, .lambda = [&](double) { return lambda; }};
@@ -51,7 +51,7 @@ inline BlockNoise block_noise(const SparseTerms& terms, Range rows, Index interc
     noise = next;
     variance = (std::max)(noise.slopes.variance(), least_noise * least_noise);
     const double lower = std::sqrt(variance) * usual_lambda(weight, columns);
-    if (lower > settled * lambda) break;
+    if (lower > converged * lambda) break;
     lambda = lower;
   }
   return noise;

@@ -3,12 +3,14 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 #include <iterator>
 #include <utility>
 #include <vector>
 
 #include "seam/core/context.hpp"
 #include "seam/core/parallel.hpp"
+#include "seam/core/simd/runs.hpp"
 #include "seam/search/bounded/tighten.hpp"
 #include "seam/search/proof.hpp"
 
@@ -26,9 +28,9 @@ class BoundedSearch {
         reach_(grid_, rules),
         sweeps_(rules, size_of(grid_)) {}
 
-  /// `known` is any answer, and `potential` holds any number for each position. Neither bears on the proof.
+  /// `known` is any answer, and `potential()` gives any number for each position. Neither bears on the proof.
   /// The better the first, the sooner rectangles are dropped. The second foretells how tight each bound must be.
-  Proof run(Positions known, const Eigen::VectorXd& potential, Limits limits, Progress progress) {
+  Proof run(Positions known, const std::function<Eigen::VectorXd()>& potential, Limits limits, Progress progress) {
     const std::vector<double> before = running_objective(known);
     best_ = std::move(known);
     require_in_range(upper_ = before.back());
@@ -37,9 +39,9 @@ class BoundedSearch {
     spare_ = static_cast<double>(limits.bytes) - sweeps_.bytes();
     cover({0, size_of(grid_)});
     // The guided pass finishes one rectangle after another, so if memory ran out it would leave no useful bound.
-    if (spare_ >= 4 * bytes_of({0, size_of(rectangles_)}) && is_open(limits)) {
+    if (size_of(rectangles_) > 1 && spare_ >= 4 * bytes_of({0, size_of(rectangles_)}) && is_open(limits)) {
       Sweeps guide(rules_.with_penalty(rules_.penalty), size_of(grid_));
-      guide.assume(potential, grid_, rectangles_);
+      guide.assume(potential(), grid_, rectangles_);
       tighten(guide, 0, std::nullopt, progress.part(0, 0.8));
       progress = progress.part(0.8, 1);
     }
@@ -147,13 +149,18 @@ class BoundedSearch {
   bool tighten(const Sweeps& sweeps, double least, std::optional<double> upper, Progress progress) {
     const Index count = (std::min)(Index{64}, 1 + size_of(rectangles_) / 16);
     std::vector<Tightening::Batch> batches(at(count));
-    const double spare_for_each_byte = spare_ / (1 + bytes_of({0, size_of(rectangles_)}));
+
+    // Each batch may take a share of the spare memory in proportion to what it holds.
+    std::vector<double> bytes(at(count));
+    for (Index batch = 0; batch < count; ++batch)
+      bytes[at(batch)] = bytes_of(part_of({0, size_of(rectangles_)}, batch, count));
+    const double all_bytes = 1 + sum_of(bytes);
     while (size_of(bounders_) < (std::min)(count, rules_.threads)) bounders_.emplace_back(bounds_, rules_);
     const Tightening round{rules_, grid_, reach_, sweeps, least, upper, error()};
     parallel_for(count, rules_.threads, [&](Index batch, Index worker) {
       if (worker == 0) progress.report(real(batch) / real(count));
       const Range part = part_of({0, size_of(rectangles_)}, batch, count);
-      batches[at(batch)].spare = spare_for_each_byte * bytes_of(part);
+      batches[at(batch)].spare = spare_ * bytes[at(batch)] / all_bytes;
       batches[at(batch)].kept.reserve(at(part.size()) * 5 / 4);
       for (Index i = part.begin; i < part.end; ++i)
         round(std::move(rectangles_[at(i)]), bounders_[at(worker)], batches[at(batch)]);

@@ -11,8 +11,18 @@ namespace seam::detail {
 
 /// Far above any objective, and far below where its square would overflow.
 inline constexpr double no_line_yet = 1e100;
-/// Even places that every coarse grid holds.
+/// Every coarse grid holds at least this many evenly spaced places.
 inline constexpr Index coarse_nodes = 64;
+
+inline Positions even_grid(const Rules& rules, Index nodes) {
+  return rules.grid({0, rules.rows}, 1 + rules.rows / nodes);
+}
+
+/// No line is found only where its cost overflows.
+inline Proof require_line(Proof known) {
+  require_in_range(known.objective < no_line_yet ? known.objective : never);
+  return known;
+}
 
 /// Replaces `known` by the best answer on a grid, if there is one as good.
 template <std::same_as<Points> P>
@@ -29,8 +39,7 @@ Proof search_continuous(const P& points, const Rules& rules, Progress progress) 
   if (rules.changes == 0) return ContinuousRecursion(points, rules, {0, rules.rows}, no_line_yet).run(progress);
   Proof known{.changes = {}, .objective = no_line_yet};
   for (Index stride = rules.rows / coarse_nodes; stride > 0; stride /= finer) {
-    const Index nodes = coarse_nodes + finer * rules.changes.value_or(size_of(known.changes));
-    Positions grid = rules.grid({0, rules.rows}, 1 + rules.rows / nodes);
+    Positions grid = even_grid(rules, coarse_nodes + finer * rules.changes.value_or(size_of(known.changes)));
     const Index step = (std::max)(Index{1}, stride / finer);
     for (const Index bend : known.changes) {
       rules.add_grid({(std::max)(Index{0}, bend - 2 * stride), (std::min)(rules.rows, bend + 2 * stride)}, step, grid);
@@ -40,8 +49,7 @@ Proof search_continuous(const P& points, const Rules& rules, Progress progress) 
     improve_line(points, rules, grid, progress.part(0, 0), known);
   }
   improve_line(points, rules, rules.grid({0, rules.rows}, 1), progress, known);
-  require_in_range(known.objective < no_line_yet ? known.objective : never);
-  return known;
+  return require_line(std::move(known));
 }
 
 /// Each of `bends`, and positions on both sides as far as its neighbours, spaced by a share of their distance from it.
@@ -73,7 +81,7 @@ std::optional<Positions> search_long_lines(const P& points, Rules rules, Progres
       rules.rows);
 
   rules.roughly = true;
-  const Positions even = rules.grid({0, rules.rows}, 1 + rules.rows / coarse_nodes);
+  const Positions even = even_grid(rules, coarse_nodes);
   Proof known{.changes = {}, .objective = no_line_yet};
   improve_line(points, rules, merged({even, proposed}), {}, known);
   const Positions always = merged({even, graded_grid(proposed, 2, rules)});
@@ -81,8 +89,7 @@ std::optional<Positions> search_long_lines(const P& points, Rules rules, Progres
     last = known.objective;
     improve_line(points, rules, merged({always, graded_grid(known.changes, 8, rules)}), progress.next_round(), known);
   }
-  require_in_range(known.objective < no_line_yet ? known.objective : never);
-  return std::move(known.changes);
+  return require_line(std::move(known)).changes;
 }
 
 }  // namespace seam::detail
