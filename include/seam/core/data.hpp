@@ -36,24 +36,23 @@ inline void require_finite(const double* values, Index count, BadValue::In in, I
   }
 }
 
-/// A matrix, a map or a block, as opposed to an expression.
+/// A matrix, a map or a block of doubles, as opposed to an expression.
 template <class X>
-concept InMemory = std::derived_from<X, Eigen::PlainObjectBase<X>> ||
-                   std::derived_from<X, Eigen::MapBase<X, Eigen::ReadOnlyAccessors>>;
+concept InMemory =
+    std::same_as<typename X::Scalar, double> && (std::derived_from<X, Eigen::PlainObjectBase<X>> ||
+                                                 std::derived_from<X, Eigen::MapBase<X, Eigen::ReadOnlyAccessors>>);
 
 /// Each column starts `stride` numbers after the last.
 template <InMemory X>
 void copy_rows(const X& x, Range rows, double* to, Index stride) {
   const Index step = x.rowStride();
   for (Index j = 0; j < x.cols(); ++j) {
-    const auto* const from = x.data() + j * x.colStride();
-    if constexpr (std::same_as<typename X::Scalar, double>) {
-      if (step == 1) {
-        std::copy(from + rows.begin, from + rows.end, to + j * stride + rows.begin);
-        continue;
-      }
+    const double* const from = x.data() + j * x.colStride();
+    if (step == 1) {
+      std::copy(from + rows.begin, from + rows.end, to + j * stride + rows.begin);
+    } else {
+      for (Index row = rows.begin; row < rows.end; ++row) to[j * stride + row] = from[row * step];
     }
-    for (Index row = rows.begin; row < rows.end; ++row) to[j * stride + row] = static_cast<double>(from[row * step]);
   }
 }
 
@@ -88,6 +87,7 @@ void copy_checked(const Values& values, BadValue::In in, const char* name, Colum
   std::fill_n(copy + rows, lane_count, copy[rows - 1]);
 }
 
+/// How many threads may copy the data.
 struct Threads {
   int count = 1;
 };

@@ -60,7 +60,9 @@ inline void parallel_for(Index count, Index threads, const std::function<void(In
 /// threads.
 class Pass {
  public:
-  /// A pass over fewer than `least_rows` is over before a thread has started.
+  /// No part has fewer than `least_rows`, which must take longer than starting a thread. An even number of parts keeps
+  /// two
+  /// threads equally busy.
   Pass(Range rows, Index threads, Index least_rows = 32768)
       : rows_(rows), threads_(threads), parts_(std::clamp<Index>(rows.size() / least_rows / 2 * 2, 1, most_parts)) {}
 

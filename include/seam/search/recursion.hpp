@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <span>
 #include <vector>
 
 #include "seam/core/context.hpp"
@@ -27,6 +28,26 @@ struct Table {
   explicit Table(const Positions& grid) : best(grid.size(), never), last(grid.size(), 0) {}
 };
 
+/// Writes F(t) and its τ to the table of each set. Returns the slot of the best start of the last set that has one,
+/// or -1.
+template <SegmentCosts Costs>
+Index minimise(std::span<Candidates<Costs>> sets, Costs& costs, Index t, Index node, const Rules& rules,
+               std::span<Table> tables) {
+  Index leader = -1;
+  double bar = never;
+  for (std::size_t layer = sets.size(); layer-- > 0; bar += rules.margin.value_or(0) - rules.penalty) {
+    const Index best = sets[layer].advance(costs, t, bar);
+    if (best < 0) continue;
+    tables[layer].best[at(node)] = sets[layer][best].score;
+    tables[layer].last[at(node)] = sets[layer][best].node;
+    if (leader < 0) leader = best;
+    // A path with fewer changes so far can make them later, and gain about the margin by each. One that is further
+    // behind than that, and by two margins more, needs no precise costs.
+    if (rules.margin) bar = (std::min)(bar, sets[layer][best].score + 2 * *rules.margin);
+  }
+  return leader;
+}
+
 /// The recursion, for each t of the grid:
 ///
 ///     F(t) = min over τ in R of { F(τ) + C(τ, t) + β },    R ← { τ in R ∪ {t} : F(τ) + C(τ, t) ≤ F(t) }
@@ -45,20 +66,7 @@ std::vector<Table> recurse(Costs& costs, const Positions& grid, const Rules& rul
     const Index t = grid[at(node)];
     Candidates<Costs>::drop_expired(sets, costs, t);
     if (node > 0) costs.extend(t);
-    Index leader = -1;
-    double bar = never;
-    for (std::size_t layer = sets.size(); layer-- > 0;) {
-      const Index best = sets[layer].advance(costs, t, bar);
-      if (best >= 0) {
-        tables[layer + lag].best[at(node)] = sets[layer][best].score;
-        tables[layer + lag].last[at(node)] = sets[layer][best].node;
-        if (leader < 0) leader = best;
-      }
-      // A path with fewer changes so far can spend them later, and gain about the margin by each. If it is further
-      // behind than that, and than two more, it is of little use.
-      if (rules.margin && best >= 0) bar = (std::min)(bar, sets[layer][best].score + 2 * *rules.margin);
-      bar += rules.margin.value_or(0) - rules.penalty;
-    }
+    const Index leader = minimise<Costs>(sets, costs, t, node, rules, std::span(tables).subspan(lag));
     const bool reached = std::any_of(tables.begin(), tables.begin() + size_of(sets),
                                      [&](const Table& table) { return table.best[at(node)] < never; });
     const bool opens = reached && grid.back() - t >= rules.min_segment;

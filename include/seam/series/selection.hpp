@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "seam/core/result.hpp"
+#include "seam/core/rows/subset.hpp"
 #include "seam/series/roles.hpp"
 
 namespace seam::detail {

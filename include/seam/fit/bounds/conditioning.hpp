@@ -2,45 +2,62 @@
 
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
 #include "seam/core/rows/rows.hpp"
 
 namespace seam::detail {
 
-/// Whether the columns are nearly, but not exactly, dependent on these rows. The fits add a ridge to X'X, which holds
-/// such a direction back, so their costs may be too high. Gram-Schmidt sees it, since it does not square X.
-inline bool is_nearly_singular(const Rows& rows, Range window, ByColumns& basis) {
+/// Above 0 in each lane where the columns are nearly, but not exactly, dependent on `length` rows. Lane k takes those
+/// from `begin` + k. The fits add a ridge to X'X, which holds such a direction back, so their costs may be too high.
+/// Gram-Schmidt sees it, since it does not square X.
+SEAM_DETAIL_KERNEL inline Pack nearly_singular(const Rows& rows, Index begin, Index length, std::vector<Pack>& basis) {
   // As shares of the longest column. Less than the first is rounding error. The square of the second is a hundred
   // times the ridge.
   constexpr double dependent = 1e-12;
   constexpr double clear = 3e-6;
-  basis.resize(window.size(), rows.x.cols());
-  double longest = 0;
-  for (Index j = 0; j < basis.cols(); ++j) {
-    for (Index i = 0; i < window.size(); ++i)
-      basis(i, j) = rows.weight(window.begin + i) > 0 ? rows.x(window.begin + i, j) : 0;
-    longest = (std::max)(longest, norm_of(column_of(basis, j)));
-  }
-  for (Index j = 0, rank = 0; j < basis.cols() && rank < window.size(); ++j) {
-    for (Index k = 0; k < 2 * rank; ++k) {
-      const Run earlier = column_of(basis, k % rank);
-      add_multiple(-dot(earlier, column_of(basis, j)), earlier, &basis(0, j));
+  const Pack zero = constant<Pack>(0);
+  const auto column = [&](Index j) { return &basis[at(j * length)]; };
+  const auto product = [&](const Pack* a, const Pack* b) {
+    Pack sum = zero;
+    for (Index i = 0; i < length; ++i) sum = sum + a[i] * b[i];
+    return sum;
+  };
+  basis.resize(at(length * rows.x.cols()));
+  Pack longest = zero;
+  for (Index j = 0; j < rows.x.cols(); ++j) {
+    for (Index i = 0; i < length; ++i) {
+      const Pack entries = load(&rows.x(begin + i, j));
+      column(j)[i] = rows.weights.empty() ? entries : if_positive(load(&rows.weights[begin + i]), entries, zero);
     }
-    const double length = norm_of(column_of(basis, j));
-    if (length <= dependent * longest) continue;
-    if (length < clear * longest) return true;
-    divide(column_of(basis, j), length, &basis(0, rank++));
+    longest = longest.cwiseMax(sqrt(product(column(j), column(j))));
   }
-  return false;
+  Pack found = zero;
+  for (Index j = 0; j < rows.x.cols(); ++j) {
+    Pack* const own = column(j);
+    for (Index k = 0; k < 2 * j; ++k) {
+      const Pack* const earlier = column(k % j);
+      const Pack share = product(earlier, own);
+      for (Index i = 0; i < length; ++i) own[i] = own[i] - share * earlier[i];
+    }
+    const Pack left = sqrt(product(own, own));
+    const Pack independent = left - dependent * longest;
+    found = found.cwiseMax(independent.cwiseMin(clear * longest - left));
+    const Pack factor = if_positive(independent, 1.0 / (left + 1e-300), zero);
+    for (Index i = 0; i < length; ++i) own[i] = own[i] * factor;
+  }
+  return found;
 }
 
 /// Whether the fit of any segment, or of a bound's core, could lean on the ridge. It then holds a window that does, of
 /// the fewest rows that leave a residual.
 inline bool may_lean_on_ridge(const Rows& rows, Index min_segment) {
   const Index length = std::clamp<Index>(min_segment, 2, rows.x.cols() + 1);
-  ByColumns basis;
-  for (Index begin = 0; begin + length <= rows.count && rows.x.cols() > 1; ++begin) {
-    if (is_nearly_singular(rows, {begin, begin + length}, basis)) return true;
+  std::vector<Pack> basis;
+  const Index windows = rows.x.cols() > 1 ? rows.count - length + 1 : 0;
+  for (Index begin = 0; begin < windows; begin += lane_count) {
+    const Pack inside = real(windows - begin) - lane_numbers();
+    if (nearly_singular(rows, begin, length, basis).cwiseMin(inside).maxCoeff() > 0) return true;
   }
   return false;
 }

@@ -90,17 +90,30 @@ class TightBounds {
   /// κ² is the sum of l″ (x'H⁻¹x)³ over the core.
   SEAM_DETAIL_KERNEL double find_root_kappa() {
     const Range rows = fit_.rows;
-    solved_.resize(at(terms_->size()));
+    // Several packs go through the solve together, since each step of one must wait for the last.
+    constexpr Index together = 4;
+    solved_.resize(at(together * terms_->size()));
     Pack sum = constant<Pack>(0);
-    for (Index row = rows.begin; row < rows.end; row += lane_count) {
-      Pack form = constant<Pack>(0);
+    for (Index begin = rows.begin; begin < rows.end; begin += together * lane_count) {
+      const auto row = [&](Index pack) { return (std::min)(begin + pack * lane_count, rows.end); };
+      std::array<Pack, together> forms;
+      unrolled<together>([&](auto pack) { forms[pack] = constant<Pack>(0); });
       for (Index j = 0; j < terms_->size(); ++j) {
-        Pack entry = load(&terms_->rows().x(row, j));
-        for (Index k = 0; k < j; ++k) entry -= cholesky_.lower(j, k) * solved_[at(k)];
-        solved_[at(j)] = entry;
-        form += entry * entry * cholesky_.inverse_pivot(j);
+        std::array<Pack, together> entries;
+        unrolled<together>([&](auto pack) { entries[pack] = load(&terms_->rows().x(row(pack), j)); });
+        for (Index k = 0; k < j; ++k)
+          unrolled<together>([&](auto pack) {
+            entries[pack] = entries[pack] - cholesky_.lower(j, k) * solved_[at(k * together + pack)];
+          });
+        unrolled<together>([&](auto pack) {
+          solved_[at(j * together + pack)] = entries[pack];
+          forms[pack] = forms[pack] + entries[pack] * entries[pack] * cholesky_.inverse_pivot(j);
+        });
       }
-      sum += ((load(&curvatures_[at(row - rows.begin)]) * form) * form) * form;
+      unrolled<together>([&](auto pack) {
+        if (row(pack) < rows.end)
+          sum = sum + ((load(&curvatures_[at(row(pack) - rows.begin)]) * forms[pack]) * forms[pack]) * forms[pack];
+      });
     }
     return std::sqrt(std::sqrt(or_never(sum.sum())));
   }

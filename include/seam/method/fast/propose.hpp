@@ -50,7 +50,6 @@ Partition search_windows(const M& model, const Rules& rules, const std::vector<R
     Partition found = partition(costs, merged({grid, {0, own.rows}}), own, tuning::coarse_thinning,
                                 worker == 0 ? progress.share(index, size_of(windows)) : Progress());
     changes[at(index)] = shifted(std::move(found.changes), rows.begin);
-
     leaders[at(index)] = shifted(std::move(found.leaders), rows.begin);
   });
   return {.changes = merged(changes), .margin = rules.penalty, .leaders = merged(leaders)};
