@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <functional>
 #include <optional>
@@ -13,7 +14,7 @@ namespace seam {
 /// |θ|, whose proximal operator is the soft threshold.
 struct L1 {
   static double value(double theta) { return std::abs(theta); }
-  static double prox(double a, double step) { return a > step ? a - step : a < -step ? a + step : 0; }
+  static double prox(double a, double step) { return a - (std::min)((std::max)(a, -step), step); }
 };
 
 /// λ for a segment of m rows, with d penalised columns and noise level σ.

@@ -25,9 +25,12 @@ class Refinement {
     if (!rules_.roughly)
       rough_ = rough ? std::vector{Range{0, rules_.rows}}
                      : rough_windows(quick_fitter(model_), best_.changes, priced(), guesses_);
-    const Proof close = closely(rough_, false);
-    if (close.optimal && can_end_closely()) return close.changes;
-    improve_with(close.changes);
+    // A search at the margin moves changes between runs of them, which a single run does not need.
+    if (!rules_.changes || runs_of_changes().size() > 1) {
+      const Proof close = closely(rough_, false);
+      if (close.optimal && can_end_closely()) return close.changes;
+      improve_with(close.changes);
+    }
     // The best answer for a number of changes may be the best at no penalty.
     if (rules_.changes && !rough_.empty()) improve_with(closely(runs_of_changes(), true).changes);
     for (Positions profiled = proposed.changes; improve_with(moves_since(std::exchange(profiled, best_.changes)));) {

@@ -85,13 +85,12 @@ class SparseModel {
     const Shrinkage<R> shrinkage = sparsity_.at_weight(weight);
     const double information = weight * noise_ * noise_ * units_.scale * units_.scale;
     double extra = 0;
-    for (Index j = 0; j < theta.size(); ++j) {
-      if (j == columns_.intercept) continue;
-      if (!sparsity_.refitted) {
-        extra += shrinkage.lambda * sparsity_.regulariser.value(theta[j]);
-      } else if (information * theta[j] * theta[j] / 2 > sparsity_.prices[j]) {
+    for (Index j = 0; j < theta.size() && !sparsity_.refitted; ++j)
+      extra += j == columns_.intercept ? 0 : shrinkage.lambda * sparsity_.regulariser.value(theta[j]);
+    for (Index j = 0; j < sparsity_.prices.size(); ++j) {
+      if (information * theta[j] * theta[j] / 2 > sparsity_.prices[j]) {
         extra += sparsity_.prices[j];
-      } else {
+      } else if (j != columns_.intercept) {
         theta[j] = 0;
       }
     }
