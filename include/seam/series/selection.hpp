@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <string>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -90,12 +91,13 @@ class Selection {
 
   void sort(Positions& rows, bool descending) const {
     const std::vector<double>& keys = keys_of(*axis);
-    const auto before = [&](Index a, Index b) {
-      const double& first = keys[at(a)];
-      const double& second = keys[at(b)];
-      return !is_nan(first) && (is_nan(second) || (descending ? second < first : first < second));
+    // Rows with no key go last, and those with equal keys keep their order.
+    const auto standing = [&](Index row) {
+      const double& key = keys[at(row)];
+      return std::tuple(is_nan(key), is_nan(key) ? 0 : descending ? -key : key, row);
     };
-    if (!std::is_sorted(rows.begin(), rows.end(), before)) std::stable_sort(rows.begin(), rows.end(), before);
+    const auto before = [&](Index a, Index b) { return standing(a) < standing(b); };
+    if (!std::is_sorted(rows.begin(), rows.end(), before)) std::sort(rows.begin(), rows.end(), before);
   }
 
   void keep_complete(const Roles& roles) {

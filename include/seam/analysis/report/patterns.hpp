@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cmath>
-#include <map>
 #include <vector>
 
 #include "seam/analysis/report/report.hpp"
@@ -44,12 +43,14 @@ inline void describe_seasons(const Solution& solution, const Scale& scale, Findi
   constexpr double resolution = 1008;
   for (std::size_t season = 0; season < finding.periods.size(); ++season) {
     Pattern& pattern = finding.patterns.emplace_back(Pattern{unit_of(finding.periods[season], rows)});
-    std::map<double, double> effects;
+    std::vector<double> effects(static_cast<std::size_t>(resolution) + 1, missing);
     for (Index row = 0; row < rows.count; ++row)
-      effects[std::round(resolution * share_of_period(pattern.unit, finding.periods[season], rows, row)) / resolution] =
+      effects[at(std::lround(resolution * share_of_period(pattern.unit, finding.periods[season], rows, row)))] =
           effect(season, 0, row);
-    for (const auto& [phase, value] : effects) {
-      pattern.phases.push_back(phase);
+    for (Index phase = 0; phase < size_of(effects); ++phase) {
+      const double& value = effects[at(phase)];
+      if (is_nan(value)) continue;
+      pattern.phases.push_back(real(phase) / resolution);
       pattern.effects.push_back(scale.multiplies() ? 100 * std::expm1(value) : value);
     }
     pattern.percent = scale.multiplies();

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <iterator>
 #include <memory>
-#include <set>
 #include <utility>
 #include <vector>
 
@@ -42,15 +41,18 @@ class WalkSegmenter final : public Segmenter {
     for (Index row = 1; row < rows_.count; ++row) {
       if (rules.allows(row) && (rules.changes || gain(row) > rules.penalty)) places.push_back(row);
     }
-    std::stable_sort(places.begin(), places.end(), [&](Index a, Index b) { return gain(a) > gain(b); });
-    std::set<Index> taken;
+    std::sort(places.begin(), places.end(),
+              [&](Index a, Index b) { return std::pair(gain(b), a) < std::pair(gain(a), b); });
+    Positions taken;
+    std::vector<char> blocked(at(rows_.count));
     for (const Index place : places) {
-      const auto next = taken.upper_bound(place - rules.min_segment);
-      if (rules.changes != size_of(taken) && (next == taken.end() || *next >= place + rules.min_segment))
-        taken.insert(place);
+      if (rules.changes == size_of(taken) || blocked[at(place)] != 0) continue;
+      taken.push_back(place);
+      std::fill_n(&blocked[at(place - rules.min_segment + 1)], 2 * rules.min_segment - 1, 1);
     }
+    sort_unique(taken);
     require(rules.changes.value_or(0) <= size_of(taken), "the walk has room for only ", size_of(taken), " jumps");
-    return {{taken.begin(), taken.end()}};
+    return {taken};
   }
 
   [[nodiscard]] Fit fit(const Positions& changes, bool with_fitted) const override {

@@ -14,6 +14,12 @@ namespace seam::detail {
 class Columns {
  public:
   Columns() = default;
+  // Rows are passed on in many places, and inlining these at each would lengthen every user's build.
+  [[gnu::noinline]] Columns(const Columns&) = default;
+  [[gnu::noinline]] Columns(Columns&&) noexcept = default;
+  [[gnu::noinline]] Columns& operator=(const Columns&) = default;
+  [[gnu::noinline]] Columns& operator=(Columns&&) noexcept = default;
+  [[gnu::noinline]] ~Columns() = default;
 
   /// The numbers are yet to be written.
   [[gnu::noinline]] Columns(Index rows, Index columns)
