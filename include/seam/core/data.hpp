@@ -84,7 +84,7 @@ void copy_checked(const Values& values, BadValue::In in, const char* name, Colum
     for (Index row = 0; row < rows; ++row, ++value) copy[row] = static_cast<double>(*value);
   }
   require_finite(copy, rows, in, column);
-  std::fill_n(copy + rows, lane_count, copy[rows - 1]);
+  std::fill(copy + rows, copy + to.stride(), copy[rows - 1]);
 }
 
 /// How many threads may copy the data.
@@ -107,7 +107,7 @@ Columns copy_of(const X& x, Threads threads) {
     }
   });
   for (Index j = 0; j < x.cols(); ++j) {
-    std::fill_n(copy.edit(j) + x.rows(), lane_count, 0.0);
+    std::fill_n(copy.edit(j) + x.rows(), copy.stride() - x.rows(), 0.0);
     if (!finite) require_finite(&copy(0, j), x.rows(), BadValue::In::x, j);
   }
   copy.remember_level();

@@ -13,8 +13,8 @@ namespace seam::detail {
 struct Hint {
   /// It may be empty.
   Eigen::VectorXd theta;
-  /// Whether the core had curvature to lend to its wings. A separated one has none.
-  bool curved = false;
+  /// Whether θ is likely to be close enough for a bound of a longer core, with no new fit.
+  bool close = false;
 };
 
 /// A lower bound on every segment that holds a core of rows, and reaches i rows before it and j after it:

@@ -3,8 +3,9 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
-#include "seam/core/numbers.hpp"
+#include "seam/core/simd/runs.hpp"
 
 namespace seam::detail {
 
@@ -25,26 +26,24 @@ class Cholesky {
 
   /// Factors the first `size` rows and columns of `a`, with `ridge` more on the diagonal.
   void factor(const ByColumns& a, Index size, double ridge = 0) {
-    if (lower_.rows() < size) {
-      lower_.resize(size, size);
+    if (rows_.rows() < size) {
+      rows_.resize(size, size);
       inverse_pivots_.resize(size);
     }
     size_ = size;
     ridge += relative_ridge * largest_diagonal(a, size) + 1e-200;
     ridge_ = ridge;
     for (Index j = 0; j < size; ++j) {
-      double* column = &lower_(0, j);
-      for (Index i = j; i < size; ++i) column[i] = a(i, j);
+      double* const own = &rows_(0, j);
+      for (Index k = 0; k < j; ++k) own[k] = a(j, k) - dot(row(k), {own, at(k)});
+      double pivot = a(j, j);
       for (Index k = 0; k < j; ++k) {
-        const double* earlier = &lower_(0, k);
-        const double share = earlier[j] * earlier[k];
-        for (Index i = j; i < size; ++i) column[i] -= share * earlier[i];
+        const double scaled = std::exchange(own[k], own[k] * inverse_pivots_[k]);
+        pivot -= scaled * own[k];
       }
       // The absolute value turns negative curvature into a direction of descent.
-      column[j] = std::abs(column[j]) + ridge;
-      const double inverse = 1 / column[j];
-      inverse_pivots_[j] = inverse;
-      for (Index i = j + 1; i < size; ++i) column[i] *= inverse;
+      own[j] = std::abs(pivot) + ridge;
+      inverse_pivots_[j] = 1 / own[j];
     }
   }
 
@@ -53,16 +52,12 @@ class Cholesky {
   /// Replaces b by A⁻¹b, and returns b'A⁻¹b.
   double solve(Eigen::VectorXd& b) const {
     double form = 0;
+    for (Index j = 1; j < size_; ++j) b[j] -= dot(row(j), run_of(b));
     for (Index j = 0; j < size_; ++j) {
-      const double entry = b[j];
-      for (Index i = j + 1; i < size_; ++i) b[i] -= lower_(i, j) * entry;
-      b[j] = entry * inverse_pivots_[j];
+      const double entry = std::exchange(b[j], b[j] * inverse_pivots_[j]);
       form += entry * b[j];
     }
-    for (Index j = size_ - 1; j > 0; --j) {
-      const double entry = b[j];
-      for (Index i = 0; i < j; ++i) b[i] -= lower_(j, i) * entry;
-    }
+    for (Index j = size_ - 1; j > 0; --j) add_multiple(-b[j], row(j), b.data());
     return form;
   }
 
@@ -80,16 +75,17 @@ class Cholesky {
     return or_never(ridge_ * squares);
   }
 
-  /// L(i, j), below the diagonal.
-  [[nodiscard]] double lower(Index i, Index j) const { return lower_(i, j); }
+  /// L(i, j), and all of row i, below the diagonal.
+  [[nodiscard]] double lower(Index i, Index j) const { return rows_(j, i); }
+  [[nodiscard]] Run row(Index i) const { return {&rows_(0, i), at(i)}; }
   /// D(j): what is left of A(j, j) once the earlier columns have explained what they can.
-  [[nodiscard]] double pivot(Index j) const { return lower_(j, j); }
+  [[nodiscard]] double pivot(Index j) const { return rows_(j, j); }
   [[nodiscard]] double inverse_pivot(Index j) const { return inverse_pivots_[j]; }
 
  private:
   Index size_ = 0;
   double ridge_ = 0;
-  ByColumns lower_;  // D is on its diagonal.
+  ByColumns rows_;  // L', with D on its diagonal.
   Eigen::VectorXd inverse_pivots_;
 };
 

@@ -33,6 +33,11 @@ struct Tile {
 /// The tile of `rows` that starts at `begin`.
 inline Range tile_at(Index begin, Range rows) { return {begin, (std::min)(begin + tile_rows, rows.end)}; }
 
+/// The same, but cut short so that the next starts on a whole pack. Its loads then cross no cache line.
+inline Range aligning_tile_at(Index begin, Range rows) {
+  return {begin, rows.end <= begin + tile_rows ? rows.end : (begin + tile_rows) & -lane_count};
+}
+
 /// Adds Σ l''xx' to a block of the Hessian: `Width` columns from `left`, against `Register::square` from `top`. A block
 /// on the diagonal is a triangle, and adds its columns' gradient too. All the sums share each load.
 template <Index Width, bool Diagonal>
@@ -43,7 +48,7 @@ void add_block(const Tile& tile, const Columns& x, Index left, Index top, Quadra
   };
   std::array<std::array<Register, height>, Width> sums;
   std::array<Register, Width> gradient;
-  unrolled<Width>([&](auto j) { gradient[j] = Register::zero(); });
+  unrolled<Width>([&](auto j) { gradient[j] = Register::all(0); });
   each_sum([&](auto j, auto k) { sums[j][k] = gradient[j]; });
   const Index stride = x.stride();
   const double* const lefts = &x(tile.rows.begin, left);

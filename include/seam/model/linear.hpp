@@ -45,15 +45,16 @@ class LinearModel {
   }
 
   [[nodiscard]] std::optional<Bounds> bounds() const {
-    std::optional<Bounds> found =
-        terms_.loss().self_concordant() ? Bounds{TightBounds(terms_)} : floored_bounds(fitter(), rows_.count);
+    std::optional<Bounds> found = terms_.loss().self_concordant() ? Bounds{TightBounds(terms_, quick_terms_, true)}
+                                                                  : floored_bounds(fitter(), rows_.count);
     if (found) found->rounding = terms_.cancellation();
     return found;
   }
 
   /// Closer than `bounds`, but no proof.
   [[nodiscard]] std::optional<Bounds> likely_bounds() const {
-    return terms_.loss().self_concordant() ? std::optional(Bounds{TightBounds(terms_, quick_terms_)}) : std::nullopt;
+    return terms_.loss().self_concordant() ? std::optional(Bounds{TightBounds(terms_, quick_terms_, false)})
+                                           : std::nullopt;
   }
 
   /// The number of working columns that the user's first `columns` gave.
@@ -85,7 +86,7 @@ class LinearModel {
     if (rows.size() > 8 * sample) fit = fit_rows(exact_fitter, {rows.begin, rows.begin + sample}, 0.1);
     fit.rows = rows;
     // Sums of seven digits take the next ones.
-    if (!terms_.quadratic()) NewtonFitter(quick_terms_).refit(fit, 1e-3);
+    if (!terms_.quadratic()) NewtonFitter(quick_terms_).refit(fit, quick_tolerance);
     exact_fitter.refit(fit, reported);
     return describe(fit, output);
   }

@@ -10,7 +10,8 @@ namespace seam::detail {
 
 /// Columns of numbers, one for each of some rows. Copies share the numbers, and no copy ever sees them altered.
 ///
-/// Each column ends with `lane_count` spare entries, so that a whole pack can be loaded from any row.
+/// Each column ends with at least `lane_count` spare entries, so that a whole pack can be loaded from any row, and so
+/// that the next column starts on one.
 class Columns {
  public:
   Columns() = default;
@@ -23,10 +24,11 @@ class Columns {
 
   /// The numbers are yet to be written.
   [[gnu::noinline]] Columns(Index rows, Index columns)
-      : owner_(std::make_shared<Eigen::VectorXd>((rows + lane_count) * columns)),
-        first_(owner_->data()),
-        stride_(rows + lane_count),
-        columns_(columns) {}
+      : rows_(rows),
+        stride_(whole_packs(rows) + lane_count),
+        columns_(columns),
+        owner_(std::make_shared<Eigen::VectorXd>(stride_ * columns)),
+        first_(owner_->data()) {}
 
   [[nodiscard]] static Columns all(Index rows, Index columns, double value) {
     Columns made(rows, columns);
@@ -37,7 +39,7 @@ class Columns {
   /// One column, whose spare entries repeat its last value.
   [[nodiscard]] static Columns of(Run values) {
     Columns made(size_of(values), 1);
-    std::fill_n(std::copy(values.begin(), values.end(), made.first_), lane_count, values.back());
+    std::fill(std::copy(values.begin(), values.end(), made.first_), made.first_ + made.stride(), values.back());
     return made;
   }
 
@@ -50,7 +52,7 @@ class Columns {
   [[nodiscard]] const double& operator()(Index row, Index j) const { return first_[j * stride_ + row]; }
 
   /// Column j, whole or in part, without the spare entries. It has no numbers if there are no columns.
-  [[nodiscard]] Run column(Index j = 0) const { return part({0, stride_ - lane_count}, j); }
+  [[nodiscard]] Run column(Index j = 0) const { return part({0, rows_}, j); }
   [[nodiscard]] Run part(Range rows, Index j = 0) const {
     return empty() ? Run() : Run(first_ + j * stride_ + rows.begin, at(rows.size()));
   }
@@ -80,7 +82,7 @@ class Columns {
 
   /// A copy, with `more` columns of zeros.
   [[nodiscard]] Columns widened(Index more) const {
-    Columns wide(stride_ - lane_count, columns_ + more);
+    Columns wide(rows_, columns_ + more);
     std::fill_n(std::copy_n(first_, stride_ * columns_, wide.first_), stride_ * more, 0.0);
     return wide;
   }
@@ -91,21 +93,22 @@ class Columns {
     double* next = some.first_;
     for (Index j = 0; j < columns_; ++j) {
       for (const Index row : rows) *next++ = (*this)(row, j);
-      next = std::fill_n(next, lane_count, (*this)(stride_ - 1, j));
+      next = std::fill_n(next, some.stride() - some.rows_, (*this)(stride_ - 1, j));
     }
     return some;
   }
 
   void divide_by(double divisor) {
-    const Columns given = owner_.use_count() > 1 ? std::exchange(*this, {stride_ - lane_count, columns_}) : *this;
+    const Columns given = owner_.use_count() > 1 ? std::exchange(*this, {rows_, columns_}) : *this;
     divide({given.first_, at(stride_ * columns_)}, divisor, first_);
   }
 
  private:
-  std::shared_ptr<Eigen::VectorXd> owner_;
-  double* first_ = nullptr;
+  Index rows_ = 0;
   Index stride_ = 0;
   Index columns_ = 0;
+  std::shared_ptr<Eigen::VectorXd> owner_;
+  double* first_ = nullptr;
   bool known_level_ = false;
 };
 

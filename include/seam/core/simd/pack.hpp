@@ -21,6 +21,10 @@ namespace seam::detail {
 /// The same on every processor, so sums are taken in the same order. With AVX2 it fills two
 /// registers, whose independent chains hide the latency of exp and log.
 inline constexpr Index lane_count = 8;
+
+/// `count`, rounded up to whole packs.
+inline Index whole_packs(Index count) { return (count + lane_count - 1) & -lane_count; }
+
 using LaneArray = Eigen::Array<double, lane_count, 1>;
 
 /// An Eigen array whose usual operations give packs, not expressions. The machine code is the same, and the compiler

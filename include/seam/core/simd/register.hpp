@@ -1,9 +1,10 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <array>
 #include <utility>
 
-#include "seam/core/positions.hpp"
+#include "seam/core/simd/runs.hpp"
 
 // For the few loops that keep many values in the processor's registers.
 namespace seam::detail {
@@ -17,9 +18,11 @@ struct Register {
 
   Traits::type lanes;
 
-  static Register zero() { return {Eigen::internal::pset1<Traits::type>(0)}; }
+  static Register all(double value) { return {Eigen::internal::pset1<Traits::type>(value)}; }
   static Register load(const double* from) { return {Eigen::internal::ploadu<Traits::type>(from)}; }
+  void store(double* to) const { Eigen::internal::pstoreu(to, lanes); }
 
+  Register operator+(const Register& other) const { return {Eigen::internal::padd(lanes, other.lanes)}; }
   Register operator*(const Register& other) const { return {Eigen::internal::pmul(lanes, other.lanes)}; }
   void add_product(const Register& a, const Register& b) { lanes = Eigen::internal::pmadd(a.lanes, b.lanes, lanes); }
   [[nodiscard]] double sum() const { return Eigen::internal::predux(lanes); }
@@ -32,6 +35,29 @@ void unrolled([[maybe_unused]] Each each) {
   [&]<Index... K>(std::integer_sequence<Index, K...>) {
     (each(std::integral_constant<Index, K>{}), ...);
   }(std::make_integer_sequence<Index, Count>{});
+}
+
+/// to += sign × Σ factors[k] × column k, on `size` rows, which must be whole packs. Each column starts `stride` numbers
+/// after the last. Those whose factor is 0, as most of the lasso's are, are never read.
+SEAM_DETAIL_KERNEL inline void add_columns(double sign, Run factors, const double* columns, Index stride, Index size,
+                                           double* to) {
+  Index row = 0;
+  const auto in_runs_of = [&](auto count) {
+    for (; row + count * Register::size <= size; row += count * Register::size) {
+      std::array<Register, count> sums;
+      unrolled<count>([&](auto i) { sums[i] = Register::load(to + row + i * Register::size); });
+      const double* column = columns + row;
+      for (std::size_t k = 0; k < factors.size(); ++k, column += stride) {
+        if (factors[k] == 0) continue;
+        const Register factor = Register::all(sign * factors[k]);
+        unrolled<count>([&](auto i) { sums[i].add_product(factor, Register::load(column + i * Register::size)); });
+      }
+      unrolled<count>([&](auto i) { sums[i].store(to + row + i * Register::size); });
+    }
+  };
+  // Eight sums at a time hide the latency of each.
+  in_runs_of(std::integral_constant<Index, 8>{});
+  in_runs_of(std::integral_constant<Index, lane_count / Register::size>{});
 }
 
 }  // namespace seam::detail

@@ -19,12 +19,22 @@ inline Run column_of(const ByColumns& matrix, Index j) {
   return {matrix.data() + j * matrix.rows(), at(matrix.rows())};
 }
 
+/// Calls `each(i)` for the few numbers from `begin` to `end` that fill no pack. A compiler that is not told how few
+/// they are would vectorise the loop, at twice the cost.
+template <std::invocable<std::size_t> Each>
+void each_left_over(std::size_t begin, std::size_t end, Each each) {
+  for (std::size_t i = 0; i + 1 < lane_count; ++i) {
+    if (begin + i >= end) return;
+    each(begin + i);
+  }
+}
+
 SEAM_DETAIL_KERNEL inline double dot(Run a, Run b) {
   Pack sums = constant<Pack>(0);
   std::size_t i = 0;
   for (; i + lane_count <= a.size(); i += lane_count) sums = sums + load(&a[i]) * load(&b[i]);
   double sum = i > 0 ? sums.sum() : 0;
-  for (; i < a.size(); ++i) sum += a[i] * b[i];
+  each_left_over(i, a.size(), [&](std::size_t k) { sum += a[k] * b[k]; });
   return sum;
 }
 
@@ -73,7 +83,7 @@ inline Index count_nonzero(Run values) {
 SEAM_DETAIL_KERNEL inline void add_multiple(double factor, Run from, double* to) {
   std::size_t i = 0;
   for (; i + lane_count <= from.size(); i += lane_count) store(load(to + i) + factor * load(&from[i]), to[i]);
-  for (; i < from.size(); ++i) to[i] += factor * from[i];
+  each_left_over(i, from.size(), [&](std::size_t k) { to[k] += factor * from[k]; });
 }
 
 /// to = from / divisor. The two may be the same.

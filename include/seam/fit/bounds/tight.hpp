@@ -14,20 +14,22 @@ namespace seam::detail {
 /// any θ, so they do not rest on a fit's having converged.
 class TightBounds {
  public:
-  explicit TightBounds(const LinearTerms& terms) : terms_(&terms), newton_(terms), proved_(true) {}
-
-  /// Bounds that are closer and quicker, and can be a little too high. The third-order terms are left out, and each
-  /// wing leans on all of the core's curvature. Fits keep every digit, without which they stall on separated rows.
-  TightBounds(const LinearTerms& terms, const LinearTerms& quick) : terms_(&quick), newton_(terms), proved_(false) {}
+  /// `quick` holds the same terms to seven digits. Unless `proved`, the bounds use those and leave out the third-order
+  /// terms. They are then closer and quicker, and can be a little too high.
+  TightBounds(const LinearTerms& terms, const LinearTerms& quick, bool proved)
+      : terms_(proved ? &terms : &quick), newton_(terms), quick_newton_(quick), proved_(proved) {}
 
   void operator()(Range core, Range outer, double tolerance, Bound& bound) {
     bound.reset(core, outer);
     fit_.rows = core;
     fit_.theta = bound.hint.theta;
-    if (bound.hint.curved && certify(tolerance)) return bound_by_curvature(outer, bound);
-    newton_.minimise(fit_, tolerance);
+    if (bound.hint.close && certify(tolerance)) return bound_by_curvature(outer, bound);
+
+    Newton<LinearTerms>& first = tolerance < quick_tolerance ? newton_ : quick_newton_;
+    first.minimise(fit_, tolerance);
     const bool costless = fit_.cost <= tolerance;
-    if (!costless && certify(tolerance)) return bound_by_curvature(outer, bound);
+    if (!costless && (proved_ ? certify(tolerance) : adopt(first.expansion(), tolerance)))
+      return bound_by_curvature(outer, bound);
     // Only a fit to full precision can be told from one that has stalled.
     if (!costless) newton_.minimise(fit_, exact);
     bound.hint = {fit_.theta, false};
@@ -45,9 +47,28 @@ class TightBounds {
     return u * u * (1.0 + u * (root_kappa_ / w)) * (0.5 / w);
   }
 
+  /// Takes Newton's step from the core's expansion, and sets γ. It refuses if so much is left to gain that the step
+  /// would need a line search.
+  bool take_step(double tolerance) {
+    cholesky_.factor(core_.hessian);
+    step_ = core_.gradient;
+    const double energy = or_never(cholesky_.solve(step_));
+    if (energy > core_.value / 2 + tolerance) return false;
+    gamma_ = std::sqrt(energy);
+    (fit_.theta = core_.centre) -= step_;
+    fit_.cost = core_.value - energy / 2;
+    return true;
+  }
+
+  /// A bound that proves nothing needs no pass over the core beyond those of its fit.
+  bool adopt(const Quadratic& expansion, double tolerance) {
+    core_ = expansion;
+    return or_never(core_.value) < never && take_step(tolerance);
+  }
+
   /// Takes Newton's steps until γ and κ put the core's cost within `tolerance`, and says whether they did.
   bool certify(double tolerance) {
-    // From a longer core's θ, one or two are usual.
+    // From a fit's θ, one is usual.
     constexpr int most_passes = 4;
     double last = never;
     for (int pass = 0; pass < most_passes; ++pass) {
@@ -57,17 +78,11 @@ class TightBounds {
         return false;
       }
       last = core_.value;
-      cholesky_.factor(core_.hessian);
-      step_ = core_.gradient;
-      const double energy = or_never(cholesky_.solve(step_));
-      // So much to gain takes a line search.
-      if (energy > core_.value / 2 + tolerance) return false;
-      gamma_ = std::sqrt(energy);
-      fit_.theta -= step_;
-      fit_.cost = core_.value - energy / 2;
+      if (!take_step(tolerance)) return false;
+      const double energy = gamma_ * gamma_;
       // κ takes a pass of its own, so it is found only where the test below is likely to hold.
       if (energy * terms_->drift(step_, energy, core_.mass) > 2 * tolerance || energy > 1000 * tolerance + 1) continue;
-      root_kappa_ = terms_->quadratic() || !proved_ ? 0 : find_root_kappa();
+      root_kappa_ = terms_->quadratic() ? 0 : find_root_kappa();
       if (gamma_ * root_kappa_ <= 0.5 && energy * gamma_ * root_kappa_ <= 2 * tolerance) return true;
     }
     return false;
@@ -79,8 +94,8 @@ class TightBounds {
     if (size_of(curvatures_) < rows.size() + tile_rows) curvatures_.resize(at(rows.size() + tile_rows));
     core_.reset(fit_.theta);
     Tile tile;
-    for (Index begin = rows.begin; begin < rows.end; begin += tile_rows) {
-      terms_->evaluate(tile_at(begin, rows), fit_.theta, tile);
+    for (Index begin = rows.begin; begin < rows.end; begin = tile.rows.end) {
+      terms_->evaluate(aligning_tile_at(begin, rows), fit_.theta, tile);
       accumulate(tile, terms_->rows().x, core_);
       for (Index i = 0; i < tile.rows.size(); i += lane_count)
         store(load(&tile.curvature[at(i)]), curvatures_[at(begin - rows.begin + i)]);
@@ -123,12 +138,17 @@ class TightBounds {
     const double gain = most_gain(gamma_, 1) + (proved_ ? cholesky_.withheld(step_) : 0);
     bound.cost = fit_.cost;
     bound.core = core_.value - gain;
-    bound.hint = {fit_.theta, true};
+    // At this θ, a core twice as long has a γ² of about d.
+    bound.hint = {fit_.theta, proved_ && std::sqrt(real(terms_->size())) * root_kappa_ <= 0.5};
+    // Where nothing is proved, long wings may each lean on all of the core's curvature, since their bound is loose
+    // anyway. Short ones decide near ties.
+    const bool shared = proved_ || 8 * (outer.size() - core.size()) <= core.size();
+
     const std::array<Range, 2> wings{{{outer.begin, core.begin}, {core.end, outer.end}}};
     for (const std::size_t side : {0U, 1U}) {
       bound.shortfall[side] = 0;
       if (wings[side].size() == 0) continue;
-      const double share = !proved_ ? 1 : real(wings[side].size()) / real(outer.size() - core.size());
+      const double share = shared ? real(wings[side].size()) / real(outer.size() - core.size()) : 1;
       const double loss = bound_wing(wings[side], side == 1, share, bound.wings[side]);
       bound.shortfall[side] = loss - bound.wings[side].back() + gain;
     }
@@ -171,6 +191,7 @@ class TightBounds {
 
   const LinearTerms* terms_;
   Newton<LinearTerms> newton_;
+  Newton<LinearTerms> quick_newton_;
   bool proved_;
   NewtonFit fit_;
   Quadratic core_;

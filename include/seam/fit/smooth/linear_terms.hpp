@@ -16,6 +16,9 @@
 
 namespace seam::detail {
 
+/// The least tolerance that sums of seven digits can meet.
+inline constexpr double quick_tolerance = 1e-3;
+
 /// The rows and their loss: the terms that a segment's cost sums. Each is weighted, measured from the
 /// saturated model, and multiplied by `scale`.
 class LinearTerms {
@@ -172,8 +175,8 @@ class LinearTerms {
 
   void add_tiles(Range rows, Evaluation evaluation, Quadratic& sums) const {
     Tile tile;
-    for (Index begin = rows.begin; begin < rows.end; begin += tile_rows) {
-      evaluate(tile_at(begin, rows), sums.centre, tile, evaluation);
+    for (Index begin = rows.begin; begin < rows.end; begin = tile.rows.end) {
+      evaluate(aligning_tile_at(begin, rows), sums.centre, tile, evaluation);
       accumulate(tile, rows_->x, sums);
     }
   }
@@ -183,16 +186,7 @@ class LinearTerms {
     for (Index i = 0; i < rows.size(); i += lane_count) {
       store(!data.offset.empty() ? load(&data.offset[rows.begin + i]) : constant<Pack>(0), eta[at(i)]);
     }
-    // Two columns at a time halve the stores. The lasso's θ is mostly zeros.
-    for (Index j = 0; j < theta.size(); ++j) {
-      const double first = theta[j];
-      if (first == 0) continue;
-      const double* column = &data.x(rows.begin, j);
-      const double second = j + 1 < theta.size() ? theta[++j] : 0;
-      const double* next = &data.x(rows.begin, j);
-      for (Index i = 0; i < rows.size(); i += lane_count)
-        store(load(&eta[at(i)]) + first * load(column + i) + second * load(next + i), eta[at(i)]);
-    }
+    add_columns(1, run_of(theta), &data.x[rows.begin], data.x.stride(), whole_packs(rows.size()), eta.data());
   }
 
   const Rows* rows_;

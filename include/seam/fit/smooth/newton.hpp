@@ -55,6 +55,7 @@ class Newton {
     stretch_ = 1;
     fit.converged = false;
     double energy = never;
+    bool last_step = false;
     for (int iteration = 0; iteration < most_iterations && !fit.converged; ++iteration) {
       if (iteration == patience || !is_finite(here_.value)) try_cold_start();
       cholesky_.factor(here_.hessian);
@@ -66,23 +67,22 @@ class Newton {
       const bool is_flat = energy <= flat * (outlying < never ? tolerance : (std::min)(tolerance, exact));
       // A quadratic loss has no drift to show that a step fell short.
       const double withheld = drift == 0 ? cholesky_.withheld(step_) : 0;
-      if (model_error(energy, drift) + outlying + withheld <= tolerance && (drift < 0.5 || is_flat)) {
-        here_.centre += step_;
-        here_.value -= energy / 2;
-        fit.converged = true;
-      } else if (is_flat || most_gain() <= tolerance) {
-        fit.converged = true;  // The loss is flat from here on, as it is when the rows are separated.
-      } else if (!descend(energy, drift, outlying > energy / 4)) {
-        break;
-      }
+      last_step = model_error(energy, drift) + outlying + withheld <= tolerance && (drift < 0.5 || is_flat);
+      // Otherwise the loss may be flat from here on, as it is when the rows are separated.
+      fit.converged = last_step || is_flat || most_gain() <= tolerance;
+      if (!fit.converged && !descend(energy, drift, outlying > energy / 4)) break;
     }
     fit.converged = fit.converged || energy <= rounding * (1 + std::abs(here_.value));
     fit.theta = here_.centre;
+    if (last_step) fit.theta += step_;
     fit.hessian = here_.hessian;
     fit.mass = here_.mass;
-    fit.cost = or_never(here_.value);
+    fit.cost = or_never(last_step ? here_.value - energy / 2 : here_.value);
     fit.set_anchor();
   }
+
+  /// The last fit's rows, at most one step from its θ.
+  [[nodiscard]] const Quadratic& expansion() const { return here_; }
 
  private:
   static constexpr int most_iterations = 200;
@@ -114,6 +114,10 @@ class Newton {
     double length = drift > longest ? longest / drift : stretch_;
     // A parabola that dips below the least loss is wrong, so the step ends where the tangent reaches that.
     if (energy > 2 * most_gain()) length = (std::min)(length, most_gain() / energy);
+    // Such a loss's curvature changes by up to a factor e for each unit of η. So the rows that hold the curvature move
+    // by about one unit at most, which is just what Newton's step gives them on an exponential tail.
+    const double move = std::sqrt(energy / here_.mass);
+    if (most_gain() < never && drift > 0 && move > 1.05) length = (std::min)(length, 1 / move);
     if constexpr (requires { terms_->length_for_outlying(rows_, step_, step_, energy); }) {
       if (outliers_matter && rows_.size() > dear_pass)
         length = (std::min)(length, terms_->length_for_outlying(rows_, here_.centre, step_, energy));

@@ -1,8 +1,9 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <array>
 
-#include "seam/core/simd/runs.hpp"
+#include "seam/core/simd/register.hpp"
 #include "seam/fit/cholesky.hpp"
 #include "seam/fit/tile.hpp"
 
@@ -20,44 +21,44 @@ class Savings {
   void reset(const Eigen::VectorXd& gradient, const Cholesky& a) {
     reset(gradient.size());
     for (Index j = 0; j < gradient.size(); ++j) {
-      sums_[j] = gradient[j];
-      for (Index k = 0; k < j; ++k) sums_[j] -= a.lower(j, k) * sums_[k];
+      sums_[j] = gradient[j] - dot(a.row(j), run_of(sums_));
     }
   }
 
   /// Goes on through `tile`, from its first row or from its last.
   SEAM_DETAIL_KERNEL void add(const Tile& tile, const Columns& x, const Cholesky& a, bool forward, TileColumn& saved) {
-    const Index whole = (tile.rows.size() + lane_count - 1) / lane_count * lane_count;
-    for (Index i = 0; i < whole; i += lane_count) store(constant<Pack>(0), saved[at(i)]);
-    solve(tile, x, a, whole);
+    const Index size = whole_packs(tile.rows.size());
+    for (Index i = 0; i < size; i += lane_count) store(constant<Pack>(0), saved[at(i)]);
+    const double* const first = &solved_(lane_count, 0);
     for (Index j = 0; j < sums_.size(); ++j) {
-      const double half_inverse = a.inverse_pivot(j) / 2;
-      const double* const rows = &solved_(forward ? 1 : lane_count, j);
-      Pack sums = constant<Pack>(sums_[j]);
-      for (Index done = 0; done < whole; done += lane_count) {
-        const Index i = forward ? done : whole - lane_count - done;
-        // Each lane adds the eight rows up to its own, so no sum waits for its neighbour's.
-        const auto pair = [&](Index k) { return load(rows + i + k) + load(rows + i + k + 1); };
-        sums += (pair(0) + pair(2)) + (pair(4) + pair(6));
-        store(load(&saved[at(i)]) + sums * sums * half_inverse, saved[at(i)]);
-      }
-      sums_[j] = sums[forward ? lane_count - 1 : 0];
+      double* const own = &solved_(lane_count, j);
+      const double* const column = &x(tile.rows.begin, j);
+      for (Index i = 0; i < size; i += lane_count) store(load(&tile.slope[at(i)]) * load(column + i), own[i]);
+      store(constant<Pack>(0), own[size]);
+      add_columns(-1, a.row(j), first, solved_.rows(), size, own);
     }
+    for (Index j = 0; j < sums_.size(); ++j)
+      add_squares(&solved_(lane_count, j), size, forward, a.inverse_pivot(j) / 2, sums_[j], saved.data());
   }
 
  private:
-  void solve(const Tile& tile, const Columns& x, const Cholesky& a, Index whole) {
-    const Index stride = solved_.rows();
-    double* const first = &solved_(lane_count, 0);
-    for (Index j = 0; j < sums_.size(); ++j) {
-      const double* const column = &x(tile.rows.begin, j);
-      for (Index i = 0; i < whole; i += lane_count) {
-        Pack entry = load(&tile.slope[at(i)]) * load(column + i);
-        for (Index k = 0; k < j; ++k) entry -= a.lower(j, k) * load(first + k * stride + i);
-        store(entry, first[j * stride + i]);
-      }
-      store(constant<Pack>(0), first[j * stride + whole]);
+  /// Carries `sum` on through some terms, and adds `factor` times its square after each.
+  static void add_squares(const double* terms, Index size, bool forward, double factor, double& sum, double* to) {
+    const double* const window = forward ? terms + 1 - Register::size : terms;
+    const Index step = forward ? Register::size : -Register::size;
+    Register sums = Register::all(sum);
+    for (Index done = 0, i = forward ? 0 : size + step; done < size; done += Register::size, i += step) {
+      // Each lane adds a register's worth of terms up to its own, so no sum waits for its neighbour's.
+      Register more = Register::load(window + i);
+      unrolled<Register::size - 1>([&](auto k) { more = more + Register::load(window + i + k + 1); });
+      sums = sums + more;
+      Register total = Register::load(to + i);
+      total.add_product(sums * sums, Register::all(factor));
+      total.store(to + i);
     }
+    std::array<double, Register::size> last;
+    sums.store(last.data());
+    sum = forward ? last.back() : last.front();
   }
 
   /// L⁻¹g.

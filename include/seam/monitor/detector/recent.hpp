@@ -66,7 +66,7 @@ class RecentRows {
   [[nodiscard]] Rows rows(Index first = 0) const {
     const Index count = size() - first;
     Rows rows{count, Columns::all(count, columns_, 0), {count, 1}, {count, 1}, {count, 1}};
-    for (Index i = 0; i < count + lane_count; ++i) {
+    for (Index i = 0; i < rows.y.stride(); ++i) {
       const Reading row = (*this)[first + (std::min)(i, count - 1)];
       rows.y.edit()[i] = row.y;
       rows.weights.edit()[i] = row.weight;

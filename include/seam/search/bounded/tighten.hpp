@@ -80,7 +80,7 @@ struct Tightening {
     // A potential is an estimate, which some segments do beat. The sweeps decide what little looseness leaves open.
     if (!upper) return behind >= 0 || rectangle.looseness() < scale(rules) / 2;
     // The lower bound will rise as the best path's does, so those close behind would be next.
-    return behind + error >= (std::min)(rectangle.looseness() / 3, scale(rules)) && !rectangle.on_best_path;
+    return behind + error >= (std::min)(rectangle.looseness() / 8, scale(rules)) && !rectangle.on_best_path;
   }
 
   // NOLINTNEXTLINE(misc-no-recursion)
