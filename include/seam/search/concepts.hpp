@@ -32,6 +32,7 @@ concept LevelCosts = requires(const C& costs, const Pack& pack) {
   { costs.before_each(Index{}) } -> std::same_as<Totals<Pack>>;
   /// That loss at its least, and at a given η.
   { costs.cost(pack, pack) } -> std::same_as<Pack>;
+  { costs.parabola()(pack, pack) } -> std::same_as<Pack>;
   costs.at_level(pack, pack, pack);
   { costs.floor_around(1.0, 1.0)(pack, pack) } -> std::same_as<Pack>;
   { costs.quadratic() } -> std::same_as<bool>;

@@ -67,7 +67,10 @@ class LevelSums {
  public:
   /// `terms` must outlive the sums.
   LevelSums(const LinearTerms& terms, const Level& level)
-      : loss_(&terms.loss()), level_(level), scale_(terms.scale()), sums_(terms.rows().count + 1 + lane_count) {
+      : loss_(&terms.loss()),
+        level_(level),
+        scale_(terms.scale()),
+        sums_(unfilled(terms.rows().count + 1 + lane_count)) {
     const Rows& rows = terms.rows();
     const bool even = rows.weights.empty() && (rows.offset.empty() || loss_->quadratic());
     if (!even) weights_ = filled(sums_.size(), 0);
@@ -110,10 +113,16 @@ class LevelSums {
 
   [[nodiscard]] bool quadratic() const { return loss_->quadratic(); }
 
-  /// The least of W A(η) - Sη. A parabola's is too quick to be worth a call.
+  /// The least of W A(η) - Sη for a parabola. It makes no call, so a loop over it keeps its numbers in registers.
+  [[nodiscard]] auto parabola() const {
+    return [least = least_weight_](const Pack& weight, const Pack& sum) {
+      return squares_cost(weight.cwiseMax(least), sum);
+    };
+  }
+
+  /// The same for any of the losses.
   [[nodiscard]] Pack cost(const Pack& weight, const Pack& sum) const {
-    const Pack floored = weight.cwiseMax(least_weight_);
-    return loss_->quadratic() ? squares_cost(floored, sum) : level_.cost(floored, sum);
+    return quadratic() ? parabola()(weight, sum) : level_.cost(weight.cwiseMax(least_weight_), sum);
   }
 
   /// A lower bound on `cost`, which is close where S / W is near that of the arguments. Leaving that mean gains a

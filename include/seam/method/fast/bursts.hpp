@@ -22,6 +22,7 @@ inline void add_bursts(const Eigen::VectorXd& before, Range rows, const Rules& r
   if (rows.size() < 3 * least) return;
   const double allowance =
       tuning::burst_allowance * (before[rows.end] - before[rows.begin + least]) / real(rows.size() - least);
+  const double enough = tuning::burst_excess * rules.penalty;
   const auto excess_over = [&](Range run) {
     return before[run.end] - before[run.begin] - allowance * real(run.size());
   };
@@ -35,8 +36,10 @@ inline void add_bursts(const Eigen::VectorXd& before, Range rows, const Rules& r
     // A longer run is left to the proposals, and noise may have begun this one early.
     burst.begin = (std::max)(burst.begin, burst.end - 3 * least);
     const Index spare = 1 + (std::max)(least - burst.size(), Index{0});
-    if (excess_over(burst) > tuning::burst_excess * rules.penalty)
+    if (excess_over(burst) > enough)
       rules.add_grid({burst.begin - spare, burst.end + spare}, 1 + least / 16, shortlist);
+    // No burst can start among rows whose whole cost, with that of the longest burst after them, is not enough.
+    while (t + 4 * least <= rows.end && before[t + 4 * least] - before[t] <= enough) t += least;
     burst = {t, t};
     highest = 0;
   }

@@ -25,12 +25,13 @@ class LevelRecursion {
     next_ = 0;
     Index kept = 0;
     Index leader = 0;
-    for (Index first = 1; first < nodes_.size() && kept <= Starts<Costs>::most; first += lane_count) {
-      if (first % 8192 == 1) progress.report(real(first) / real(nodes_.size()));
+    for (Index first = 0; first < nodes_.size() && kept <= Starts<Costs>::most; first += lane_count) {
+      if (first % 8192 == 0) progress.report(real(first) / real(nodes_.size()));
       advance(first, start_at(leader, from), from, best, last);
       leader = static_cast<Index>(last[first + lane_count - 1]);
       if (starts_.size() < kept + starts_between_prunings) continue;
-      starts_.prune(real(leader));
+      starts_.prune_by_youngest();
+      if (starts_.size() > few_starts) starts_.prune(real(leader));
       kept = starts_.size();
     }
     return kept <= Starts<Costs>::most;
@@ -40,6 +41,8 @@ class LevelRecursion {
   /// A tie goes to the older start, so that rounding error adds no change.
   static constexpr double tie = 1e-9;
   static constexpr Index starts_between_prunings = 2 * lane_count;
+  /// Pricing so many costs less than the functional test would.
+  static constexpr Index few_starts = 3 * lane_count;
 
   [[nodiscard]] double price(Index node) const { return nodes_.cost(node) + rules_.penalty; }
 
@@ -51,42 +54,54 @@ class LevelRecursion {
   SEAM_DETAIL_KERNEL void advance(Index first, const Start<double>& leader, const Eigen::VectorXd& from,
                                   Eigen::VectorXd& best, Eigen::VectorXd& last) {
     const Totals<Pack> ends = nodes_.before_each(first);
-    const Pack& weights = ends.weight;
-    const Pack& sums = ends.sum;
-    const auto cost = [&](const Start<double>& start) { return costs_.cost(weights - start.weight, sums - start.sum); };
-    const auto score = [&](const Start<double>& start) -> Pack { return start.before + cost(start); };
-    const auto with = [&](auto contends) {
+    // `cost` prices the segments from a start. `contends` may show that none of them can lead.
+    const auto with = [&](auto cost, auto contends) {
       Pack least = constant<Pack>(never);
+      if (first == 0) least = if_positive(lane_numbers(), least, constant<Pack>(best[0]));
       Pack winner = constant<Pack>(0);
       const auto offer = [&](double position, const Pack& own) {
         // The positions rise, so this picks the start wherever it leads. A blend would pass through memory.
-        winner = winner.cwiseMax(((least - own - tie) * 1e40).cwiseMin(position));
+        winner = winner.cwiseMax(((least - own) * 1e40 - tie * 1e40).cwiseMin(position));
         least = least.cwiseMin(own);
       };
       for (Index slot = 0; slot < starts_.size(); ++slot) {
-        if (contends(starts_[slot])) offer(starts_.position(slot), score(starts_[slot]));
+        const Start<double> start = starts_[slot];
+        if (contends(start))
+          offer(starts_.position(slot), start.before + cost(ends.weight - start.weight, ends.sum - start.sum));
       }
+
       // A start joins once it is a minimum segment old. Until then it could prune no other.
-      const Pack lanes = lane_numbers();
-      for (; nodes_.first_end(next_) < (std::min)(first + lane_count, nodes_.size()); ++next_) {
-        store(least, best[first]);
-        if (from[next_] >= never || (rules_.cuts != nullptr && next_ > 0 && !rules_.allows(next_))) continue;
-        const Start<double> start = start_at(next_, from);
-        const Pack too_short = (real(nodes_.first_end(next_) - first) - lanes).cwiseMax(0) * (2 * never);
+      const Pack lanes = real(first) + lane_numbers();
+      double* const found = &best[first];
+      const double* const earlier = from.data();
+      const Index end = (std::min)(first + lane_count, nodes_.size());
+      Index node = next_;
+      for (; nodes_.first_end(node) < end; ++node) {
+        store(least, *found);
+        if (earlier[node] >= never || (rules_.cuts != nullptr && node > 0 && !rules_.allows(node))) continue;
+        const Start<double> start = start_at(node, from);
+        const Pack too_short = (real(nodes_.first_end(node)) - lanes).cwiseMax(0) * (2 * never);
         // F(τ) is added last, since it has only just been found and all else can be ready.
-        if (contends(start, too_short)) offer(real(next_), cost(start) + too_short + price(next_) + from[next_]);
-        starts_.add(next_, start);
+        if (contends(start, too_short))
+          offer(real(node),
+                cost(ends.weight - start.weight, ends.sum - start.sum) + (too_short + price(node)) + earlier[node]);
+        starts_.add(node, start);
       }
-      store(least, best[first]);
+      next_ = node;
+      store(least, *found);
       store(winner, last[first]);
     };
-    if (costs_.quadratic()) return with([](const auto&...) { return true; });
+    if (costs_.quadratic()) return with(costs_.parabola(), [](const auto&...) { return true; });
 
     // Other costs take a logarithm. A bound without one shows most starts to be behind the leader.
-    const auto floor = costs_.floor_around(weights[0] - leader.weight, sums[0] - leader.sum);
-    const Pack bar = score(leader) + (tie + costs_.rounding());
-    with([&](const Start<double>& start, const auto&... extra) {
-      return ((floor(weights - start.weight, sums - start.sum) - bar) + ... + extra).minCoeff() + start.before <= 0;
+    const auto cost = [&](const Pack& weight, const Pack& sum) { return costs_.cost(weight, sum); };
+    const auto floor = costs_.floor_around(ends.weight[0] - leader.weight, ends.sum[0] - leader.sum);
+    const Pack bar =
+        leader.before + cost(ends.weight - leader.weight, ends.sum - leader.sum) + (tie + costs_.rounding());
+    with(cost, [&](const Start<double>& start, const auto&... extra) {
+      return ((floor(ends.weight - start.weight, ends.sum - start.sum) - bar) + ... + extra).minCoeff() +
+                 start.before <=
+             0;
     });
   }
 

@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <algorithm>
 
+#include "seam/core/simd/register.hpp"
 #include "seam/search/concepts.hpp"
 
 namespace seam::detail {
@@ -50,6 +51,16 @@ class Starts {
     ++size_;
   }
 
+  /// PELT's test: drops each start that the youngest alone beats at every η. Among short segments no other is needed.
+  SEAM_DETAIL_KERNEL void prune_by_youngest() {
+    const Start<double> youngest = (*this)[size_ - 1];
+    for (Index slot = 0; slot < size_; slot += lane_count) {
+      const Start<Pack> ahead = lead_of(youngest, pack_at(slot, 0));
+      store(costs_.cost(ahead.weight, ahead.sum) - ahead.before, table_(slot, scratch));
+    }
+    drop_beaten();
+  }
+
   /// Drops each start that is beaten at every η by the youngest, by the one at position `leader`, or by one more
   /// witness.
   SEAM_DETAIL_KERNEL void prune(double leader) {
@@ -60,12 +71,7 @@ class Starts {
     choose_witnesses(youngest, leads);
     for (Index slot = 0; slot < count; slot += lane_count)
       store(beaten_by(pack_at(slot, 0), pack_at(slot, witnesses), (*this)[leads], youngest), table_(slot, scratch));
-    table_(count, scratch) = 0;
-    size_ = 0;
-    for (Index slot = 0; slot <= count; ++slot) {
-      for (Index column = 0; column <= positions; ++column) table_(size_, column) = table_(slot, column);
-      size_ += table_(slot, scratch) > 0 ? 0 : 1;
-    }
+    drop_beaten();
   }
 
  private:
@@ -76,6 +82,24 @@ class Starts {
 
   [[nodiscard]] Start<Pack> pack_at(Index slot, Index column) const {
     return {load(&table_(slot, column)), load(&table_(slot, column + 1)), load(&table_(slot, column + 2))};
+  }
+
+  /// Drops the starts whose scratch entry is above 0, but never the youngest.
+  void drop_beaten() {
+    const Index stride = table_.rows();
+    double* const first = table_.data();
+    Index kept = 0;
+    first[scratch * stride + size_ - 1] = 0;
+    for (Index slot = 0, count = size_; slot < count; ++slot) {
+      unrolled<positions + 1>([&](auto column) { first[column * stride + kept] = first[column * stride + slot]; });
+      kept += first[scratch * stride + slot] > 0 ? 0 : 1;
+    }
+    size_ = kept;
+  }
+
+  /// The rows from `own` to the youngest start, and what that has paid for them.
+  [[nodiscard]] Start<Pack> lead_of(const Start<double>& youngest, const Start<Pack>& own) const {
+    return {youngest.weight - own.weight, youngest.sum - own.sum, youngest.before - own.before + margin_};
   }
 
   /// Any older start will do. One whose mean is above the leader's beats the youngest at high levels alone, so the
@@ -119,8 +143,7 @@ class Starts {
   /// Above 0 where `own` is the best at no η.
   [[nodiscard]] Pack beaten_by(const Start<Pack>& own, const Start<Pack>& witness, const Start<double>& leader,
                                const Start<double>& youngest) const {
-    const Start<Pack> ahead{youngest.weight - own.weight, youngest.sum - own.sum,
-                            youngest.before - own.before + margin_};
+    const Start<Pack> ahead = lead_of(youngest, own);
     const HalfLine first = half_line(leader, own, ahead);
     const HalfLine second = half_line(witness, own, ahead);
     const Pack beyond = first.direction * (first.end - second.end);
@@ -131,8 +154,7 @@ class Starts {
       const Pack empty = line.direction * line.end - 1e100;
       return (end.value - ahead.before).cwiseMin(line.direction * end.slope).cwiseMax(empty);
     };
-    const Pack everywhere = costs_.cost(ahead.weight, ahead.sum) - ahead.before;
-    return disjoint.cwiseMax(wins_on(first)).cwiseMax(wins_on(second)).cwiseMax(everywhere);
+    return disjoint.cwiseMax(wins_on(first)).cwiseMax(wins_on(second));
   }
 
   const Costs& costs_;
