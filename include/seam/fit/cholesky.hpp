@@ -3,7 +3,6 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 #include "seam/core/simd/runs.hpp"
 
@@ -25,21 +24,22 @@ class Cholesky {
   static constexpr double relative_ridge = 1e-13;
 
   /// Factors the first `size` rows and columns of `a`, with `ridge` more on the diagonal.
-  void factor(const ByColumns& a, Index size, double ridge = 0) {
-    if (rows_.rows() < size) {
-      rows_.resize(size, size);
+  SEAM_DETAIL_KERNEL void factor(const ByColumns& a, Index size, double ridge = 0) {
+    if (rows_.cols() <= size) {
+      rows_.resize(size, size + 1);
       inverse_pivots_.resize(size);
     }
     size_ = size;
     ridge += relative_ridge * largest_diagonal(a, size) + 1e-200;
     ridge_ = ridge;
+    double* const scaled = rows_.data() + size * rows_.rows();
     for (Index j = 0; j < size; ++j) {
       double* const own = &rows_(0, j);
-      for (Index k = 0; k < j; ++k) own[k] = a(j, k) - dot(row(k), {own, at(k)});
       double pivot = a(j, j);
       for (Index k = 0; k < j; ++k) {
-        const double scaled = std::exchange(own[k], own[k] * inverse_pivots_[k]);
-        pivot -= scaled * own[k];
+        scaled[k] = a(j, k) - dot(row(k), {scaled, at(k)});
+        own[k] = scaled[k] * inverse_pivots_[k];
+        pivot -= scaled[k] * own[k];
       }
       // The absolute value turns negative curvature into a direction of descent.
       own[j] = std::abs(pivot) + ridge;
@@ -50,13 +50,13 @@ class Cholesky {
   void factor(const ByColumns& a) { factor(a, a.rows()); }
 
   /// Replaces b by A⁻¹b, and returns b'A⁻¹b.
-  double solve(Eigen::VectorXd& b) const {
+  SEAM_DETAIL_KERNEL double solve(Eigen::VectorXd& b) const {
     double form = 0;
-    for (Index j = 1; j < size_; ++j) b[j] -= dot(row(j), run_of(b));
     for (Index j = 0; j < size_; ++j) {
-      const double entry = std::exchange(b[j], b[j] * inverse_pivots_[j]);
-      form += entry * b[j];
+      b[j] -= dot(row(j), run_of(b));
+      form += b[j] * (b[j] * inverse_pivots_[j]);
     }
+    for (Index j = 0; j < size_; ++j) b[j] *= inverse_pivots_[j];
     for (Index j = size_ - 1; j > 0; --j) add_multiple(-b[j], row(j), b.data());
     return form;
   }
@@ -85,7 +85,8 @@ class Cholesky {
  private:
   Index size_ = 0;
   double ridge_ = 0;
-  ByColumns rows_;  // L', with D on its diagonal.
+  /// L', with D on its diagonal. One more column holds the row of L D that is being found.
+  ByColumns rows_;
   Eigen::VectorXd inverse_pivots_;
 };
 

@@ -37,15 +37,18 @@ void unrolled([[maybe_unused]] Each each) {
   }(std::make_integer_sequence<Index, Count>{});
 }
 
-/// to += sign × Σ factors[k] × column k, on `size` rows, which must be whole packs. Each column starts `stride` numbers
-/// after the last. Those whose factor is 0, as most of the lasso's are, are never read.
-SEAM_DETAIL_KERNEL inline void add_columns(double sign, Run factors, const double* columns, Index stride, Index size,
-                                           double* to) {
+/// to = from + sign × Σ factors[k] × column k, on `size` rows, which must be whole packs. A null `from` means zeros.
+/// Each column starts `stride` numbers after the last. Those whose factor is 0, as most of the lasso's are, are never
+/// read.
+SEAM_DETAIL_KERNEL inline void add_columns(const double* from, double sign, Run factors, const double* columns,
+                                           Index stride, Index size, double* to) {
   Index row = 0;
   const auto in_runs_of = [&](auto count) {
     for (; row + count * Register::size <= size; row += count * Register::size) {
       std::array<Register, count> sums;
-      unrolled<count>([&](auto i) { sums[i] = Register::load(to + row + i * Register::size); });
+      unrolled<count>([&](auto i) {
+        sums[i] = from != nullptr ? Register::load(from + row + i * Register::size) : Register::all(0);
+      });
       const double* column = columns + row;
       for (std::size_t k = 0; k < factors.size(); ++k, column += stride) {
         if (factors[k] == 0) continue;

@@ -182,11 +182,8 @@ class LinearTerms {
   }
 
   SEAM_DETAIL_KERNEL void predict(Range rows, const Eigen::VectorXd& theta, TileColumn& eta) const {
-    const Rows& data = *rows_;
-    for (Index i = 0; i < rows.size(); i += lane_count) {
-      store(!data.offset.empty() ? load(&data.offset[rows.begin + i]) : constant<Pack>(0), eta[at(i)]);
-    }
-    add_columns(1, run_of(theta), &data.x[rows.begin], data.x.stride(), whole_packs(rows.size()), eta.data());
+    add_columns(rows_->offset.part(rows).data(), 1, run_of(theta), &rows_->x[rows.begin], rows_->x.stride(),
+                whole_packs(rows.size()), eta.data());
   }
 
   const Rows* rows_;
