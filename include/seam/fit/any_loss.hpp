@@ -34,14 +34,6 @@ struct Weighting {
   /// Whether the saturated losses are so large that subtracting them would lose digits that matter.
   bool cancels = false;
 
-  /// Of the pack of rows at place `i` of their tile. It is 0 at a row with no weight, since an overflow times 0 would
-  /// be NaN.
-  [[nodiscard]] Pack eta(Index i, const Tile& tile) const {
-    const Pack given = load(&tile.slope[at(i)]);
-    return rows.weights.empty() ? given
-                                : if_positive(load(&rows.weights[tile.rows.begin + i]), given, constant<Pack>(0));
-  }
-
   /// Puts the terms of a pack of rows at place `i` of their tile.
   void write(const Expansion<Pack>& local, Index i, Tile& tile) const {
     const Index row = tile.rows.begin + i;
@@ -123,8 +115,7 @@ class AnyLoss {
     [[nodiscard]] Expansion<double> expand(double eta, double y, bool expected) const override {
       return expected ? expected_expansion(loss, eta, y) : loss.expand(eta, y);
     }
-    [[nodiscard, gnu::noinline]] SEAM_DETAIL_KERNEL Expansion<Pack> expand(const Pack& eta,
-                                                                           const Pack& y) const override {
+    [[nodiscard]] SEAM_DETAIL_KERNEL Expansion<Pack> expand(const Pack& eta, const Pack& y) const override {
       return loss.expand(eta, y);
     }
     [[nodiscard]] double mean(double eta) const override { return mean_at(loss, eta); }
@@ -139,7 +130,14 @@ class AnyLoss {
     [[nodiscard]] Eigen::VectorXd saturated(const Columns& y) const override { return saturated_losses(loss, y); }
 
     void fill(Evaluation evaluation, const Weighting& weighting, Tile& tile) const override {
-      if (evaluation == Evaluation::start) return fill_start(weighting, tile);
+      if (evaluation == Evaluation::start) {
+        return fill_with(weighting, tile, [this](const Pack& eta, const Pack& y) {
+          const Pack start = starting_eta(loss, y);
+          Expansion<Pack> local = loss.expand(start, y);
+          local.slope += local.curvature * (eta - start);
+          return local;
+        });
+      }
       if constexpr (requires { loss.information(0.0); }) {
         const auto expected = [this](const Pack& eta, const Pack& y) { return expected_expansion(loss, eta, y); };
         if (evaluation == Evaluation::expected) return fill_with(weighting, tile, expected);
@@ -147,17 +145,6 @@ class AnyLoss {
       if (evaluation == Evaluation::quick && fill_quickly(weighting, tile)) return;
       if (weighting.cancels && fill_deviances(weighting, tile)) return;
       fill_with(weighting, tile, [this](const Pack& eta, const Pack& y) { return loss.expand(eta, y); });
-    }
-
-    /// A fit takes this pass just once, so it calls the loss and does not compile it again.
-    void fill_start(const Weighting& weighting, Tile& tile) const {
-      for (Index i = 0; i < tile.rows.size(); i += lane_count) {
-        const Pack y = load(&weighting.rows.y[tile.rows.begin + i]);
-        const Pack start = starting_eta(loss, y);
-        Expansion<Pack> local = expand(start, y);
-        local.slope += local.curvature * (weighting.eta(i, tile) - start);
-        weighting.write(local, i, tile);
-      }
     }
 
     bool fill_deviances(const Weighting& weighting, Tile& tile) const {
@@ -191,8 +178,14 @@ class AnyLoss {
 
   template <class Expand>
   SEAM_DETAIL_KERNEL static void fill_with(const Weighting& weighting, Tile& tile, Expand expand_pack) {
-    for (Index i = 0; i < tile.rows.size(); i += lane_count)
-      weighting.write(expand_pack(weighting.eta(i, tile), load(&weighting.rows.y[tile.rows.begin + i])), i, tile);
+    const Rows& data = weighting.rows;
+    for (Index i = 0; i < tile.rows.size(); i += lane_count) {
+      const Index row = tile.rows.begin + i;
+      Pack eta = load(&tile.slope[at(i)]);
+      // An overflow times 0 would be NaN.
+      if (!data.weights.empty()) eta = if_positive(load(&data.weights[row]), eta, constant<Pack>(0));
+      weighting.write(expand_pack(eta, load(&data.y[row])), i, tile);
+    }
   }
 
   std::shared_ptr<const Kernels> kernels_;

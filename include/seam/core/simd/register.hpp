@@ -42,25 +42,33 @@ void unrolled([[maybe_unused]] Each each) {
 /// read.
 SEAM_DETAIL_KERNEL inline void add_columns(const double* from, double sign, Run factors, const double* columns,
                                            Index stride, Index size, double* to) {
-  Index row = 0;
-  const auto in_runs_of = [&](auto count) {
-    for (; row + count * Register::size <= size; row += count * Register::size) {
-      std::array<Register, count> sums;
-      unrolled<count>([&](auto i) {
-        sums[i] = from != nullptr ? Register::load(from + row + i * Register::size) : Register::all(0);
-      });
-      const double* column = columns + row;
-      for (std::size_t k = 0; k < factors.size(); ++k, column += stride) {
-        if (factors[k] == 0) continue;
-        const Register factor = Register::all(sign * factors[k]);
-        unrolled<count>([&](auto i) { sums[i].add_product(factor, Register::load(column + i * Register::size)); });
-      }
-      unrolled<count>([&](auto i) { sums[i].store(to + row + i * Register::size); });
+  constexpr std::size_t most = 16;
+  std::array<double, most> scales;
+  std::array<const double*, most> firsts;
+  for (std::size_t next = 0; next < factors.size() || from != to; from = to) {
+    std::size_t count = 0;
+    for (; next < factors.size() && count < most; ++next, columns += stride) {
+      scales[count] = sign * factors[next];
+      firsts[count] = columns;
+      count += factors[next] != 0 ? 1 : 0;
     }
-  };
-  // Eight sums at a time hide the latency of each.
-  in_runs_of(std::integral_constant<Index, 8>{});
-  in_runs_of(std::integral_constant<Index, lane_count / Register::size>{});
+    Index row = 0;
+    const auto in_runs_of = [&](auto width) {
+      for (; row + width * Register::size <= size; row += width * Register::size) {
+        std::array<Register, width> sums;
+        const auto each = [&](auto act) { unrolled<width>([&](auto i) { act(sums[i], row + i * Register::size); }); };
+        each([&](Register& sum, Index i) { sum = from != nullptr ? Register::load(from + i) : Register::all(0); });
+        for (std::size_t k = 0; k < count; ++k)
+          each([&](Register& sum, Index i) {
+            sum.add_product(Register::all(scales[k]), Register::load(firsts[k] + i));
+          });
+        each([&](Register& sum, Index i) { sum.store(to + i); });
+      }
+    };
+    // Eight sums at a time hide the latency of each.
+    in_runs_of(std::integral_constant<Index, 8>{});
+    in_runs_of(std::integral_constant<Index, lane_count / Register::size>{});
+  }
 }
 
 }  // namespace seam::detail

@@ -31,7 +31,7 @@ class LevelRecursion {
       leader = static_cast<Index>(last[first + lane_count - 1]);
       if (starts_.size() < kept + starts_between_prunings) continue;
       starts_.prune_by_youngest();
-      if (starts_.size() > few_starts) starts_.prune(real(leader));
+      if (starts_.size() > few_starts || !costs_.quadratic()) starts_.prune(real(leader));
       kept = starts_.size();
     }
     return kept <= Starts<Costs>::most;
@@ -41,7 +41,7 @@ class LevelRecursion {
   /// A tie goes to the older start, so that rounding error adds no change.
   static constexpr double tie = 1e-9;
   static constexpr Index starts_between_prunings = 2 * lane_count;
-  /// Pricing so many costs less than the functional test would.
+  /// Pricing so many parabolas costs less than the functional test would.
   static constexpr Index few_starts = 3 * lane_count;
 
   [[nodiscard]] double price(Index node) const { return nodes_.cost(node) + rules_.penalty; }
