@@ -20,6 +20,8 @@ enum class Evaluation {
   quick,
   /// With Fisher's information for the curvature.
   expected,
+  /// With the curvature that the tight bound may count on, which for most losses is the observed one.
+  least,
   /// Its parabola around an η that suits y. Minimising those is the usual first step of iteratively
   /// reweighted least squares.
   start,
@@ -54,11 +56,12 @@ class AnyLoss {
   static AnyLoss of(const L& loss) {
     return {std::make_shared<const KernelsOf<L>>(loss),
             {is_quadratic<L>, is_self_concordant<L>, dispersion_rule<L>(), level_of(loss), score_variance_of(loss),
-             has_half_deviance<L>}};
+             has_half_deviance<L>, is_self_concordant<L> || has_least_curvature<L>}};
   }
 
   [[nodiscard]] bool quadratic() const { return traits_.quadratic; }
   [[nodiscard]] bool self_concordant() const { return traits_.self_concordant; }
+  [[nodiscard]] bool has_tight_bound() const { return traits_.has_tight_bound; }
   [[nodiscard]] Dispersion rule() const { return traits_.rule; }
   [[nodiscard]] bool in_noise_units() const { return rule() == Dispersion::noise; }
   [[nodiscard]] const std::optional<Level>& level() const { return traits_.level; }
@@ -92,6 +95,7 @@ class AnyLoss {
     std::optional<Level> level;
     double score_variance;
     bool keeps_digits;
+    bool has_tight_bound;
   };
 
   struct Kernels {
@@ -141,6 +145,10 @@ class AnyLoss {
       if constexpr (requires { loss.information(0.0); }) {
         const auto expected = [this](const Pack& eta, const Pack& y) { return expected_expansion(loss, eta, y); };
         if (evaluation == Evaluation::expected) return fill_with(weighting, tile, expected);
+      }
+      if constexpr (has_least_curvature<L>) {
+        const auto least = [this](const Pack& eta, const Pack& y) { return loss.expand(LeastCurvature{}, eta, y); };
+        if (evaluation == Evaluation::least) return fill_with(weighting, tile, least);
       }
       if (evaluation == Evaluation::quick && fill_quickly(weighting, tile)) return;
       if (weighting.cancels && fill_deviances(weighting, tile)) return;

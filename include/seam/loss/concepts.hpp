@@ -66,6 +66,10 @@ namespace detail {
 /// Marks the members of the library's own losses that are no part of the interface.
 struct Internal {};
 
+/// Asks a loss that is convex and never negative for a curvature that the tight bound may count on, where |l‴| ≤ l″
+/// fails.
+struct LeastCurvature {};
+
 /// What changes, under a loss that takes several responses.
 struct Joint {
   bool means = false;

@@ -33,6 +33,15 @@ class RobustLinear {
             .curvature = if_positive(T(threshold_ - size), constant<T>(1), tail)};
   }
 
+  /// The same with a curvature a for which l(η + δ) ≥ l + l′δ + a (exp(-|δ|) + |δ| - 1) at every δ. The slope of that
+  /// last term is below both a |δ| and a, so a may be up to 1, and up to the distance that is left to the threshold.
+  template <Lanes T>
+  [[nodiscard]] Expansion<T> expand(detail::LeastCurvature /*tag*/, const T& eta, const T& y) const {
+    Expansion<T> local = expand(eta, y);
+    local.curvature = clamp(T(threshold_ - abs(eta - y)), 0, 1);
+    return local;
+  }
+
   /// (E l″)² / E l′² on normal noise, which gives the standard errors.
   template <Lanes T>
   [[nodiscard]] T information(const T& /*eta*/) const {

@@ -15,6 +15,10 @@ inline constexpr bool is_quadratic = requires { requires L::quadratic; };
 template <class L>
 inline constexpr bool is_self_concordant = requires { requires L::self_concordant; };
 
+/// It is an overload of `expand`, so a derived loss with an `expand` of its own hides it.
+template <class L>
+inline constexpr bool has_least_curvature = requires(const L& loss) { loss.expand(LeastCurvature{}, 0.0, 0.0); };
+
 /// A loss derived from `Poisson` may have another `expand`, to which the base's deviance does not belong.
 template <class L>
 inline constexpr bool has_half_deviance = std::same_as<L, Poisson>;

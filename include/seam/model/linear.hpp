@@ -45,7 +45,7 @@ class LinearModel {
   }
 
   [[nodiscard]] std::optional<Bounds> bounds() const {
-    std::optional<Bounds> found = terms_.loss().self_concordant() ? Bounds{TightBounds(terms_, quick_terms_, true)}
+    std::optional<Bounds> found = terms_.loss().has_tight_bound() ? Bounds{TightBounds(terms_, quick_terms_, true)}
                                                                   : floored_bounds(fitter(), rows_.count);
     if (found) found->rounding = terms_.cancellation();
     return found;

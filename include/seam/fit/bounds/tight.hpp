@@ -10,8 +10,8 @@
 
 namespace seam::detail {
 
-/// Bounds for a loss that is convex, never negative, and has |l‴| ≤ l″. docs/method.md has the proof. They hold at
-/// any θ, so they do not rest on a fit's having converged.
+/// Bounds for a loss that is convex, never negative, and has |l‴| ≤ l″ or offers a `LeastCurvature`. docs/method.md has
+/// the proof. They hold at any θ, so they do not rest on a fit's having converged.
 class TightBounds {
  public:
   /// `quick` holds the same terms to seven digits. Unless `proved`, the bounds use those and leave out the third-order
@@ -80,8 +80,10 @@ class TightBounds {
       last = core_.value;
       if (!take_step(tolerance)) return false;
       const double energy = gamma_ * gamma_;
-      // κ takes a pass of its own, so it is found only where the test below is likely to hold.
-      if (energy * terms_->drift(step_, energy, core_.mass) > 2 * tolerance || energy > 1000 * tolerance + 1) continue;
+      // κ takes a pass of its own, so it is found only where the test below is likely to hold. A curvature that is less
+      // than the loss's own misjudges the step's gain by a share of it, however short the step.
+      const double drift = terms_->loss().self_concordant() ? terms_->drift(step_, energy, core_.mass) : 1;
+      if (energy * drift > 2 * tolerance || energy > 1000 * tolerance + 1) continue;
       root_kappa_ = terms_->quadratic() ? 0 : find_root_kappa();
       if (gamma_ * root_kappa_ <= 0.5 && energy * gamma_ * root_kappa_ <= 2 * tolerance) return true;
     }
@@ -95,7 +97,7 @@ class TightBounds {
     core_.reset(fit_.theta);
     Tile tile;
     for (Index begin = rows.begin; begin < rows.end; begin = tile.rows.end) {
-      terms_->evaluate(aligning_tile_at(begin, rows), fit_.theta, tile);
+      terms_->evaluate(aligning_tile_at(begin, rows), fit_.theta, tile, Evaluation::least);
       accumulate(tile, terms_->rows().x, core_);
       for (Index i = 0; i < tile.rows.size(); i += lane_count)
         store(load(&tile.curvature[at(i)]), curvatures_[at(begin - rows.begin + i)]);
