@@ -95,6 +95,9 @@ def comparisons() -> Iterator[tuple[str, Run, Run]]:
         (outcomes, [*logistic, "--changes", "10"]),
         (outcomes, logistic),
     )
+    spiky = table(2 * levels(100_000) + random.standard_t(3, 100_000))
+    huber = ["--model", "huber", "--response", "y"]
+    yield "`huber` on 100,000 rows, `exact` over `fast`", (spiky, [*huber, "--method", "exact"]), (spiky, huber)
 
 
 @contextmanager

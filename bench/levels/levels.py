@@ -2,6 +2,7 @@
 
 import importlib
 import math
+import os
 import subprocess
 import sys
 import tempfile
@@ -17,6 +18,7 @@ from kinds import Series
 from tables import figure, print_table, spread
 
 REAL = {"elec2": "nswdemand", "bike_hour": "cnt", "occupancy": "CO2", "noaa_weather": "temp", "well_log": "y"}
+KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**30), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 
 
 def series(folder: Path | None) -> Iterator[tuple[str, Series]]:
@@ -39,7 +41,8 @@ def objective(y: Series, changes: list[int]) -> float:
 def compare(program: str, y: Series) -> list[str]:
     """FPOP's default penalty is BIC's. The two take five turns, each the quickest of seven calls.
 
-    seam's first call in each turn is in a new process, whose memory and code have yet to be paged in.
+    seam's first call in each turn is in a new process, whose memory and code have yet to be paged in. In
+    such a process glibc may also hand memory back after every call, so seam is timed again with that turned off.
     """
     fpop = importlib.import_module("skchange.detectors").FPOP
     table = y.reshape(-1, 1)
@@ -51,17 +54,19 @@ def compare(program: str, y: Series) -> list[str]:
             their_seconds = min(timeit.repeat(lambda: fpop().fit(table).predict(table), number=1, repeat=7))
             lines = subprocess.check_output([program, file.name, "7"], text=True).split("\n")
             seconds = [float(word) for word in lines[0].split()]
-            turns.append([min(seconds), their_seconds / min(seconds), their_seconds / seconds[0]])
+            kept = subprocess.check_output([program, file.name, "7"], text=True, env=os.environ | KEEP_MEMORY)
+            own_seconds = np.array([min(seconds), min(map(float, kept.split("\n")[0].split())), seconds[0]])
+            turns.append([min(seconds), *(their_seconds / own_seconds)])
     own = [int(word) for word in lines[1].split()]
-    quickest, warm, cold = np.transpose(turns)
-    times = [figure(1e9 * np.median(quickest) / len(y)), spread(warm), spread(cold)]
+    quickest, *ratios = np.transpose(turns)
+    times = [figure(1e9 * np.median(quickest) / len(y)), *map(spread, ratios)]
     return [f"{len(y):,}", f"{len(own):,}", *times, f"{objective(y, own) - objective(y, theirs) + 1e-9:.3f}"]
 
 
 def main() -> None:
     folder = Path(sys.argv[2]) if len(sys.argv) > 2 else None
     rows = [[name, *compare(sys.argv[1], y)] for name, y in series(folder)]
-    ratios = ["FPOP over seam", "Over seam's first call"]
+    ratios = ["FPOP over seam", "With freed memory kept", "Over seam's first call"]
     print_table(["Series", "Rows", "Changes", "ns a row", *ratios, "Objective less FPOP's"], rows)
 
 

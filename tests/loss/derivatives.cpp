@@ -107,3 +107,16 @@ TEST_CASE("the logistic loss matches the standard library's logarithm", "[loss]"
             near(std::log1p(std::exp(-std::abs(eta))), 1e-15));
   }
 }
+
+TEST_CASE("Huber's least curvature keeps its model below the loss after any move", "[loss]") {
+  Random random(7);
+  for (int trial = 0; trial < 5000; ++trial) {
+    const seam::RobustLinear loss(0.1 + 3 * random.uniform());
+    const double eta = 2 * random.normal();
+    const double move = random.normal() * std::pow(10, 3 * random.uniform() - 2);
+    const auto local = loss.expand(seam::detail::LeastCurvature{}, eta, 0.0);
+    const double model =
+        local.value + local.slope * move + local.curvature * (std::expm1(-std::abs(move)) + std::abs(move));
+    REQUIRE(model <= loss.expand(eta + move, 0.0).value + 1e-12);
+  }
+}

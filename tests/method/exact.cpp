@@ -147,6 +147,32 @@ TEMPLATE_TEST_CASE("a tight bound is below the cost of each of its segments, and
   CHECK(close >= 10);
 }
 
+TEST_CASE("Exact equals Pelt under Huber's loss, at any threshold and with heavy tails", "[exact][slow]") {
+  Random random(78);
+  int proved = 0;
+  for (int trial = 0; trial < 100; ++trial) {
+    const Index rows = 40 + random.below(80);
+    auto sample = random_sample(Design::Model::linear, random, rows, 1 + random.below(3), 30);
+    for (double& y : sample.y) y += random.below(8) == 0 ? 10 * random.normal() : 0;
+    make_awkward(trial % 2 == 0 ? Design::Model::linear : Design::Model::logistic, random, sample);
+    const seam::RobustLinear loss(0.2 + 3 * random.uniform());
+    const seam::Options options = random_options(random, rows);
+    const auto found = seam::detect(sample.x, sample.y, loss, options, seam::Exact{});
+    const double optimum = seam::detect(sample.x, sample.y, loss, options, seam::Pelt{}).objective;
+    CAPTURE(trial);
+    REQUIRE(found.lower_bound <= optimum + 1e-6);
+    if (found.optimal) REQUIRE(found.objective <= optimum + 1e-4);
+    proved += found.optimal ? 1 : 0;
+  }
+  CHECK(proved >= 90);
+}
+
+TEST_CASE("Exact proves a long series under Huber's loss in little memory", "[exact][slow]") {
+  Random random(79);
+  const auto sample = random_sample(Design::Model::linear, random, 10000, 2, 2000);
+  CHECK(seam::detect(sample.x, sample.y, seam::RobustLinear{}, {}, seam::Exact{.memory = 30000000}).optimal);
+}
+
 TEST_CASE("Exact proves the other losses too", "[exact][slow]") {
   Random random(84);
   for (int trial = 0; trial < 4; ++trial) {

@@ -109,3 +109,11 @@ TEST_CASE("Fast nearly always gives the best broken line of a long series, with 
   }
   CHECK(same >= 6);
 }
+
+TEST_CASE("a long broken line follows steps that have no noise, though its objective dwarfs the penalty",
+          "[model][slow]") {
+  constexpr Index rows = 100000;
+  const VectorXd y = VectorXd::NullaryExpr(rows, [](Index row) { return real(row * 5 / rows % 2); });
+  const auto found = seam::detect(ones(rows), y, seam::Joinpoint{});
+  CHECK(seam::hausdorff_distance(found.change_points, {20000, 40000, 60000, 80000}, rows) < 200);
+}

@@ -28,7 +28,7 @@ inline Proof require_line(Proof known) {
 template <std::same_as<Points> P>
 void improve_line(const P& points, const Rules& rules, const Positions& grid, Progress progress, Proof& known) {
   Proof found = ContinuousRecursion(points, rules, grid, known.objective).run(progress);
-  if (found.objective < never) known = std::move(found);
+  if (found.objective <= known.objective + found.gap) known = std::move(found);
 }
 
 /// The best continuous line. A good answer prunes most histories, so one is first found on coarse grids, each finer
@@ -85,10 +85,16 @@ std::optional<Positions> search_long_lines(const P& points, Rules rules, Progres
   Proof known{.changes = {}, .objective = no_line_yet};
   improve_line(points, rules, merged({even, proposed}), {}, known);
   const Positions always = merged({even, graded_grid(proposed, 2, rules)});
-  for (double last = never; known.objective < last - known.gap;) {
-    last = known.objective;
-    improve_line(points, rules, merged({always, graded_grid(known.changes, 8, rules)}), progress.next_round(), known);
-  }
+  const auto gains = [&](const Positions& grid, Progress part) {
+    const double last = known.objective;
+    improve_line(points, rules, grid, part, known);
+    return known.objective < last - known.gap;
+  };
+  // The time grows with more than the square of a grid's density, so a sparse one first moves the bends what it can.
+  do {
+    while (gains(merged({even, graded_grid(known.changes, 2, rules)}), {})) {
+    }
+  } while (gains(merged({always, graded_grid(known.changes, 8, rules)}), progress.next_round()));
   return require_line(std::move(known)).changes;
 }
 

@@ -22,7 +22,7 @@ class ContinuousRecursion {
  public:
   /// `grid` holds the positions at which the line may bend, and both ends. Some answer on it has the objective `known`.
   ContinuousRecursion(const P& points, const Rules& rules, Positions grid, double known)
-      : points_(points), rules_(rules), grid_(std::move(grid)), upper_(known + 10 * exact + 1e-9 * std::abs(known)) {}
+      : points_(points), rules_(rules), grid_(std::move(grid)), upper_(known + rounding_of(known)) {}
 
   Proof run(Progress progress) {
     FreeLines free(points_);
@@ -54,6 +54,8 @@ class ContinuousRecursion {
     Index position;
     Index earlier;
   };
+
+  static double rounding_of(double objective) { return 10 * exact + 1e-9 * std::abs(objective); }
 
   [[nodiscard]] bool usable(const Candidate& candidate, Index t) const {
     return t - candidate.start >= rules_.min_segment;
@@ -90,7 +92,7 @@ class ContinuousRecursion {
     for (const Candidate& candidate : layers_.front()) {
       if (usable(candidate, t)) least = (std::min)(least, candidate.parabola.least);
     }
-    return least + 2 * rules_.penalty + departure;
+    return least + rounding_of(least) + 2 * rules_.penalty + departure;
   }
 
   /// Finds the histories that may bend into `layer` at a node. As in PELT, a candidate that is behind them at every
@@ -137,7 +139,7 @@ class ContinuousRecursion {
     }
     for (; history >= 0; history = bends_[at(history)].earlier) found.changes.push_back(bends_[at(history)].position);
     std::reverse(found.changes.begin(), found.changes.end());
-    found.gap = 10 * exact + 1e-9 * std::abs(found.objective);
+    found.gap = rounding_of(found.objective);
     return found;
   }
 
