@@ -93,6 +93,14 @@ class RealData(CommandTest):
         )
         self.assertAlmostEqual(found, exact, places=3)
 
+    def test_fast_searches_across_the_change_where_two_rough_stretches_meet(self):
+        options = [DATA / "occupancy.csv", "--predictors", "", "--trend", "--min-segment", 5, "--dispersion", 1]
+        found, exact = (
+            self.answer(*options, "--method", method, model="logistic", response="Occupancy")["objective"]
+            for method in ["fast", "exact"]
+        )
+        self.assertAlmostEqual(found, exact, places=3)
+
     def test_the_nile_changes_after_1898_in_any_units(self):
         for scale, shift in [(1, 0), (1e-9, 0), (1e12, 0), (1, 1e9)]:
             rows = [["y"]] + [[repr(float(row["flow"]) * scale + shift)] for row in listed("nile.csv")]

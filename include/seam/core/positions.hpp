@@ -47,7 +47,7 @@ inline Positions inside(const Positions& positions, Range window) {
                  -window.begin);
 }
 
-/// The segments that touch any of `places`, with `beside` more on each side, joined where they overlap.
+/// The segments that touch any of `places`, with `beside` more on each side, joined where they meet.
 inline std::vector<Range> windows_around(const Positions& places, const Positions& changes, Index beside, Index rows) {
   std::vector<Range> windows;
   for (const Index place : places) {
@@ -56,7 +56,7 @@ inline std::vector<Range> windows_around(const Positions& places, const Position
     const auto last = static_cast<Index>(equal.second - changes.begin());
     const Index begin = segment_of(changes, (std::max)(Index{0}, first - beside), rows).begin;
     const Index end = segment_of(changes, (std::min)(size_of(changes), last + beside), rows).end;
-    if (windows.empty() || begin >= windows.back().end) windows.push_back({begin, end});
+    if (windows.empty() || begin > windows.back().end) windows.push_back({begin, end});
     windows.back().end = end;
   }
   return windows;

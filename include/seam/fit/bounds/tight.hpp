@@ -28,7 +28,7 @@ class TightBounds {
     Newton<LinearTerms>& first = tolerance < quick_tolerance ? newton_ : quick_newton_;
     first.minimise(fit_, tolerance);
     const bool costless = fit_.cost <= tolerance;
-    if (!costless && (proved_ ? certify(tolerance) : adopt(first.expansion(), tolerance)))
+    if (!costless && (adopt(first.expansion(), tolerance) || certify(tolerance)))
       return bound_by_curvature(outer, bound);
     // Only a fit to full precision can be told from one that has stalled.
     if (!costless) newton_.minimise(fit_, exact);
@@ -60,10 +60,20 @@ class TightBounds {
     return true;
   }
 
-  /// A bound that proves nothing needs no pass over the core beyond those of its fit.
+  /// Whether that step has probably found the core's cost to within `tolerance`. On a plateau a long step can hide a
+  /// large gain. A curvature that is less than the loss's own misjudges the gain by a share of it, however short the
+  /// step.
+  [[nodiscard]] bool has_converged(double tolerance) const {
+    const double energy = gamma_ * gamma_;
+    const double drift = terms_->loss().self_concordant() ? terms_->drift(step_, energy, core_.mass) : 1;
+    return energy * drift <= 2 * tolerance && energy <= 1000 * tolerance + 1;
+  }
+
+  /// A bound that proves nothing seldom needs a pass over the core beyond those of its fit.
   bool adopt(const Quadratic& expansion, double tolerance) {
+    if (proved_ || or_never(expansion.value) >= never) return false;
     core_ = expansion;
-    return or_never(core_.value) < never && take_step(tolerance);
+    return take_step(tolerance) && has_converged(tolerance);
   }
 
   /// Takes Newton's steps until γ and κ put the core's cost within `tolerance`, and says whether they did.
@@ -79,13 +89,10 @@ class TightBounds {
       }
       last = core_.value;
       if (!take_step(tolerance)) return false;
-      const double energy = gamma_ * gamma_;
-      // κ takes a pass of its own, so it is found only where the test below is likely to hold. A curvature that is less
-      // than the loss's own misjudges the step's gain by a share of it, however short the step.
-      const double drift = terms_->loss().self_concordant() ? terms_->drift(step_, energy, core_.mass) : 1;
-      if (energy * drift > 2 * tolerance || energy > 1000 * tolerance + 1) continue;
-      root_kappa_ = terms_->quadratic() ? 0 : find_root_kappa();
-      if (gamma_ * root_kappa_ <= 0.5 && energy * gamma_ * root_kappa_ <= 2 * tolerance) return true;
+      // κ takes a pass of its own, so it is found only where the test below is likely to hold.
+      if (!has_converged(tolerance)) continue;
+      root_kappa_ = terms_->quadratic() || !proved_ ? 0 : find_root_kappa();
+      if (gamma_ * root_kappa_ <= 0.5 && std::pow(gamma_, 3) * root_kappa_ <= 2 * tolerance) return true;
     }
     return false;
   }

@@ -28,7 +28,8 @@ class Refinement {
     // A search at the margin moves changes between runs of them, which a single run does not need.
     if (!rules_.changes || runs_of_changes().size() > 1) {
       const Proof close = closely(rough_, false);
-      if (close.optimal && can_end_closely()) return close.changes;
+      // A closer search of every position leaves nothing to refine.
+      if (close.optimal && was_all_rough() && !rules_.changes) return close.changes;
       improve_with(close.changes);
     }
     // The best answer for a number of changes may be the best at no penalty.
@@ -41,9 +42,6 @@ class Refinement {
   [[nodiscard]] bool was_all_rough() const { return !rough_.empty() && rough_.front().size() == rules_.rows; }
 
  private:
-  /// A closer search of every position leaves nothing to refine.
-  [[nodiscard]] bool can_end_closely() const { return was_all_rough() && !rules_.changes; }
-
   /// With a given number of changes, what the last ones gain stands in for the penalty.
   [[nodiscard]] Rules priced() const { return rules_.with_penalty(best_.margin); }
 
@@ -72,7 +70,7 @@ class Refinement {
       const Positions present = inside(best_.changes, window);
       Rules rules = priced().within(window);
       if (counted) rules.changes = size_of(present);
-      const Proof found = search_closely(model_, present, rules, can_end_closely(), progress_.next_round());
+      const Proof found = search_closely(model_, present, rules, !rules_.changes, progress_.next_round());
       for (const Index change : found.changes) all.changes.push_back(window.begin + change);
       all.optimal = all.optimal && found.optimal;
     }

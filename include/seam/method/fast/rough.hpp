@@ -70,7 +70,7 @@ Proof search_closely(const M& model, const Positions& changes, const Rules& rule
   const auto fitter = quick_fitter(model);
   if constexpr (requires { model.likely_bounds(); }) {
     if (const auto bounds = model.likely_bounds()) {
-      const Positions grid = close_grid(changes, rules, finely ? tuning::most_final_starts : tuning::most_rough_starts);
+      const Positions grid = close_grid(changes, rules, finely ? tuning::most_fine_starts : tuning::most_rough_starts);
       const auto potential = [&] { return potential_of(fitter, changes, rules); };
       Proof found = BoundedSearch(*bounds, rules, grid).run(changes, potential, {}, progress);
       found.optimal = found.optimal && grid == rules.grid({0, rules.rows}, 1);

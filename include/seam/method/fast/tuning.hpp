@@ -58,9 +58,10 @@ inline constexpr Index most_rough_pieces = 48;
 inline constexpr double rough_gain = 0.25;
 /// Once this share of the rows is rough, all count as rough. A few short segments stay below it.
 inline constexpr double rough_share = 0.1;
-/// A longer segment gets a coarser grid. Where the closer search can be the last, a finer one costs less than refining.
+/// A longer segment gets a coarser grid. Where rows are separated, a change that is one row off can cost a penalty, so
+/// the finer grid serves wherever bounds keep its time low: under a penalty, for a loss that has the tight bound.
 inline constexpr Index most_rough_starts = 1024;
-inline constexpr Index most_final_starts = 8192;
+inline constexpr Index most_fine_starts = 8192;
 inline constexpr Thinning rough_thinning{.keep = 4, .buckets = 2};
 
 // Windows. Their joints are refined twice, so each holds many changes.
