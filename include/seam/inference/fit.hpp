@@ -101,7 +101,7 @@ Fit fit_segments(const M& model, const Rules& rules, const Positions& changes, b
   if constexpr (requires { model.own_dispersion(); }) fit.rooted_dispersion = model.own_dispersion();
   fit.parameters = model.parameters() / real(responses);
 
-  fit.standardised = filled(rules.rows * responses, 0);
+  fit.standardised.setZero(rules.rows * responses);
   if (with_fitted) found.fitted = found.residuals = fit.standardised;
   found.segments.resize(changes.size() + 1);
   std::vector<LagSums> slopes(found.segments.size());

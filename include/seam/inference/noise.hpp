@@ -58,7 +58,7 @@ SEAM_DETAIL_KERNEL inline double mean_squared_step(Run sums, Index m) {
 /// largest of those Allan variances, each less about its own sampling error.
 inline double allan_variance(Run z) {
   const Index n = size_of(z);
-  Eigen::VectorXd sums = unfilled(n + 1);
+  Eigen::VectorXd sums(n + 1);
   sums[0] = 0;
   std::partial_sum(z.begin(), z.end(), sums.data() + 1);
   double worst = 0;

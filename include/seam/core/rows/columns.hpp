@@ -27,7 +27,7 @@ class Columns {
       : rows_(rows),
         stride_(whole_packs(rows) + lane_count),
         columns_(columns),
-        owner_(std::make_shared<Eigen::VectorXd>(unfilled(stride_ * columns))),
+        owner_(std::make_shared<Eigen::VectorXd>(stride_ * columns)),
         first_(owner_->data()) {}
 
   [[nodiscard]] static Columns all(Index rows, Index columns, double value) {

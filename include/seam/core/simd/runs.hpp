@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "seam/core/lanes.hpp"
-#include "seam/core/simd/pages.hpp"
 
 // Arithmetic on runs of numbers. Eigen would compile each of these anew for every kind of block that it is given, in
 // every program that includes seam.
@@ -95,7 +94,7 @@ SEAM_DETAIL_KERNEL inline void divide(Run from, double divisor, double* to) {
 }
 
 inline Eigen::VectorXd filled(Index size, double value) {
-  Eigen::VectorXd values = unfilled(size);
+  Eigen::VectorXd values(size);
   std::fill_n(values.data(), size, value);
   return values;
 }

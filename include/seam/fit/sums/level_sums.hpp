@@ -67,10 +67,7 @@ class LevelSums {
  public:
   /// `terms` must outlive the sums.
   LevelSums(const LinearTerms& terms, const Level& level)
-      : loss_(&terms.loss()),
-        level_(level),
-        scale_(terms.scale()),
-        sums_(unfilled(terms.rows().count + 1 + lane_count)) {
+      : loss_(&terms.loss()), level_(level), scale_(terms.scale()), sums_(terms.rows().count + 1 + lane_count) {
     const Rows& rows = terms.rows();
     const bool even = rows.weights.empty() && (rows.offset.empty() || loss_->quadratic());
     if (!even) weights_ = filled(sums_.size(), 0);

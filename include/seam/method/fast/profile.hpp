@@ -18,7 +18,7 @@ namespace seam::detail {
 /// PELT, once it has fallen behind a later one. `guesses` receives each segment's θ, unless it is null.
 template <Fitter F>
 Eigen::VectorXd one_sided_profile(Scan<F> scan, const Positions& changes, const Rules& rules, Guesses* guesses) {
-  Eigen::VectorXd profile = unfilled(rules.rows + 1);
+  Eigen::VectorXd profile(rules.rows + 1);
   double base = 0;
   for (Index index = size_of(changes); index >= 0; --index) {
     const Range rows = segment_of(changes, index, rules.rows);

@@ -18,7 +18,7 @@ std::optional<Positions> best_nodes(const Costs& costs, const Rules& rules, cons
   const Index layers = rules.changes.value_or(0) + 1;
   const Index size = nodes.size() + lane_count;
   // As in `recurse`, each number of segments has a table of its own if the changes are given.
-  Eigen::VectorXd best = unfilled(size);
+  Eigen::VectorXd best(size);
   Eigen::VectorXd from;
   if (rules.changes) best.setConstant(never);
   best[0] = -rules.penalty;
@@ -26,7 +26,7 @@ std::optional<Positions> best_nodes(const Costs& costs, const Rules& rules, cons
   LevelRecursion recursion(costs, rules, nodes);
   for (Index layer = 0; layer < layers; ++layer) {
     if (rules.changes) from = std::exchange(best, filled(size, never));
-    last[at(layer)] = unfilled(size);
+    last[at(layer)].resize(size);
     const Progress part = progress.share(layer, layers);
     if (!recursion.run(rules.changes ? from : best, best, last[at(layer)], part)) return std::nullopt;
   }
