@@ -56,3 +56,12 @@ TEMPLATE_TEST_CASE("a search over blocks gives the optimum over all positions", 
   }
   CHECK(by_blocks >= 10);
 }
+
+TEST_CASE("thousands of starts can come of age at once, where calm rows follow noisy ones", "[method]") {
+  Random random(94);
+  VectorXd y = VectorXd::Zero(60000);
+  for (Index row = 20000; row < 23000; ++row) y[row] = 5 + 4 * random.normal();
+  const seam::Options options{.min_segment = 3000, .dispersion = 1.0};
+  CHECK(seam::hausdorff_distance(seam::detect(ones(60000), y, seam::Linear{}, options).change_points, {20000, 23000},
+                                 60000) <= 20);
+}

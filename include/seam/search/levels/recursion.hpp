@@ -16,7 +16,7 @@ template <LevelCosts Costs>
 class LevelRecursion {
  public:
   LevelRecursion(const Costs& costs, const Rules& rules, const Nodes<Costs>& nodes)
-      : costs_(costs), rules_(rules), nodes_(nodes), starts_(costs, tie + costs.rounding(), nodes.size()) {}
+      : costs_(costs), rules_(rules), nodes_(nodes), starts_(costs, tie + costs.rounding()) {}
 
   /// Writes F(t) for each node to `best`, and the node of its τ to `last`, with F(τ) from `from`, which may be `best`.
   /// It gives up where pruning fails, as it does on a smooth curve.
@@ -27,6 +27,7 @@ class LevelRecursion {
     Index leader = 0;
     for (Index first = 0; first < nodes_.size() && kept <= Starts<Costs>::most; first += lane_count) {
       if (first % 8192 == 0) progress.report(real(first) / real(nodes_.size()));
+      starts_.reserve(first + lane_count - next_);
       advance(first, start_at(leader, from), from, best, last);
       leader = static_cast<Index>(last[first + lane_count - 1]);
       if (starts_.size() < kept + starts_between_prunings) continue;

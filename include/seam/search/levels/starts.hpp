@@ -28,9 +28,8 @@ class Starts {
   /// Noise leaves about log(n) starts. With this many, a search by fits is as quick.
   static constexpr Index most = 1024;
 
-  /// A start is pruned only where others beat it by more than `margin`. There are `nodes` to choose from.
-  Starts(const Costs& costs, double margin, Index nodes)
-      : costs_(costs), margin_(margin), table_(zeros((std::min)(most, nodes) + 5 * lane_count, scratch + 1)) {}
+  /// A start is pruned only where others beat it by more than `margin`.
+  Starts(const Costs& costs, double margin) : costs_(costs), margin_(margin) {}
 
   [[nodiscard]] Index size() const { return size_; }
   [[nodiscard]] double position(Index slot) const { return table_(slot, positions); }
@@ -39,6 +38,12 @@ class Starts {
   }
 
   void clear() { size_ = 0; }
+
+  /// Makes room for `more` starts, and for a pack that is read from the last of them.
+  void reserve(Index more) {
+    const Index rows = size_ + more + lane_count;
+    if (rows > table_.rows()) table_ = block_of(table_, whole_packs(2 * rows), {0, scratch + 1});
+  }
 
   /// Rows without weight leave starts that no test could tell apart, and the oldest serves for all.
   void add(Index position, const Start<double>& start) {
