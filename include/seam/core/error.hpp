@@ -40,10 +40,9 @@ class Cancelled : public std::runtime_error {
 
 namespace detail {
 
-// Inlining these into every message would lengthen every user's build.
-[[gnu::noinline]] inline void append(std::string& text, std::string_view words) { text += words; }
-[[gnu::noinline]] void append(std::string& text, std::integral auto count) { text += std::to_string(count); }
-[[gnu::noinline]] inline void append(std::string& text, const double& number) {
+inline void append(std::string& text, std::string_view words) { text += words; }
+inline void append(std::string& text, std::integral auto count) { text += std::to_string(count); }
+inline void append(std::string& text, const double& number) {
   std::array<char, 32> digits{};
   const int length = std::snprintf(digits.data(), digits.size(), "%.10g", number);
   text.append(digits.data(), at(length));

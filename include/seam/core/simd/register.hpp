@@ -40,8 +40,8 @@ void unrolled([[maybe_unused]] Each each) {
 /// to = from + sign × Σ factors[k] × column k, on `size` rows, which must be whole packs. A null `from` means zeros.
 /// Each column starts `stride` numbers after the last. Those whose factor is 0, as most of the lasso's are, are never
 /// read.
-SEAM_DETAIL_KERNEL inline void add_columns(const double* from, double sign, Run factors, const double* columns,
-                                           Index stride, Index size, double* to) {
+SEAM_DETAIL_KERNEL inline void combine_columns(const double* from, double sign, Run factors, const double* columns,
+                                               Index stride, Index size, double* to) {
   constexpr std::size_t most = 16;
   std::array<double, most> scales;
   std::array<const double*, most> firsts;

@@ -182,8 +182,8 @@ class LinearTerms {
   }
 
   SEAM_DETAIL_KERNEL void predict(Range rows, const Eigen::VectorXd& theta, TileColumn& eta) const {
-    add_columns(rows_->offset.part(rows).data(), 1, run_of(theta), &rows_->x[rows.begin], rows_->x.stride(),
-                whole_packs(rows.size()), eta.data());
+    combine_columns(rows_->offset.part(rows).data(), 1, run_of(theta), &rows_->x[rows.begin], rows_->x.stride(),
+                    whole_packs(rows.size()), eta.data());
   }
 
   const Rows* rows_;

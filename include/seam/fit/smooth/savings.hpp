@@ -35,7 +35,7 @@ class Savings {
       const double* const column = &x(tile.rows.begin, j);
       for (Index i = 0; i < size; i += lane_count) store(load(&tile.slope[at(i)]) * load(column + i), own[i]);
       store(constant<Pack>(0), own[size]);
-      add_columns(own, -1, a.row(j), first, solved_.rows(), size, own);
+      combine_columns(own, -1, a.row(j), first, solved_.rows(), size, own);
     }
     for (Index j = 0; j < sums_.size(); ++j)
       add_squares(&solved_(lane_count, j), size, forward, a.inverse_pivot(j) / 2, sums_[j], saved.data());
