@@ -20,9 +20,10 @@ def seeded(seed):
 
 
 def step_values(count=100, change=60):
-    """A step of ten times the noise, which is never far out."""
+    """A step of ten times the noise. Every ten rows spread evenly over its range, so chance adds no other change."""
     draw = seeded(7)
-    return [round(12 + 3 * (row >= change) + draw.uniform(-0.5, 0.5), 2) for row in range(count)]
+    tenths = [tenth for _ in range(0, count, 10) for tenth in draw.sample(range(-5, 5), 10)]
+    return [round(12 + 3 * (row >= change) + (tenths[row] + draw.random()) / 10, 2) for row in range(count)]
 
 
 def sample_rows(count=80):

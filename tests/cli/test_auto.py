@@ -40,9 +40,9 @@ class Auto(CommandTest):
     def test_each_group_has_its_own_model(self):
         draw = seeded(3)
         rows = [["y", "kind"]]
-        for row in range(100):
+        for row in range(400):
             rows += [
-                [str(int(draw.random() < (0.1 if row < 50 else 0.9))), "flag"],
+                [str(int(draw.random() < (0.1 if row < 200 else 0.9))), "flag"],
                 [f"{draw.gauss(0, 1):.3f}", "size"],
             ]
         groups = self.answer(rows, "--group-by", "kind", **UNNAMED)["groups"]

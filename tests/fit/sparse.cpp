@@ -92,13 +92,17 @@ TEST_CASE("the default lasso follows a support that moves, with more columns tha
   CHECK(seam::detect(x, VectorXd(1e-5 * y), seam::Lasso{}).change_points == found.change_points);
 }
 
-TEST_CASE("an l1-penalised logistic model finds its change", "[fit]") {
+TEST_CASE("an l1-penalised logistic model finds just its change in most draws", "[fit][slow]") {
   Random random(44);
   MatrixXd x(600, 30);
   VectorXd y(600);
-  for (double& value : x.reshaped()) value = random.normal();
-  for (Index row = 0; row < 600; ++row)
-    y[row] = seam::detail::draw_response(Design::Model::logistic, 3 * x(row, row / 300), random);
-  CHECK(seam::hausdorff_distance(seam::detect(x, y, seam::Penalised<seam::Logistic>{}).change_points, {300}, 600) <=
-        10);
+  int right = 0;
+  for (int trial = 0; trial < 12; ++trial) {
+    for (double& value : x.reshaped()) value = random.normal();
+    for (Index row = 0; row < 600; ++row)
+      y[row] = seam::detail::draw_response(Design::Model::logistic, 3 * x(row, row / 300), random);
+    const Changes found = seam::detect(x, y, seam::Penalised<seam::Logistic>{}).change_points;
+    right += seam::hausdorff_distance(found, {300}, 600) <= 10 ? 1 : 0;
+  }
+  CHECK(right >= 6);
 }

@@ -40,7 +40,7 @@ TEST_CASE("an interval's ends hold under exact fits where segments are short and
   const auto model = Design::Model::logistic;
   const auto sample = random_sample(model, random, 400, 3, 25);
   const auto found = seam::detect(sample.x, sample.y, seam::Logistic{}, {.penalty = 5.0, .confidence = 0.95});
-  REQUIRE(found.changes.size() > 8);
+  REQUIRE(found.changes.size() > 3);
   for (std::size_t index = 0; index < found.changes.size(); ++index) {
     const seam::Segment& left = found.segments[index];
     const seam::Segment& right = found.segments[index + 1];

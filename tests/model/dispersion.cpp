@@ -40,10 +40,10 @@ TEST_CASE("true Poisson counts and single trials keep a dispersion of 1", "[mode
 
 TEST_CASE("proportions that scatter more than their trials allow are over-dispersed", "[model]") {
   Random random(31);
-  VectorXd y(600);
-  for (double& share : y) share = 0.5 + 0.1 * random.normal();
-  seam::Data data(ones(600), y);
-  data.set_weights(200 * ones(600));
+  VectorXd y(6000);
+  for (double& share : y) share = std::clamp(0.5 + 0.1 * random.normal(), 0.0, 1.0);
+  seam::Data data(ones(6000), y);
+  data.set_weights(200 * ones(6000));
   // The variance of a proportion of 200 trials is 0.25 / 200.
   CHECK(seam::detect(data, seam::Logistic{}).dispersion == near(8, 1));
 }

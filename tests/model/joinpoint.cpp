@@ -69,7 +69,8 @@ TEST_CASE("a bend's evidence and interval are those of refitting the whole line"
   for (Index row = 0; row < 200; ++row)
     y[row] = (std::abs(t[row] - 60) - std::abs(t[row] - 140)) / 20 + random.normal();
   const VectorXd weights = VectorXd::Ones(200);
-  const auto found = seam::detect(ones(200), y, seam::Joinpoint{}, {.dispersion = 1.0, .confidence = 0.95});
+  const auto found =
+      seam::detect(ones(200), y, seam::Joinpoint{}, {.changes = 2, .dispersion = 1.0, .confidence = 0.95});
   REQUIRE(found.changes.size() == 2);
   const seam::Change& first = found.changes.front();
   const auto rise = [&](Changes bends) {

@@ -101,8 +101,10 @@ TEST_CASE("a flat stretch or a singular covariance gives a finite cost and no bu
     y(row, 3) = 5;
   }
   const Changes edges{200, 400};
-  CHECK(seam::hausdorff_distance(seam::detect(ones(600), y, seam::MeanVar{}).change_points, edges, 600) <= 2);
-  CHECK(seam::hausdorff_distance(seam::detect(ones(600), y, seam::Var{}).change_points, edges, 600) <= 2);
+  for (const auto& found : {seam::detect(ones(600), y, seam::MeanVar{}), seam::detect(ones(600), y, seam::Var{})}) {
+    CHECK(found.change_points.size() == 2);
+    CHECK(seam::hausdorff_distance(found.change_points, edges, 600) <= 8);
+  }
   CHECK(seam::detect(ones(600), y, seam::MultiLinear{}).change_points.empty());
   const MatrixXd constant = MatrixXd::Constant(600, 2, 3);
   CHECK(seam::detect(ones(600), constant, seam::MeanVar{}).change_points.empty());

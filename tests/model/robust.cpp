@@ -83,18 +83,19 @@ TEST_CASE("Huber's loss and the families equal brute force", "[model]") {
 TEMPLATE_TEST_CASE("outliers of any size move neither a robust scale nor the changes", "[model]", seam::RobustLinear,
                    seam::Quantile) {
   Random random(162);
-  VectorXd y(600);
-  for (Index row = 0; row < y.size(); ++row) y[row] = random.normal() + (row >= 300 ? 3 : 0);
-  const seam::Segmentation clean = seam::detect(ones(600), y, TestType{});
+  VectorXd y(2400);
+  for (Index row = 0; row < y.size(); ++row) y[row] = random.normal() + (row >= 300 ? 3 : -3);
+  const seam::Segmentation clean = seam::detect(ones(2400), y, TestType{});
   for (const double size : {50.0, 1e5, 1e9}) {
-    for (Index row = 5; row < y.size(); row += 97) y[row] = size;
-    const seam::Segmentation found = seam::detect(ones(600), y, TestType{});
+    // A high value just before the change would rightly count as its start, so none lies there.
+    for (Index row = 50; row < y.size(); row += 97) y[row] = size;
+    const seam::Segmentation found = seam::detect(ones(2400), y, TestType{});
     CAPTURE(size);
     CHECK(found.change_points == clean.change_points);
     CHECK(found.dispersion / clean.dispersion == near(1, 0.25));
     CHECK(found.segments.back().coefficients[0] == near(3, 0.2));
   }
   y[40] = 1e20;
-  CHECK_THROWS_AS(seam::detect(ones(600), y, TestType{}), seam::BadValue);
-  CHECK(seam::detect(ones(600), y, TestType{}, {.outliers = true}).change_points == clean.change_points);
+  CHECK_THROWS_AS(seam::detect(ones(2400), y, TestType{}), seam::BadValue);
+  CHECK(seam::detect(ones(2400), y, TestType{}, {.outliers = true}).change_points == clean.change_points);
 }
