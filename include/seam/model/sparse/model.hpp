@@ -19,7 +19,7 @@ class SparseModel {
  public:
   SparseModel(Rows rows, const Penalised<AnyLoss, R>& loss, const ModelSettings& settings)
       : rows_(loss.loss.checked(std::move(rows))),
-        columns_(standardise(rows_)),
+        columns_(prepare_columns(rows_)),
         by_row_(by_row(rows_)),
         units_(measure(loss, settings)),
         terms_(rows_, by_row_, loss.loss, units_.scale),
@@ -108,6 +108,13 @@ class SparseModel {
   }
 
  private:
+  /// Another regulariser, such as a ridge, may do better with a column twice than once.
+  static Standardisation prepare_columns(Rows& rows) {
+    Standardisation made = standardise(rows);
+    if constexpr (std::same_as<R, L1>) drop_repeats(rows, made);
+    return made;
+  }
+
   static bool is_rule(const Penalised<AnyLoss, R>& loss, Lambda rule) {
     const Lambda* given = std::get_if<Lambda>(&loss.lambda);
     return given != nullptr && *given == rule;

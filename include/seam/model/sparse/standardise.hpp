@@ -3,6 +3,8 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <utility>
+#include <vector>
 
 #include "seam/core/data.hpp"
 
@@ -30,6 +32,34 @@ struct Standardisation {
     if (intercept >= 0) theta[intercept] += dot(centre, coefficients);
   }
 };
+
+/// Sets each standardised column that repeats an earlier one, up to its sign, to zeros. The lasso fits just as well
+/// without it, and it would otherwise raise λ and the price of every other column.
+inline void drop_repeats(Rows& rows, Standardisation& made) {
+  // Columns that differ by less than this, in their own deviations, differ by rounding alone.
+  constexpr double same = 1e-10;
+  // Equal columns have equal products with any other, and few that are not equal do.
+  std::vector<double> probe(at(rows.count));
+  for (Index row = 0; row < rows.count; ++row) probe[at(row)] = std::sin(real(row) * real(row) + 1) / real(rows.count);
+  std::vector<std::pair<double, Index>> keys;
+  for (Index j = 0; j < rows.x.cols(); ++j) {
+    if (made.scale[j] != 0 && j != made.intercept) keys.emplace_back(std::abs(dot(rows.x.column(j), probe)), j);
+  }
+  std::sort(keys.begin(), keys.end());
+  const auto repeats = [&](Index j, Index k) {
+    std::vector<double> difference(&rows.x(0, j), &rows.x(rows.count, j));
+    add_multiple(dot(difference, rows.x.column(k)) > 0 ? -1 : 1, rows.x.column(k), difference.data());
+    return largest_size(difference) < same;
+  };
+  for (std::size_t i = 1; i < keys.size(); ++i) {
+    const auto [first, later] = std::minmax({keys[i - 1].second, keys[i].second});
+    if (keys[i].first - keys[i - 1].first >= same || !repeats(later, first)) continue;
+    std::fill_n(rows.x.edit(later), rows.count, 0.0);
+    made.centre[later] = made.scale[later] = 0;
+    --made.penalised;
+    keys[i].second = first;
+  }
+}
 
 /// Gives each column a weighted mean square of 1 and, if there is an intercept, a mean of 0.
 inline Standardisation standardise(Rows& rows) {
