@@ -58,6 +58,8 @@ class Newton {
     bool last_step = false;
     for (int iteration = 0; iteration < most_iterations && !fit.converged; ++iteration) {
       if (iteration == patience || !is_finite(here_.value)) try_cold_start();
+      // A cold start is one whole step, which can overflow a loss that does not say where to start.
+      if (!is_finite(here_.value)) terms_->expand(rows_, theta_.setZero(terms_->size()), here_);
       cholesky_.factor(here_.hessian);
       step_ = -here_.gradient;
       energy = or_never(cholesky_.solve(step_));
@@ -92,6 +94,8 @@ class Newton {
   static constexpr double longest_drift = 1e4;
   /// On a plateau, far more may be left to gain than one step predicts.
   static constexpr double flat = 0.03;
+  /// On an exponential tail Newton's step moves η by just 1, and such a step must not count as too long.
+  static constexpr double tail_move = 1.05;
   static constexpr int most_halvings = 40;
   /// A predicted gain below this share of the cost can be lost in the rounding of the sum.
   static constexpr double rounding = 1e-6;
@@ -114,10 +118,10 @@ class Newton {
     double length = drift > longest ? longest / drift : stretch_;
     // A parabola that dips below the least loss is wrong, so the step ends where the tangent reaches that.
     if (energy > 2 * most_gain()) length = (std::min)(length, most_gain() / energy);
-    // Such a loss's curvature changes by up to a factor e for each unit of η. So the rows that hold the curvature move
-    // by about one unit at most, which is just what Newton's step gives them on an exponential tail.
+    // Where |l‴| ≤ l″, the curvature changes by up to a factor e for each unit of η. So the rows that hold the
+    // curvature move by about one unit at most.
     const double move = std::sqrt(energy / here_.mass);
-    if (most_gain() < never && drift > 0 && move > 1.05) length = (std::min)(length, 1 / move);
+    if (most_gain() < never && drift > 0 && move > tail_move) length = (std::min)(length, 1 / move);
     if constexpr (requires { terms_->length_for_outlying(rows_, step_, step_, energy); }) {
       if (outliers_matter && rows_.size() > dear_pass)
         length = (std::min)(length, terms_->length_for_outlying(rows_, here_.centre, step_, energy));
