@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <concepts>
@@ -57,7 +58,8 @@ T constant(double value) {
 template <Lanes T>
 T clamp(const T& value, double low, double high) {
   if constexpr (std::same_as<T, double>) {
-    return std::fmin(std::fmax(value, low), high);
+    // std::fmin and std::fmax would each be a call. As with them, NaN gives `low`.
+    return value > low ? (std::min)(value, high) : low;
   } else {
     return value.cwiseMax(low).cwiseMin(high);
   }

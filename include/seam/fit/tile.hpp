@@ -30,11 +30,9 @@ struct Tile {
   }
 };
 
-/// The tile of `rows` that starts at `begin`.
-inline Range tile_at(Index begin, Range rows) { return {begin, (std::min)(begin + tile_rows, rows.end)}; }
-
-/// The same, but cut short so that the next starts on a whole pack. Its loads then cross no cache line.
-inline Range aligning_tile_at(Index begin, Range rows) {
+/// The tile of `rows` that starts at `begin`. It is cut short so that the next starts on a whole pack, whose loads then
+/// cross no cache line.
+inline Range tile_at(Index begin, Range rows) {
   return {begin, rows.end <= begin + tile_rows ? rows.end : (begin + tile_rows) & -lane_count};
 }
 

@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <optional>
 #include <utility>
 
@@ -77,7 +78,8 @@ SEAM_DETAIL_KERNEL inline void standardise(const Tile& tile, TileColumn& z) {
 inline void write_fitted(const LinearTerms& terms, const Units& units, const Eigen::VectorXd& theta, Range rows,
                          RowOutput output) {
   for (Index row = rows.begin; row < rows.end && output.fitted != nullptr; ++row) {
-    const double mean = terms.loss().mean(terms.eta(row, theta));
+    // A row with no weight can lie so far from the others that its mean overflows.
+    const double mean = (std::min)(terms.loss().mean(terms.eta(row, theta)), std::numeric_limits<double>::max());
     output.fitted[row - rows.begin] = units.response * mean;
     output.residuals[row - rows.begin] = units.response * (terms.rows().y[row] - mean);
   }
@@ -94,7 +96,7 @@ void describe_rows(const LinearTerms& terms, const Units& units, const Eigen::Ve
   double lagged_products = 0;
   const bool measured = terms.loss().in_noise_units();
   const double score_variance = terms.loss().score_variance();
-  for (Index begin = rows.begin; begin < rows.end; begin += tile_rows) {
+  for (Index begin = rows.begin; begin < rows.end; begin = tile.rows.end) {
     terms.evaluate(tile_at(begin, rows), theta, tile, Evaluation::expected);
     const Index size = tile.rows.size();
     alignas(Pack) TileColumn z = tile.curvature;

@@ -75,7 +75,7 @@ inline Spread pool(std::vector<Spread> blocks, double quantile, double exact_fit
 inline Spread pearson(const LinearTerms& terms, Range rows, const Eigen::VectorXd& theta) {
   Spread spread;
   Tile tile;
-  for (Index begin = rows.begin; begin < rows.end; begin += tile_rows) {
+  for (Index begin = rows.begin; begin < rows.end; begin = tile.rows.end) {
     terms.evaluate(tile_at(begin, rows), theta, tile, Evaluation::expected);
     for (Index i = 0; i < tile.rows.size(); ++i) {
       if (tile.curvature[at(i)] > 0) spread += {tile.slope[at(i)] * (tile.slope[at(i)] / tile.curvature[at(i)]), 1};

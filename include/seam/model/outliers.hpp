@@ -69,7 +69,7 @@ inline Remainder remainder_of(const Rows& given, const AnyLoss& loss) {
   for (Index block = 0; block < blocks; ++block) {
     const NewtonFit fit = fit_rows(fitter, part_of(rows.all(), block, blocks));
     for (Index row = fit.rows.begin; row < fit.rows.end; ++row) {
-      if ((row - fit.rows.begin) % tile_rows == 0) terms.evaluate(tile_at(row, fit.rows), fit.theta, tile);
+      if (row == tile.rows.end) terms.evaluate(tile_at(row, fit.rows), fit.theta, tile);
       const std::size_t i = at(row - tile.rows.begin);
       const double weight = rows.weight(row);
       if (weight > 0)

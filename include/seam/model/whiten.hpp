@@ -82,11 +82,10 @@ inline ByColumns mean_products(const Rows& rows, const Pass& pass) {
   const Index columns = rows.x.cols();
   ByColumns parts = zeros(columns * columns, pass.parts());
   pass.run([&](Range part, Index index) {
-    for (Index begin = part.begin; begin < part.end; begin += tile_rows) {
+    for (Range tile = tile_at(part.begin, part); tile.size() > 0; tile = tile_at(tile.end, part)) {
       for (Index j = 0; j < columns; ++j) {
         for (Index i = j; i < columns; ++i)
-          parts(j * columns + i, index) +=
-              dot(rows.x.part(tile_at(begin, part), i), rows.x.part(tile_at(begin, part), j));
+          parts(j * columns + i, index) += dot(rows.x.part(tile, i), rows.x.part(tile, j));
       }
     }
   });
@@ -117,11 +116,11 @@ inline std::optional<Basis> whiten_by_cholesky(Rows& rows, const Pass& pass) {
   }
   double* const x = rows.x.edit();
   pass.run([&](Range part, Index /*index*/) {
-    for (Index begin = part.begin; begin < part.end; begin += tile_rows) {
+    for (Range tile = tile_at(part.begin, part); tile.size() > 0; tile = tile_at(tile.end, part)) {
       for (Index j = 0; j < columns; ++j) {
-        double* const own = x + j * rows.x.stride() + begin;
-        for (Index k = 0; k < j; ++k) add_multiple(-basis.from_user(k, j), rows.x.part(tile_at(begin, part), k), own);
-        divide(rows.x.part(tile_at(begin, part), j), basis.from_user(j, j), own);
+        double* const own = x + j * rows.x.stride() + tile.begin;
+        for (Index k = 0; k < j; ++k) add_multiple(-basis.from_user(k, j), rows.x.part(tile, k), own);
+        divide(rows.x.part(tile, j), basis.from_user(j, j), own);
       }
     }
   });

@@ -97,47 +97,36 @@ class TightBounds {
     return false;
   }
 
-  /// Of the core at the fit's θ. Each row's curvature is kept.
+  /// Of the core at the fit's θ. The rows' curvatures are kept, tile after tile, each with its zeros up to a whole
+  /// pack.
   void expand() {
     const Range rows = fit_.rows;
     if (size_of(curvatures_) < rows.size() + tile_rows) curvatures_.resize(at(rows.size() + tile_rows));
     core_.reset(fit_.theta);
     Tile tile;
+    double* kept = curvatures_.data();
     for (Index begin = rows.begin; begin < rows.end; begin = tile.rows.end) {
-      terms_->evaluate(aligning_tile_at(begin, rows), fit_.theta, tile, Evaluation::least);
+      terms_->evaluate(tile_at(begin, rows), fit_.theta, tile, Evaluation::least);
       accumulate(tile, terms_->rows().x, core_);
-      for (Index i = 0; i < tile.rows.size(); i += lane_count)
-        store(load(&tile.curvature[at(i)]), curvatures_[at(begin - rows.begin + i)]);
+      kept = std::copy_n(tile.curvature.data(), whole_packs(tile.rows.size()), kept);
     }
   }
 
   /// κ² is the sum of l″ (x'H⁻¹x)³ over the core.
   SEAM_DETAIL_KERNEL double find_root_kappa() {
-    const Range rows = fit_.rows;
-    // Several packs go through the solve together, since each step of one must wait for the last.
-    constexpr Index together = 4;
-    solved_.resize(at(together * terms_->size()));
+    const Columns& x = terms_->rows().x;
+    if (solved_.cols() != x.cols()) solved_ = zeros(tile_rows, x.cols());
     Pack sum = constant<Pack>(0);
-    for (Index begin = rows.begin; begin < rows.end; begin += together * lane_count) {
-      const auto row = [&](Index pack) { return (std::min)(begin + pack * lane_count, rows.end); };
-      std::array<Pack, together> forms;
-      unrolled<together>([&](auto pack) { forms[pack] = constant<Pack>(0); });
-      for (Index j = 0; j < terms_->size(); ++j) {
-        std::array<Pack, together> entries;
-        unrolled<together>([&](auto pack) { entries[pack] = load(&terms_->rows().x(row(pack), j)); });
-        for (Index k = 0; k < j; ++k)
-          unrolled<together>([&](auto pack) {
-            entries[pack] = entries[pack] - cholesky_.lower(j, k) * solved_[at(k * together + pack)];
-          });
-        unrolled<together>([&](auto pack) {
-          solved_[at(j * together + pack)] = entries[pack];
-          forms[pack] = forms[pack] + entries[pack] * entries[pack] * cholesky_.inverse_pivot(j);
-        });
+    const double* curvature = curvatures_.data();
+    for (Range tile = tile_at(fit_.rows.begin, fit_.rows); tile.size() > 0; tile = tile_at(tile.end, fit_.rows)) {
+      const Index size = whole_packs(tile.size());
+      for (Index j = 0; j < x.cols(); ++j)
+        combine_columns(&x(tile.begin, j), -1, cholesky_.row(j), solved_.data(), tile_rows, size, &solved_(0, j));
+      for (Index i = 0; i < size; i += lane_count, curvature += lane_count) {
+        Pack form = constant<Pack>(0);
+        for (Index j = 0; j < x.cols(); ++j) form = form + load(&solved_(i, j)).square() * cholesky_.inverse_pivot(j);
+        sum = sum + ((load(curvature) * form) * form) * form;
       }
-      unrolled<together>([&](auto pack) {
-        if (row(pack) < rows.end)
-          sum = sum + ((load(&curvatures_[at(row(pack) - rows.begin)]) * forms[pack]) * forms[pack]) * forms[pack];
-      });
     }
     return std::sqrt(std::sqrt(or_never(sum.sum())));
   }
@@ -151,7 +140,8 @@ class TightBounds {
     bound.hint = {fit_.theta, proved_ && std::sqrt(real(terms_->size())) * root_kappa_ <= 0.5};
     // Where nothing is proved, long wings may each lean on all of the core's curvature, since their bound is loose
     // anyway. Short ones decide near ties.
-    const bool shared = proved_ || 8 * (outer.size() - core.size()) <= core.size();
+    constexpr Index core_over_short_wings = 8;
+    const bool shared = proved_ || core_over_short_wings * (outer.size() - core.size()) <= core.size();
 
     const std::array<Range, 2> wings{{{outer.begin, core.begin}, {core.end, outer.end}}};
     for (const std::size_t side : {0U, 1U}) {
@@ -208,7 +198,8 @@ class TightBounds {
   Cholesky cholesky_;
   Savings savings_;
   Eigen::VectorXd step_;
-  std::vector<Pack> solved_;
+  /// L⁻¹x for the rows of one tile.
+  ByColumns solved_;
   double gamma_ = 0;
   double root_kappa_ = 0;
 };

@@ -135,7 +135,7 @@ class LinearTerms {
   [[nodiscard]] double value(Range rows, const Eigen::VectorXd& theta) const {
     double sum = 0;
     Tile tile;
-    for (Index begin = rows.begin; begin < rows.end; begin += tile_rows) {
+    for (Index begin = rows.begin; begin < rows.end; begin = tile.rows.end) {
       evaluate(tile_at(begin, rows), theta, tile);
       sum += tile.total();
     }
@@ -176,7 +176,7 @@ class LinearTerms {
   void add_tiles(Range rows, Evaluation evaluation, Quadratic& sums) const {
     Tile tile;
     for (Index begin = rows.begin; begin < rows.end; begin = tile.rows.end) {
-      evaluate(aligning_tile_at(begin, rows), sums.centre, tile, evaluation);
+      evaluate(tile_at(begin, rows), sums.centre, tile, evaluation);
       accumulate(tile, rows_->x, sums);
     }
   }

@@ -105,12 +105,13 @@ class NewtonFitter {
 
   /// One factorisation, with all of `rows` in it, stands in for that of each row on the way.
   void trace_tiles(Fit& fit, Range rows, bool forward, double* costs) {
-    const Index count = (rows.size() + tile_rows - 1) / tile_rows;
-    if (size_of(tiles_) < count) tiles_.resize(at(count));
     block_.reset(fit.theta);
-    for (Index i = 0; i < count; ++i) {
-      terms_->evaluate(tile_at(rows.begin + i * tile_rows, rows), fit.theta, tiles_[at(i)]);
-      accumulate(tiles_[at(i)], terms_->rows().x, block_);
+    Index count = 0;
+    for (Range part = tile_at(rows.begin, rows); part.size() > 0; part = tile_at(part.end, rows)) {
+      if (size_of(tiles_) == count) tiles_.emplace_back();
+      Tile& tile = tiles_[at(count++)];
+      terms_->evaluate(part, fit.theta, tile);
+      accumulate(tile, terms_->rows().x, block_);
     }
     const double before = fit.cost;
     step_ = -block_.gradient;

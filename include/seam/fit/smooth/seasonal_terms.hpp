@@ -54,7 +54,7 @@ class SeasonalTerms {
     sums.plain.reset(shift(rows, theta));
     sums.by_phase.setZero(d + 2, free_ + 1);
     Tile tile;
-    for (Index begin = rows.begin; begin < rows.end; begin += tile_rows) {
+    for (Index begin = rows.begin; begin < rows.end; begin = tile.rows.end) {
       terms_.evaluate(tile_at(begin, rows), sums.plain.centre, tile, Evaluation::expected);
       accumulate(tile, rows_.x, sums.plain);
       for (Index i = 0; i < tile.rows.size() && free_ > 0; ++i) {

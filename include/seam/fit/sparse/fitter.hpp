@@ -93,7 +93,7 @@ class SparseFitter {
     constexpr double tolerance = 0.01;
     const bool forward = rows.begin == fit.rows.end;
     Tile tile;
-    for (Index begin = rows.begin; begin < rows.end; begin += tile_rows) {
+    for (Index begin = rows.begin; begin < rows.end; begin = tile.rows.end) {
       terms_->evaluate(tile_at(begin, rows), fit.final, tile);
       std::copy_n(tile.value.begin(), tile.rows.size(), costs + (begin - rows.begin));
     }

@@ -34,7 +34,7 @@ class SparseTerms : public LinearTerms {
   /// Adds `rows`, expanded at the anchor, to the whole model.
   void add_rows(Range rows, ActiveSet& active) const {
     Tile tile;
-    for (Index begin = rows.begin; begin < rows.end; begin += tile_rows) {
+    for (Index begin = rows.begin; begin < rows.end; begin = tile.rows.end) {
       evaluate(tile_at(begin, rows), active.anchor, tile);
       active.value += tile.total();
       add_combination(tile.rows, tile.slope, active.gradient[0]);
@@ -46,7 +46,7 @@ class SparseTerms : public LinearTerms {
   void activate(Range rows, Index j, ActiveSet& active) const {
     active.add(j);
     Tile tile;
-    for (Index begin = rows.begin; begin < rows.end; begin += tile_rows) {
+    for (Index begin = rows.begin; begin < rows.end; begin = tile.rows.end) {
       evaluate(tile_at(begin, rows), active.anchor, tile);
       add_gram(tile, active.size() - 1, active);
     }

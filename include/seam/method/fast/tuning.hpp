@@ -59,7 +59,7 @@ inline constexpr double rough_gain = 0.25;
 /// Once this share of the rows is rough, all count as rough. A few short segments stay below it.
 inline constexpr double rough_share = 0.1;
 /// A longer segment gets a coarser grid. Where rows are separated, a change that is one row off can cost a penalty, so
-/// the finer grid serves wherever bounds keep its time low: under a penalty, for a loss that has the tight bound.
+/// the finer grid serves wherever bounds keep its time low: under a penalty, for a loss that has |l‴| ≤ l″.
 inline constexpr Index most_rough_starts = 1024;
 inline constexpr Index most_fine_starts = 8192;
 inline constexpr Thinning rough_thinning{.keep = 4, .buckets = 2};
