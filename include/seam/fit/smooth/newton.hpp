@@ -63,6 +63,10 @@ class Newton {
       cholesky_.factor(here_.hessian);
       step_ = -here_.gradient;
       energy = or_never(cholesky_.solve(step_));
+      if (const double excess = largest_size(run_of(step_)) / longest_step; excess > 1) {
+        step_ /= excess;
+        energy /= excess;
+      }
       const double drift = terms_->drift(step_, energy, here_.mass);
       // An outlying row can hide a large gain behind a small energy, so it must have converged by itself.
       const double outlying = terms_->outlying_error(rows_, here_.centre, step_, 0);
@@ -92,6 +96,8 @@ class Newton {
   static constexpr int patience = 8;
   /// Where the curvature vanishes, Newton's step has no useful length.
   static constexpr double longest_drift = 1e4;
+  /// Where there is none at all, as when every row is beyond Huber's threshold, the square of the step would overflow.
+  static constexpr double longest_step = 1e100;
   /// On a plateau, far more may be left to gain than one step predicts.
   static constexpr double flat = 0.03;
   /// On an exponential tail Newton's step moves η by just 1, and such a step must not count as too long.

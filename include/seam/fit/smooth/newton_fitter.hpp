@@ -67,10 +67,16 @@ class NewtonFitter {
     move_ = fit.theta - block_.centre;
     multiply(block_.hessian, move_, step_);
     const double energy = dot(move_, step_);
-    const double error = error_of_move(shared_rows_, block_.centre, energy, block_.mass);
+    const double share = real(shared_rows_.size()) / real(fit.rows.size() + shared_rows_.size());
+    // Unless |l‴| ≤ l″, rows with no curvature at one θ may have it at the next, as beyond Huber's threshold. So they
+    // count as having their share of the fit's.
+    double likely = energy;
+    if constexpr (requires { terms_->loss(); }) {
+      if (!terms_->loss().self_concordant()) likely = (std::max)(energy, share * fit.mass * dot(move_, move_));
+    }
+    const double error = error_of_move(shared_rows_, block_.centre, likely, block_.mass);
     // A block may spend its rows' share of the tolerance, and never less than this.
     constexpr double least_share = 1e-3;
-    const double share = real(shared_rows_.size()) / real(fit.rows.size() + shared_rows_.size());
     if (error > tolerance * (std::max)(share, least_share) / 2) return false;
     fit.cost += block_.value + dot(block_.gradient, move_) + energy / 2;
     fit.inherited_doubt += error;
