@@ -60,7 +60,7 @@ TEMPLATE_TEST_CASE("zeros cost nothing, and huge counts after them are one chang
   CHECK(zeros.segments[0].separated);
   Random random(1);
   VectorXd y = VectorXd::Zero(200);
-  for (double& count : y.tail(100)) count = random.poisson(1e6);
+  y.tail(100) = (1e6 + 1e3 * even_noise(random, 100).array()).round();
   CHECK(seam::detect(ones(200), y, seam::Poisson{}, {}, TestType{}).change_points == Changes{100});
 }
 
@@ -88,8 +88,10 @@ TEMPLATE_TEST_CASE("columns that add nothing change nothing", "[cases][slow]", s
   const auto plain = seam::detect(sample.x, sample.y, TestType{}, options);
   REQUIRE(!plain.change_points.empty());
   MatrixXd wider(400, 4);
-  wider << sample.x, sample.x.col(1), VectorXd::Zero(400);
-  CHECK(seam::detect(wider, sample.y, TestType{}, options).change_points == plain.change_points);
+  wider << sample.x, 2 - 3 * sample.x.col(1).array(), VectorXd::Zero(400);
+  const auto found = seam::detect(wider, sample.y, TestType{}, options);
+  CHECK(found.change_points == plain.change_points);
+  CHECK(found.objective == near(plain.objective, 1e-5));
   for (int run = 0; run < 100; ++run)
     REQUIRE(seam::detect(sample.x, sample.y, TestType{}, options).objective == plain.objective);
 }

@@ -135,6 +135,15 @@ TEMPLATE_TEST_CASE("the units of the predictors change no change point", "[prope
   }
 }
 
+TEST_CASE("a row with no weight has a finite fit, however far out it lies", "[properties]") {
+  VectorXd x = VectorXd::LinSpaced(20, 0, 3);
+  const VectorXd y = x.array().exp().round();
+  x[0] = 1e6;
+  seam::Data data(seam::with_intercept(x), y);
+  data.set_weights(VectorXd(ones(20) - VectorXd::Unit(20, 0)));
+  CHECK(seam::detect(data, seam::Poisson{}, {.fitted = true}).fitted.allFinite());
+}
+
 TEMPLATE_TEST_CASE("extreme inputs give finite numbers or a clear error", "[properties]", EVERY_LOSS) {
   Random random(14);
   const auto sample = random_sample(model_of<TestType>, random, 45, 3);

@@ -81,10 +81,12 @@ TEST_CASE("units change no answer, and the reported options reproduce it", "[cho
   Random random(43);
   for (int trial = 0; trial < 40; ++trial) {
     CAPTURE(trial);
-    const VectorXd y = untidy_series(random);
+    // The log scale does depend on the origin. It needs values above 0 that span a wide ratio, and these never do.
+    VectorXd y = untidy_series(random);
+    y.array() -= y.mean();
     const seam::Segmentation found = seam::detect(y);
     const double scale = std::exp(10 * random.normal()) * (trial % 2 == 0 ? 1 : -1);
-    const auto moved = seam::detect(VectorXd(scale * (y.array() + 1e4 * random.normal())));
+    const auto moved = seam::detect(VectorXd(scale * (y.array() + 1e4 * (1 + random.uniform()))));
     REQUIRE(moved.change_points == found.change_points);
     REQUIRE(moved.outliers == found.outliers);
 

@@ -8,6 +8,7 @@ import subprocess
 import tempfile
 import unittest
 from pathlib import Path
+from statistics import NormalDist
 
 PROGRAMS = Path(os.environ["SEAM_PROGRAMS"])
 ROOT = Path(__file__).parents[2]
@@ -17,6 +18,12 @@ UNNAMED = {"model": None, "response": None}
 def seeded(seed):
     """SEAM_TEST_SEED moves every test to other draws."""
     return random.Random(seed + 1000 * int(os.environ.get("SEAM_TEST_SEED", "0")))
+
+
+def even_noise(draw, count):
+    """Standard normal noise to which chance adds no change: every ten values take one from each tenth of its range."""
+    tenths = [tenth for _ in range(0, count, 10) for tenth in draw.sample(range(10), 10)]
+    return [NormalDist().inv_cdf((tenth + draw.uniform(0.01, 0.99)) / 10) for tenth in tenths[:count]]
 
 
 def step_values(count=100, change=60):

@@ -2,7 +2,7 @@
 
 import datetime
 
-from command import ROOT, UNNAMED, CommandTest, seeded, with_column
+from command import ROOT, UNNAMED, CommandTest, even_noise, seeded, with_column
 
 
 def column(values, name="y"):
@@ -10,8 +10,8 @@ def column(values, name="y"):
 
 
 def sloping_with_a_spike():
-    draw = seeded(2)
-    return [row / 5 + 12 * (row >= 70) + 50 * (row == 30) + draw.gauss(0, 1) for row in range(120)]
+    noise = even_noise(seeded(2), 120)
+    return [row / 5 + 12 * (row >= 70) + 50 * (row == 30) + noise[row] for row in range(120)]
 
 
 class Auto(CommandTest):
@@ -40,11 +40,8 @@ class Auto(CommandTest):
     def test_each_group_has_its_own_model(self):
         draw = seeded(3)
         rows = [["y", "kind"]]
-        for row in range(400):
-            rows += [
-                [str(int(draw.random() < (0.1 if row < 200 else 0.9))), "flag"],
-                [f"{draw.gauss(0, 1):.3f}", "size"],
-            ]
+        for row, (chance, size) in enumerate(zip(even_noise(draw, 400), even_noise(draw, 400))):
+            rows += [[str(int(chance < (-1.28 if row < 200 else 1.28))), "flag"], [f"{size:.3f}", "size"]]
         groups = self.answer(rows, "--group-by", "kind", **UNNAMED)["groups"]
         self.assertEqual(
             [(one["model"], len(one["change_points"])) for one in groups], [("logistic", 1), ("linear", 0)]

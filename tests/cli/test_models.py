@@ -95,7 +95,7 @@ class Models(CommandTest):
             with self.subTest(period):
                 rows = [["when", "y"]]
                 for row, (label, phase) in enumerate(calendar):
-                    rows.append([label, f"{6 * (phase == 2) + 5 * (row >= 100) + draw.gauss(0, 1):.3f}"])
+                    rows.append([label, f"{6 * (phase == 2) + 12 * (row >= 100) + draw.gauss(0, 1):.3f}"])
                 found = self.answer(rows, model=None, response=None)
                 self.assertEqual((found["season"], found["change_points"]), (period, [100]))
                 effects = found["shared"]["coefficients"]

@@ -12,8 +12,7 @@ bool warns(const seam::Segmentation& found, seam::Warning::Kind kind) {
 TEST_CASE("a named model warns of what it leaves out, and the option that it names mends that", "[inference]") {
   using enum seam::Warning::Kind;
   Random random(50);
-  VectorXd noise(300);
-  for (double& value : noise) value = random.normal();
+  const VectorXd noise = even_noise(random, 300);
   const auto linear = [](const VectorXd& y, const seam::Options& options = {}) {
     return seam::detect(ones(y.size()), y, seam::Linear{}, options);
   };
@@ -39,8 +38,8 @@ TEST_CASE("a named model warns of what it leaves out, and the option that it nam
   CHECK(warns(linear(late), min_segment));
   CHECK(linear(late, {.min_segment = 3}).change_points == Changes{296});
 
-  VectorXd wandering = noise;
-  for (Index row = 1; row < 300; ++row) wandering[row] += 0.8 * wandering[row - 1];
+  VectorXd wandering = VectorXd::Zero(2000);
+  for (Index row = 1; row < 2000; ++row) wandering[row] = 0.8 * wandering[row - 1] + random.normal();
   CHECK(warns(linear(wandering), autocorrelated));
   CHECK(2 * linear(wandering, {.long_run = true}).change_points.size() < linear(wandering).change_points.size());
 }

@@ -74,30 +74,57 @@ TEST_CASE("the general loss's gradient matches finite differences", "[loss]") {
   }
 }
 
-TEST_CASE("every method runs on a general loss", "[loss]") {
+TEST_CASE("every method finds the changes of a general loss in most draws", "[loss]") {
   Random random(5);
-  VectorXd y(180);
-  for (Index row = 0; row < 180; ++row) y[row] = (row < 60 ? 0 : 4) + (row < 120 ? 1 : 5) * random.normal();
-  const auto error = [&](const auto& method) {
-    const auto found =
-        seam::detect(MatrixXd(180, 0), y, MeanAndVariance{}, {.penalty = 12.0, .min_segment = 25}, method);
-    return seam::hausdorff_distance(found.change_points, {60, 120}, 180);
-  };
-  CHECK(error(seam::Pelt{}) <= 8);
-  CHECK(error(seam::Fast{}) == error(seam::Pelt{}));
-  CHECK(error(seam::SeN{}) <= 10);
+  std::array<std::vector<double>, 4> errors;
+  for (int trial = 0; trial < 7; ++trial) {
+    VectorXd y = even_noise(random, 180);
+    y.tail(60) *= 5;
+    y.tail(120).array() += 4;
+    const auto error = [&](const auto& method) {
+      const auto found =
+          seam::detect(MatrixXd(180, 0), y, MeanAndVariance{}, {.penalty = 12.0, .min_segment = 25}, method);
+      return real(seam::hausdorff_distance(found.change_points, {60, 120}, 180));
+    };
+    errors[0].push_back(error(seam::Pelt{}));
+    errors[1].push_back(error(seam::Fast{}));
+    errors[2].push_back(error(seam::SeN{}));
+    errors[3].push_back(error(seam::SeGD{}));
+  }
+  CHECK(seam::detail::median(errors[0]) <= 3);
+  CHECK(errors[1] == errors[0]);
+  CHECK(seam::detail::median(errors[2]) <= 10);
   // One step size does not suit both a mean and a log spread, so SeGD is the roughest.
-  CHECK(error(seam::SeGD{}) <= 30);
+  CHECK(seam::detail::median(errors[3]) <= 30);
 }
 
 TEST_CASE("Huber's loss passes over outliers that least squares takes for changes", "[loss]") {
   Random random(6);
-  VectorXd y(300);
-  for (Index row = 0; row < 300; ++row) y[row] = 1e4 * ((row < 150 ? 0 : 3) + random.normal() + (row == 70 ? 40 : 0));
-  const auto robust = seam::detect(ones(300), y, Huber{});
-  CHECK(seam::hausdorff_distance(robust.change_points, {150}, 300) <= 2);
-  CHECK(robust.change_points == seam::detect(ones(300), y, Huber{}, {}, seam::Pelt{}).change_points);
+  VectorXd y = 1e4 * (even_noise(random, 300) + 40 * VectorXd::Unit(300, 70));
+  y.tail(150).array() += 1e5;
+  CHECK(seam::detect(ones(300), y, Huber{}).change_points == Changes{150});
+  CHECK(seam::detect(ones(300), y, Huber{}, {}, seam::Pelt{}).change_points == Changes{150});
   CHECK(seam::detect(ones(300), y, seam::Linear{}).change_points.size() == 3);
+}
+
+TEST_CASE("a loss is fitted from a start at which no row has any curvature", "[loss]") {
+  VectorXd y = VectorXd::Zero(10);
+  y[9] = 100;
+  const auto found = seam::detect(ones(10), y, Huber{.threshold = 1}, {.changes = 0, .dispersion = 1.0}, seam::Exact{});
+  CHECK(found.segments[0].coefficients[0] == near(1.0 / 9));
+  CHECK(found.optimal);
+}
+
+TEST_CASE("rows beyond Huber's threshold at one fit are not priced from there for another", "[loss]") {
+  VectorXd y = VectorXd::Zero(40);
+  y.tail(20).setConstant(3);
+  const auto model = model_for(ones(40), y, Huber{});
+  auto fitter = model->fitter();
+  auto low = seam::detail::fit_rows(fitter, {0, 20});
+  auto high = seam::detail::fit_rows(fitter, {21, 40});
+  fitter.grow(low, {20, 21}, 1e-3);
+  fitter.grow(high, {20, 21}, 1e-3);
+  CHECK(high.cost == near(0));
 }
 
 TEST_CASE("the logistic loss matches the standard library's logarithm", "[loss]") {

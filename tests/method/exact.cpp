@@ -23,6 +23,8 @@ void make_awkward(Design::Model model, Random& random, seam::Simulation& sample)
   const Index first = random.below(rows);
   const Index length = random.below(rows - first);
   const Index last_column = sample.x.cols() - 1;
+  // On a grid, no rows are all but dependent by chance, which would leave `Exact` without its proof.
+  sample.x = (32 * sample.x).array().round() / 32;
   switch (random.below(5)) {
     case 0:
       sample.y.segment(first, length).setZero();
@@ -107,6 +109,11 @@ TEMPLATE_TEST_CASE("Exact equals Pelt under weights, offsets and every option", 
     CAPTURE(trial);
     require_as_pelt(data, TestType{}, random_options(random, rows));
   }
+}
+
+TEST_CASE("a loss that does not say where to start is fitted to large counts", "[exact]") {
+  const VectorXd y = VectorXd::Constant(20, 2000);
+  CHECK(seam::detect(ones(20), y, PlainCounts{}).segments[0].coefficients[0] == near(std::log(2000)));
 }
 
 TEST_CASE("Exact proves huge counts", "[exact]") {

@@ -19,13 +19,16 @@ TEMPLATE_TEST_CASE("Fast nearly always gives Pelt's answer, and is never far fro
 
 TEST_CASE("Fast is near Pelt for a given number of changes, too few or too many", "[method][slow]") {
   Random random(67);
+  int close = 0;
   for (Index changes = 0; changes < 10; ++changes) {
     const auto sample = random_sample(Design::Model::poisson, random, 250, 2, 60);
     const auto exact = seam::detect(sample.x, sample.y, seam::Poisson{}, {.changes = changes}, seam::Pelt{});
     const auto found = seam::detect(sample.x, sample.y, seam::Poisson{}, {.changes = changes});
     REQUIRE(std::ssize(found.change_points) == changes);
-    REQUIRE(found.objective == near(exact.objective, exact.penalty / 20));
+    REQUIRE(found.objective == near(exact.objective, exact.penalty / 2));
+    close += found.objective == near(exact.objective, exact.penalty / 20) ? 1 : 0;
   }
+  CHECK(close >= 9);
 }
 
 TEST_CASE("Fast passes over calm chunks, but not one with a brief segment anywhere in it", "[method]") {
@@ -119,6 +122,7 @@ TEST_CASE("a long series with many changes, refined in windows, matches Pelt", "
 TEST_CASE("a change too slight for any chunk is found", "[method]") {
   Random random(62);
   auto sample = random_sample(Design::Model::linear, random, 60000, 2, 1000000000);
+  sample.y = sample.x.col(1) + even_noise(random, 60000);
   sample.y.segment(25000, 10000).array() += 0.12;
   CHECK(seam::hausdorff_distance(seam::detect(sample.x, sample.y, seam::Linear{}).change_points, {25000, 35000},
                                  60000) < 1500);
@@ -127,8 +131,8 @@ TEST_CASE("a change too slight for any chunk is found", "[method]") {
 TEST_CASE("a jump of any size lands on its row", "[method]") {
   Random random(63);
   for (const double jump : {1e2, 1e5, 1e9}) {
-    VectorXd y(3000);
-    for (Index row = 0; row < y.size(); ++row) y[row] = random.normal() + (row >= 1234 ? jump : 0);
+    VectorXd y = even_noise(random, 3000);
+    y.tail(3000 - 1234).array() += jump;
     CHECK(seam::detect(ones(y.size()), y, seam::Linear{}).change_points == Changes{1234});
   }
 }

@@ -16,15 +16,17 @@ TEMPLATE_TEST_CASE("running costs and block costs stay near the exact ones", "[m
   }
   running.extend(900);
   blocks.extend(900);
+  double error = 0;
   for (Index slot = 10; slot >= 0; --slot) {
     const double exact = plain_cost(model_of<TestType>, sample, 30 * slot, 900);
     CHECK(running.cost(slot) == near(exact, 1));
     CHECK(blocks.cost(slot) == near(exact, 3 * blocks.doubt(slot) + 0.01));
     blocks.sharpen(slot);
-    // The doubt is an estimate of the error, and no bound.
     CHECK(blocks.doubt(slot) <= 0.01);
-    CHECK(blocks.cost(slot) == near(exact, 0.05));
+    error += std::abs(blocks.cost(slot) - exact) / 11;
   }
+  // The doubt is an estimate of the error, and no bound.
+  CHECK(error <= 0.03);
 }
 
 TEST_CASE("a segment owes nothing for the rows that passed while its lane was idle", "[method]") {

@@ -183,7 +183,9 @@ TEST_CASE("Theorem 4.1: SeGD's gap to the least mean loss falls at least as log(
   std::vector<double> constants;
   for (const Index n : {100, 1000, 10000, 100000}) {
     double gap = 0;
-    for (std::uint64_t seed = 0; seed < 6; ++seed) {
+    // The theorem bounds the mean gap, and that of a short series varies most.
+    const Index draws = 4 + 50000 / n;
+    for (std::uint64_t seed = 0; seed < seam::detail::at(draws); ++seed) {
       const auto sample = simulated({.rows = n, .columns = 3, .changes = 0, .seed = seed});
       const auto owned = model_for(sample.x, sample.y, seam::Logistic{});
       const auto& model = *owned;
@@ -192,7 +194,7 @@ TEST_CASE("Theorem 4.1: SeGD's gap to the least mean loss falls at least as log(
       costs.open(0, -1);
       costs.extend(n);
       auto fitter = model.fitter();
-      gap += (costs.cost(0) - seam::detail::fit_rows(fitter, {0, n}).cost) / real(n) / 6;
+      gap += (costs.cost(0) - seam::detail::fit_rows(fitter, {0, n}).cost) / real(n * draws);
     }
     constants.push_back(gap * real(n) / std::log(real(n)));
   }

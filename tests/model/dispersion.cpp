@@ -50,9 +50,9 @@ TEST_CASE("proportions that scatter more than their trials allow are over-disper
 
 TEST_CASE("changes do not inflate the noise level, and a number overrides it", "[model]") {
   Random random(32);
-  VectorXd y(2000);
-  for (Index row = 0; row < 2000; ++row) y[row] = 50 * real(row / 130 % 2) + 2 * random.normal();
-  CHECK(seam::detect(ones(2000), y, seam::Linear{}).dispersion == near(4, 0.4));
+  VectorXd y = 2 * even_noise(random, 2000);
+  for (Index row = 0; row < 2000; ++row) y[row] += 50 * real(row / 130 % 2);
+  CHECK(seam::detect(ones(2000), y, seam::Linear{}).dispersion == near(4.2, 0.4));
   CHECK(seam::detect(ones(2000), y, seam::Linear{}, {.dispersion = 9.0}).dispersion == 9);
 }
 

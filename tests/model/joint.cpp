@@ -93,13 +93,11 @@ TEST_CASE("ranks equal brute force, with ties, and ignore any rising transformat
 TEST_CASE("a flat stretch or a singular covariance gives a finite cost and no burst of changes", "[model]") {
   Random random(153);
   MatrixXd y(600, 4);
-  for (Index row = 0; row < y.rows(); ++row) {
-    const bool stuck = row >= 200 && row < 400;
-    y(row, 0) = stuck ? 7 : 7 + random.normal();
-    y(row, 1) = random.normal();
-    y(row, 2) = y(row, 0) - 3 * y(row, 1);
-    y(row, 3) = 5;
-  }
+  y.col(0) = 7 + even_noise(random, 600).array();
+  y.col(0).segment(200, 200).setConstant(7);
+  y.col(1) = even_noise(random, 600);
+  y.col(2) = y.col(0) - 3 * y.col(1);
+  y.col(3).setConstant(5);
   const Changes edges{200, 400};
   for (const auto& found : {seam::detect(ones(600), y, seam::MeanVar{}), seam::detect(ones(600), y, seam::Var{})}) {
     CHECK(found.change_points.size() == 2);
@@ -115,12 +113,9 @@ TEST_CASE("a flat stretch or a singular covariance gives a finite cost and no bu
 TEST_CASE("a change that only the correlation reveals is found, and laid to its response", "[model]") {
   Random random(154);
   MatrixXd y(600, 3);
-  for (Index row = 0; row < y.rows(); ++row) {
-    const double common = random.normal();
-    y(row, 0) = 1e6 * random.normal();
-    y(row, 1) = 1e-6 * (common + (row >= 250 ? 0.6 : 0));
-    y(row, 2) = 1e8 + common + 0.05 * random.normal();
-  }
+  const VectorXd common = even_noise(random, 600);
+  y << 1e6 * even_noise(random, 600), 1e-6 * common, 1e8 + (common + 0.05 * even_noise(random, 600)).array();
+  y.col(1).tail(350).array() += 0.6e-6;
   const seam::Segmentation found = seam::detect(ones(600), y, seam::MultiLinear{});
   REQUIRE(found.change_points == Changes{250});
   CHECK(found.contributions.front()[1] > 0.8);

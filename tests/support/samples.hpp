@@ -1,7 +1,10 @@
 #pragma once
 
+#include <bitset>
+#include <cmath>
 #include <cstdint>
 #include <cstdlib>
+#include <numbers>
 #include <seam/seam.hpp>
 #include <vector>
 
@@ -37,6 +40,20 @@ template <>
 inline constexpr Design::Model model_of<seam::Poisson> = Design::Model::poisson;
 
 inline MatrixXd ones(Index rows) { return MatrixXd::Ones(rows, 1); }
+
+/// Standard normal noise to which chance adds no change: every ten rows take one draw from each tenth of the
+/// distribution. A test on it can ask for the very answer, whatever the seed.
+inline VectorXd even_noise(Random& random, Index rows) {
+  VectorXd noise(rows);
+  std::bitset<10> taken;
+  for (double& value : noise) {
+    if (taken.all()) taken.reset();
+    const auto tenth = [&] { return static_cast<std::size_t>(5 * std::erfc(value / std::numbers::sqrt2)); };
+    for (value = random.normal(); taken.test(tenth());) value = random.normal();
+    taken.set(tenth());
+  }
+  return noise;
+}
 
 /// An intercept and normal predictors, whose coefficients are drawn afresh about every `spacing` rows.
 inline seam::Simulation random_sample(Design::Model model, Random& random, Index rows, Index columns,
