@@ -15,7 +15,7 @@ double first_shape(Rows rows, L loss) {
   for (Index row = 0; row < rows.count; ++row) total += rows.y[row];
   const double mean = total / real(rows.count);
   loss.family.set_shape(Internal{}, like_poisson * mean);
-  whiten(rows);
+  to_working_columns(rows);
   const double excess = block_spread(LinearTerms(rows, AnyLoss::of(loss))).variance() - 1;
   return mean / (std::max)(excess, 1 / like_poisson);
 }
@@ -30,7 +30,8 @@ Engine engine_for(L loss, const How& method, const Rows& rows, Spec& spec, Conte
     constexpr double converged = 1e-3;
     if (!spec.shape && lacks_shape(loss)) {
       loss.family.set_shape(Internal{}, 1);
-      const Rows with_terms = checked(add_terms(rows, factory_of(loss), spec).rows, loss);
+      Rows with_terms = checked(add_terms(rows, factory_of(loss), spec).rows, loss);
+      share_working_columns(with_terms);
       Spec trial = spec;
       trial.outliers = false;
       trial.lags = trial.season = 0;

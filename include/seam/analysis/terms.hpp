@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "seam/inference/warnings.hpp"
+#include "seam/model/design/lags.hpp"
 #include "seam/model/shared.hpp"
 
 // The first step of a run: the rows get the terms that a `Spec` names.
@@ -85,12 +86,16 @@ inline Regression add_terms(Rows rows, const LossTraits& loss, const Spec& spec)
   require_meaning(rows, loss, spec);
   const bool sharing = shares(rows, spec);
   if (loss.mean && (spec.outliers || spec.lags > 0 || sharing)) rows = loss.mean->checked(std::move(rows));
+  const bool searches_again = sharing || spec.long_run;
+  if (searches_again) share_working_columns(rows);
   Regression terms{.rows = std::move(rows)};
   terms.raw_exposure = loss.mean && loss.mean->has_log_link() && is_raw_exposure(terms.rows);
   if (spec.outliers)
     terms.outliers = sharing ? outliers_beside_shared(terms.rows, loss, spec) : outliers_of(terms.rows, loss);
   for (const Index row : terms.outliers) terms.rows.set_aside(row);
   if (spec.lags > 0) add_lags(terms.rows, spec.lags, loss.mean);
+  // Lags have made x anew.
+  if (searches_again) share_working_columns(terms.rows);
   terms.rows.x.remember_level();
   if (sharing) terms.rows = terms.shared.emplace(std::move(terms.rows), loss, spec).start();
   return terms;

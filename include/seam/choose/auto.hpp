@@ -150,7 +150,8 @@ inline bool has_wild_values(Rows rows) { return !clip(rows, AnyLoss::of(Linear{}
 /// Proposes a few models, searches each, and keeps the one that explains the rows best. Whatever `given` sets is
 /// obeyed.
 template <Method M>
-Trial choose(const Rows& rows, const Spec& given, Context& context) {
+Trial choose(Rows rows, const Spec& given, Context& context) {
+  share_working_columns(rows);
   Spec plain = given;
   plain.model = given.log ? Spec::Model::linear : model_for(rows, AnyLoss::of(Poisson{}));
   plain.long_run = false;

@@ -7,8 +7,8 @@
 
 #include "seam/core/constants.hpp"
 #include "seam/core/spec.hpp"
+#include "seam/model/design/design.hpp"
 #include "seam/model/dispersion.hpp"
-#include "seam/model/whiten.hpp"
 
 // Whether the response holds measurements, counts, or successes.
 namespace seam::detail {
@@ -17,7 +17,7 @@ namespace seam::detail {
 /// their mean. If they reach 0 they may be overdispersed too, since they have no logarithm to model instead.
 inline bool scatters_as_counts(Rows rows, const AnyLoss& poisson) {
   const bool reaches_zero = least_of(rows.y.column()) == 0;
-  whiten(rows);
+  to_working_columns(rows);
   const Spread spread = block_spread(LinearTerms(rows, poisson));
   if (spread.freedom < 1) return false;
   const double limit = (std::min)(1.25 + 3 * std::sqrt(2 / spread.freedom), 2.0);

@@ -22,6 +22,9 @@ inline constexpr Index rows_for_a_harmonic = 8;
 inline constexpr double octave_deviate = 2.33;
 /// The passes of a season's fit. Under a link each moves η by at most 1, so there are twice as many.
 inline constexpr int season_passes = 4;
+/// They end sooner once the next would move the rows by less than this sum of squares, in units of the noise. The
+/// sampling error of each coefficient moves them by 1.
+inline constexpr double season_converged = 0.1;
 /// The seasons are fitted again for the changes at most this often. The changes nearly always recur sooner.
 inline constexpr int season_refits = 3;
 /// A season that is fitted without a step echoes it, at a third of its size or less, and so a tenth of its gain.

@@ -84,7 +84,8 @@ class Harmonics {
 
   /// One step of generalised least squares on the standardised residuals `z`, which it brings up to date. `roots` is
   /// what a unit of effect moves each by. The noise has `freedom` degrees of freedom, if all the waves are fitted.
-  void step(std::vector<double>& z, Run roots, const Whitening& whiten, double freedom, double longest) {
+  /// Returns the sum of the squares of the rows' moves, in units of that noise.
+  double step(std::vector<double>& z, Run roots, const Whitening& whiten, double freedom, double longest) {
     const std::vector<double> white = whiten(z);
     const std::vector<double> pulls = whiten.back(white);
     std::vector<double> by_phase(effects_.size());
@@ -111,7 +112,9 @@ class Harmonics {
     shrink(target, precisions, variance);
     const std::vector<double> old = std::exchange(effects_, plan_->synthesise(waves_, plan_->used));
     for (std::size_t row = 0; row < z.size(); ++row)
-      z[row] -= roots[row] * (effects_[at(plan_->phases[row])] - old[at(plan_->phases[row])]);
+      moved[row] = roots[row] * (effects_[at(plan_->phases[row])] - old[at(plan_->phases[row])]);
+    add_multiple(-1, moved, z.data());
+    return dot(moved, moved) / variance;
   }
 
   [[nodiscard]] Index size() const { return 2 * size_of(waves_); }
@@ -137,9 +140,12 @@ class Harmonics {
         circle.push_back(std::polar(1.0, 2 * std::numbers::pi * real(bin) / real(bins)));
       for (std::size_t lag = 0; lag <= Whitening::order; ++lag) {
         std::vector<double> shares(at(bins));
-        for (std::size_t row = lag; row < phases.size(); ++row) {
+        // Evenly spaced rows are all the same phase apart, so they are counted in runs.
+        for (std::size_t row = lag, end = lag; row < phases.size(); row = end) {
           const Index apart = phases[row] - phases[row - lag];
-          shares[at(apart < 0 ? apart + bins : apart)] += 1 / real(size_of(phases) - static_cast<Index>(lag));
+          while (end < phases.size() && phases[end] - phases[end - lag] == apart) ++end;
+          shares[at(apart < 0 ? apart + bins : apart)] +=
+              static_cast<double>(end - row) / static_cast<double>(phases.size() - lag);
         }
         lagged[lag] = analyse(shares, nonzero(shares));
       }

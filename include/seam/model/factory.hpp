@@ -5,7 +5,6 @@
 #include <optional>
 #include <utility>
 
-#include "seam/model/columns.hpp"
 #include "seam/model/concepts.hpp"
 #include "seam/model/general.hpp"
 #include "seam/model/joinpoint.hpp"
@@ -38,8 +37,7 @@ struct ModelFactory : LossTraits {
 
 template <Reportable M, class... Parts>
 ModelFactory<M> factory_from(const LossTraits& traits, const Parts&... parts) {
-  return {traits, [parts..., sloped = traits.continuous](Rows rows, const ModelSettings& settings) {
-            if (settings.trend && !sloped) add_trend(rows);
+  return {traits, [parts...](Rows rows, const ModelSettings& settings) {
             return std::make_unique<const M>(std::move(rows), parts..., settings);
           }};
 }
@@ -66,8 +64,7 @@ auto factory_of(const L& loss) {
     ModelFactory<LinearModel> factory = factory_from<LinearModel>({.mean = any}, any);
     if constexpr (RobustLoss<L>) {
       factory.make = [loss, any](Rows rows, ModelSettings settings) {
-        if (settings.trend) add_trend(rows);
-        if (!settings.dispersion) settings.dispersion = robust_dispersion(rows, loss);
+        if (!settings.dispersion) settings.dispersion = robust_dispersion(rows, loss, settings.trend);
         return std::make_unique<const LinearModel>(std::move(rows), any, settings);
       };
     }

@@ -7,6 +7,7 @@
 #include "seam/fit/bounds/plain.hpp"
 #include "seam/fit/smooth/general_terms.hpp"
 #include "seam/model/description.hpp"
+#include "seam/model/design/design.hpp"
 
 namespace seam::detail {
 
@@ -15,7 +16,7 @@ template <GeneralLoss L>
 class GeneralModel {
  public:
   GeneralModel(Rows rows, const L& loss, const ModelSettings& settings)
-      : rows_(checked(std::move(rows), loss)),
+      : rows_(checked(with_trend(std::move(rows), settings.trend), loss)),
         dispersion_(settings.dispersion.value_or(1)),
         terms_(rows_, loss, 1 / dispersion_) {
     require(rows_.offset.empty(), "an offset needs a loss of the linear predictor; pass it as a column of x");

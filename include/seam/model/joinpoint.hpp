@@ -6,9 +6,8 @@
 #include <vector>
 
 #include "seam/fit/line.hpp"
-#include "seam/model/columns.hpp"
 #include "seam/model/description.hpp"
-#include "seam/model/whiten.hpp"
+#include "seam/model/design/design.hpp"
 
 namespace seam::detail {
 
@@ -22,8 +21,7 @@ class JoinpointModel {
     span_ = rows_.time(rows_.count - 1) - origin_;
     require(rows_.count == 1 || (is_finite(span_) && span_ != 0), "a broken line needs rows at more than one time");
     if (span_ == 0) span_ = 1;
-    add_trend(rows_);
-    whiten(rows_);
+    to_working_columns(rows_, true);
     units_ = choose_units(rows_, squares, settings.dispersion, [&] {
       // A line carries its rounding errors through all of its rows, so they must stay further below the noise.
       const double least = 1e5 * least_deviation(rows_);

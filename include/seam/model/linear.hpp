@@ -9,7 +9,7 @@
 #include "seam/fit/sums/level_sums.hpp"
 #include "seam/fit/sums/mean.hpp"
 #include "seam/model/description.hpp"
-#include "seam/model/whiten.hpp"
+#include "seam/model/design/design.hpp"
 
 namespace seam::detail {
 
@@ -18,7 +18,7 @@ class LinearModel {
  public:
   LinearModel(Rows rows, const AnyLoss& loss, const ModelSettings& settings)
       : rows_(loss.checked(std::move(rows))),
-        basis_(whiten(rows_, settings.threads)),
+        basis_(to_working_columns(rows_, settings.trend, settings.threads)),
         units_(units_for(loss, settings.dispersion)),
         terms_(rows_, loss, units_.scale, settings.threads),
         quick_terms_(terms_.quick()),
@@ -57,11 +57,9 @@ class LinearModel {
                                            : std::nullopt;
   }
 
-  /// The number of working columns that the user's first `columns` gave.
-  [[nodiscard]] Index rank_of_first(Index columns) const {
-    return static_cast<Index>(std::lower_bound(basis_.source.begin(), basis_.source.end(), columns) -
-                              basis_.source.begin());
-  }
+  /// The user's columns and any trend, and the number of working columns that the first `columns` of those gave.
+  [[nodiscard]] Index user_columns() const { return basis_.to_user.rows(); }
+  [[nodiscard]] Index rank_of_first(Index columns) const { return size_of(basis_.of_first(columns).source); }
 
   void to_user(const Eigen::VectorXd& theta, Eigen::VectorXd& coefficients) const {
     multiply(basis_.to_user, theta, coefficients);

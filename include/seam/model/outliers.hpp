@@ -8,7 +8,7 @@
 
 #include "seam/fit/smooth/linear_terms.hpp"
 #include "seam/fit/smooth/newton_fitter.hpp"
-#include "seam/model/whiten.hpp"
+#include "seam/model/design/design.hpp"
 
 // What can be told of the noise before any search, from each row and its neighbours.
 namespace seam::detail {
@@ -60,7 +60,7 @@ inline Remainder remainder_of(const Rows& given, const AnyLoss& loss) {
   const bool level = given.is_level();
   if (level && loss.in_noise_units()) return plain_remainder(given);
   Rows rows = given;
-  whiten(rows);
+  to_working_columns(rows);
   const LinearTerms terms(rows, loss.pilot());
   NewtonFitter fitter(terms);
   const Index blocks = level ? 1 : (std::max)(Index{1}, rows.count / (std::max)(Index{50}, 10 * terms.size()));

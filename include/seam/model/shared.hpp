@@ -87,10 +87,9 @@ class SharedTerms {
     return variance > 0 ? variance : 1;
   }
 
-  /// One response, with all its columns. A continuous line is one segment, with a column for each bend.
-  [[nodiscard]] Rows widened(Index response, const Segmentation& found, bool trend, bool bends) const {
-    Rows wide = rows_.response(response);
-    if (trend) add_trend(wide);
+  /// The rows with all their columns. A continuous line is one segment, with a column for each bend.
+  [[nodiscard]] Rows widened(const Segmentation& found, bool trend, bool bends) const {
+    Rows wide = with_trend(rows_, trend);
     Index column = wide.add_columns((bends ? size_of(found.change_points) : 0) + columns_.cols());
     for (std::size_t index = 0; bends && index < found.change_points.size(); ++index, ++column) {
       const Index bend = found.change_points[index];
@@ -98,12 +97,19 @@ class SharedTerms {
       for (Index row = bend; row < wide.count; ++row) hinge[row] = wide.time(row) - wide.time(bend);
     }
     for (Index j = 0; j < columns_.cols(); ++j) std::copy_n(&columns_(0, j), wide.count, wide.x.edit(column + j));
-    if (!loss_.joint) return wide;
-    double* const weights = wide.edit_weights();
-    for (const Segment& segment : found.segments)
-      divide(wide.weights.part({segment.begin, segment.end}), variance_of(response, segment, found),
-             weights + segment.begin);
+    if (wide.responses() > 1) share_working_columns(wide);
     return wide;
+  }
+
+  /// One response. Under a joint model, each segment's rows are weighted by their precision.
+  [[nodiscard]] Rows weighted(const Rows& rows, Index response, const Segmentation& found) const {
+    Rows one = rows.response(response);
+    if (!loss_.joint) return one;
+    double* const weights = one.edit_weights();
+    for (const Segment& segment : found.segments)
+      divide(one.weights.part({segment.begin, segment.end}), variance_of(response, segment, found),
+             weights + segment.begin);
+    return one;
   }
 
   Rows fit(const Segmentation& found, bool trend, bool bends) {
@@ -111,13 +117,15 @@ class SharedTerms {
     values_.clear();
     errors_.clear();
     added_errors_.assign(bends ? 0 : changes_.size() + 1, {});
-    ModelSettings settings;
+    // A season adds no column, so its fit has the working columns of the search.
+    const bool adds_columns = bends || !only_a_season();
+    const Rows wide = adds_columns ? widened(found, trend, bends) : rows_;
+    ModelSettings settings{.trend = trend && !adds_columns};
     if (!found.segments.empty()) settings.dispersion = found.dispersion;
     Rows adjusted = rows_;
     for (Index response = 0; response < rows_.responses(); ++response) {
-      Rows wide = widened(response, found, trend, bends);
-      const Index own = wide.x.cols() - columns_.cols();
-      const LinearModel model(std::move(wide), *loss_.mean, settings);
+      const LinearModel model(weighted(wide, response, found), *loss_.mean, settings);
+      const Index own = model.user_columns() - columns_.cols();
       SeasonalTerms terms(model.terms(), phases_, size_of(present_));
       const SharedFit fit(terms, model.rank_of_first(own), changes_);
       const std::vector<double> all = to_user(model, terms, fit.theta(0));

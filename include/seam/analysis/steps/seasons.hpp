@@ -113,38 +113,53 @@ class Seasons {
   void fit(Rows rows, const Engine& engine, Spec spec, const Positions& changes) {
     const bool linked = !engine.mean->in_noise_units();
     spec.changes.reset();
+    double last_moved = 0;
     for (int pass = 0; pass < (linked ? 2 : 1) * steps::season_passes && !listed_.empty(); ++pass) {
       const Segmentation found = engine.segmenter(rows, spec, 1)->fit(changes, true).found;
       spec.dispersion = found.dispersion;
       add_to(rows, -1);
-      for (Index j = 0; j < rows.responses(); ++j) step(j, rows, found, linked ? 1 : never, *engine.mean);
+      double moved = 0;
+      for (Index j = 0; j < rows.responses(); ++j)
+        moved = (std::max)(moved, step(j, rows, found, linked ? 1 : never, *engine.mean));
+      // The moves shrink geometrically, so the last two foretell the next.
+      if (moved * (pass > 0 ? moved / last_moved : 1) < steps::season_converged) break;
+      last_moved = moved;
       add_to(rows);
     }
   }
 
  private:
-  void step(Index response, const Rows& rows, const Segmentation& found, double longest, const AnyLoss& loss) {
+  /// Returns the sum of the squares of the rows' moves, in units of the noise.
+  double step(Index response, const Rows& rows, const Segmentation& found, double longest, const AnyLoss& loss) {
     std::vector<double> z(at(rows.count));
     std::vector<double> roots(z.size());
-    const double unit = loss.in_noise_units() ? largest_size(rows.y.column(response)) + 1e-300 : 1;
-    for (Index row = 0, at_fit = response * rows.count; row < rows.count; ++row, ++at_fit) {
-      const Linearised local = linearised(loss, found.fitted[at_fit]);
-      const double root = std::sqrt(rows.weight(row) * local.information) / unit;
-      roots[at(row)] = root;
-      z[at(row)] = root * found.residuals[at_fit] / local.slope;
+    const Range own_rows{response * rows.count, (response + 1) * rows.count};
+    const Run fitted = run_of(found.fitted, own_rows);
+    const Run residuals = run_of(found.residuals, own_rows);
+    const bool measured = loss.in_noise_units();
+    const double per_unit = measured ? 1 / (largest_size(rows.y.column(response)) + 1e-300) : 1;
+    for (std::size_t row = 0; row < z.size(); ++row) {
+      roots[row] = rows.weights.empty() ? per_unit : std::sqrt(rows.weights.column()[row]) * per_unit;
+      z[row] = roots[row] * residuals[row];
+      if (measured) continue;
+      const Linearised local = linearised(loss, fitted[row]);
+      roots[row] *= std::sqrt(local.information);
+      z[row] = roots[row] * residuals[row] / local.slope;
     }
     // The residuals are winsorised, since a lone spike would bias every harmonic. A spike that recurs is still fitted,
     // over several passes.
-    if (largest_size(z) < least_noise) return;
+    if (largest_size(z) < least_noise) return 0;
     pull_in_extremes(z);
 
     const Whitening whiten(z);
+    double moved = 0;
     for (std::vector<Harmonics>& pattern : patterns_) {
       Harmonics& own = pattern[at(response)];
       const Index spent = own.size() + Whitening::order +
                           found.segments.front().coefficients.size() / rows.responses() * size_of(found.segments);
-      own.step(z, roots, whiten, real((std::max)(rows.count - spent, Index{1})), longest);
+      moved += own.step(z, roots, whiten, real((std::max)(rows.count - spent, Index{1})), longest);
     }
+    return moved;
   }
 
   std::vector<Season> listed_;

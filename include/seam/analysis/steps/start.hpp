@@ -68,6 +68,7 @@ struct StartingPoint {
   static StartingPoint of(Rows rows, const Engine& engine, const Spec& spec) {
     require_steps_have_meaning(rows, engine, spec);
     if (spec.log) take_logs(rows);
+    if (spec.seasons || spec.clip) share_working_columns(rows);
     Seasons seasons = first_seasons(rows, engine, spec, spec.seasons.value_or(std::vector<Season>()));
     return {std::move(rows), std::move(seasons), engine, spec.clip};
   }

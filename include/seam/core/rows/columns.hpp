@@ -8,12 +8,17 @@
 
 namespace seam::detail {
 
+struct WorkingColumns;
+
 /// Columns of numbers, one for each of some rows. Copies share the numbers, and no copy ever sees them altered.
 ///
 /// Each column ends with at least `lane_count` spare entries, so that a whole pack can be loaded from any row, and so
 /// that the next column starts on one.
 class Columns {
  public:
+  /// Where the models of these very numbers keep what they make of them, or null. An edit or a slice has none.
+  std::shared_ptr<WorkingColumns> working;
+
   Columns() = default;
   // Rows are passed on in many places, and inlining these at each would lengthen every user's build.
   [[gnu::noinline]] Columns(const Columns&) = default;
@@ -67,6 +72,7 @@ class Columns {
   [[nodiscard]] Columns slice(Range columns) const {
     if (empty()) return {};
     Columns some = *this;
+    some.working = nullptr;
     some.first_ += columns.begin * stride_;
     some.columns_ = columns.size();
     some.known_level_ = known_level_ && !some.empty();
@@ -77,6 +83,7 @@ class Columns {
   [[gnu::noinline]] double* edit(Index j = 0) {
     if (owner_.use_count() > 1) *this = widened(0);
     known_level_ = false;
+    working = nullptr;
     return first_ + j * stride_;
   }
 

@@ -19,8 +19,10 @@ namespace seam::detail {
 template <std::same_as<JointTable> Table>
 class JointModel {
  public:
-  JointModel(const Rows& rows, Joint kind, const AnyLoss& squares, const ModelSettings& settings)
+  JointModel(Rows rows, Joint kind, const AnyLoss& squares, const ModelSettings& settings)
       : kind_(kind), dispersion_(settings.dispersion.value_or(1)) {
+    if (settings.trend) add_trend(rows);
+    if (rows.responses() > 1) share_working_columns(rows);
     std::vector<Rows> responses;
     for (Index j = 0; j < rows.responses(); ++j) {
       Rows& one = responses.emplace_back(rows.response(j));

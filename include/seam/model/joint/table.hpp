@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "seam/fit/joint/products.hpp"
+#include "seam/model/design/whiten.hpp"
 #include "seam/model/dispersion.hpp"
 #include "seam/model/outliers.hpp"
-#include "seam/model/whiten.hpp"
 
 // Turns the responses into working ones whose noise is uncorrelated, and in known units.
 namespace seam::detail {

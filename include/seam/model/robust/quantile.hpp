@@ -18,9 +18,9 @@ class QuantileModel {
  public:
   QuantileModel(Rows rows, const L& loss, const ModelSettings& settings)
       : level_(loss.level(Internal{})),
-        own_dispersion_(robust_dispersion(rows, loss)),
+        own_dispersion_(robust_dispersion(rows, loss, settings.trend)),
         linear_(std::move(rows), AnyLoss::of(loss),
-                {.dispersion = settings.dispersion.value_or(own_dispersion_), .threads = settings.threads}),
+                {settings.dispersion.value_or(own_dispersion_), settings.threads, settings.trend}),
         is_level_(linear_.rows().is_level()) {}
 
   [[nodiscard]] const Rows& rows() const { return linear_.rows(); }

@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "seam/fit/quantile/simplex.hpp"
+#include "seam/model/design/whiten.hpp"
 #include "seam/model/dispersion.hpp"
 #include "seam/model/outliers.hpp"
-#include "seam/model/whiten.hpp"
 
 namespace seam::detail {
 
@@ -62,10 +62,10 @@ inline Sorted block_residuals(const Rows& rows, double flat) {
 
 /// The dispersion that a loss reads from those residuals. Outliers, however large, do not move it.
 template <RobustLoss L>
-double robust_dispersion(Rows rows, const L& loss) {
+double robust_dispersion(Rows rows, const L& loss, bool trend) {
   const Positions weighted = rows.with_weight();
   if (size_of(weighted) < rows.count) rows = rows.subset(weighted);
-  whiten(rows);
+  to_working_columns(rows, trend);
   // The solver wants noise of about unit size.
   Rows bare = rows.response(0);
   bare.offset = {};

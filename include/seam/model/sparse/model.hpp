@@ -8,6 +8,7 @@
 
 #include "seam/fit/bounds/plain.hpp"
 #include "seam/model/description.hpp"
+#include "seam/model/design/design.hpp"
 #include "seam/model/sparse/noise.hpp"
 #include "seam/model/sparse/standardise.hpp"
 
@@ -18,7 +19,7 @@ template <Regulariser R>
 class SparseModel {
  public:
   SparseModel(Rows rows, const Penalised<AnyLoss, R>& loss, const ModelSettings& settings)
-      : rows_(loss.loss.checked(std::move(rows))),
+      : rows_(loss.loss.checked(with_trend(std::move(rows), settings.trend))),
         columns_(prepare_columns(rows_)),
         by_row_(by_row(rows_)),
         units_(measure(loss, settings)),

@@ -6,8 +6,8 @@
 #include <utility>
 #include <vector>
 
+#include "seam/model/design/whiten.hpp"
 #include "seam/model/dispersion.hpp"
-#include "seam/model/whiten.hpp"
 #include "seam/monitor/detector/constants.hpp"
 
 namespace seam::detail {

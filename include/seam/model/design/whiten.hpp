@@ -33,6 +33,12 @@ struct Basis {
     from_user(rank, j) = spread * unit;
     source.push_back(j);
   }
+
+  /// That of the user's first `columns` alone.
+  [[nodiscard]] Basis of_first(Index columns) const {
+    const std::vector<Index> kept(source.begin(), std::lower_bound(source.begin(), source.end(), columns));
+    return {block_of(to_user, columns, {0, size_of(kept)}), block_of(from_user, size_of(kept), {0, columns}), kept};
+  }
 };
 
 /// Gram-Schmidt works in place, and keeps the precision that a factorisation of X'X would square away.
@@ -72,9 +78,7 @@ inline Basis whiten_by_gram_schmidt(Rows& rows) {
   }
   require(rank > 0, "every value of x is 0; a column of ones searches for changes in the mean");
   rows.x = rows.x.slice({0, rank});
-  basis.to_user = block_of(basis.to_user, columns, {0, rank});
-  basis.from_user = block_of(basis.from_user, rank, {0, columns});
-  return basis;
+  return basis.of_first(columns);
 }
 
 /// X'X / n, in its lower triangle.

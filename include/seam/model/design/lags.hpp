@@ -5,15 +5,11 @@
 #include <optional>
 #include <vector>
 
-#include "seam/model/outliers.hpp"
+#include "seam/core/rows/rows.hpp"
+#include "seam/fit/any_loss.hpp"
 
-// The columns that the options add.
+// The columns that hold the responses' own past.
 namespace seam::detail {
-
-inline void add_trend(Rows& rows) {
-  double* const column = rows.x.edit(rows.add_columns(1));
-  for (Index row = 0; row < rows.count; ++row) column[row] = rows.time(row);
-}
 
 /// A step in time beyond which a row is missing.
 inline double gap_in_time(const Rows& rows) {
