@@ -1,3 +1,4 @@
+#include <complex>
 #include <functional>
 
 #include "support/samples.hpp"
@@ -33,6 +34,21 @@ bool is_near(const Changes& found, const Changes& truth, Index margin) {
 }
 
 }  // namespace
+
+TEST_CASE("the periodogram is that of the plain Fourier sums", "[choose]") {
+  Random random(47);
+  for (const Index size : {16, 32, 1024}) {
+    const VectorXd values = even_noise(random, 1 + random.below(size));
+    const std::vector<double> power = seam::detail::periodogram(seam::detail::run_of(values), seam::detail::at(size));
+    REQUIRE(std::ssize(power) == size / 2 + 1);
+    for (Index k = 0; k <= size / 2; ++k) {
+      std::complex<double> sum;
+      for (Index i = 0; i < values.size(); ++i)
+        sum += values[i] * std::polar(1.0, 2 * std::numbers::pi * real(i * k) / real(size));
+      REQUIRE(power[seam::detail::at(k)] == near(std::norm(sum), 1e-8));
+    }
+  }
+}
 
 TEST_CASE("A run of zeros and then of ones has one change", "[choose]") {
   for (const Index change : {60, 120, 170}) {

@@ -1,7 +1,8 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <cmath>
-#include <complex>
 #include <numbers>
 #include <vector>
 
@@ -9,63 +10,92 @@
 
 namespace seam::detail {
 
-using Complex = std::complex<double>;
+/// A complex number in each lane.
+struct ComplexPack {
+  Pack real;
+  Pack imaginary;
 
-/// The operator would check for infinities, which takes most of a transform's time.
-inline Complex times(const Complex& a, const Complex& b) {
-  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
-}
-
-/// Entry h + k is exp(-iπk / h), for each power of two h up to `most` and each k below it.
-inline std::vector<Complex> roots_of_unity(std::size_t most) {
-  std::vector<Complex> roots(2 * most, 1);
-  for (std::size_t h = 2; h <= most; h *= 2) {
-    const Complex turn = std::polar(1.0, -std::numbers::pi / static_cast<double>(h));
-    for (std::size_t k = h; k < 2 * h; k += 2) {
-      roots[k] = roots[k / 2];
-      roots[k + 1] = times(roots[k], turn);
+  /// exp(-2πi turns).
+  static ComplexPack root(const Pack& turns) {
+    ComplexPack made;
+    for (Index lane = 0; lane < lane_count; ++lane) {
+      made.real.coeffRef(lane) = std::cos(2 * std::numbers::pi * turns.coeff(lane));
+      made.imaginary.coeffRef(lane) = -std::sin(2 * std::numbers::pi * turns.coeff(lane));
     }
+    return made;
   }
-  return roots;
-}
 
-/// The discrete Fourier transform of a power of two of values, `stride` apart. Each half is finished while it is still
-/// in the cache.
-// NOLINTNEXTLINE(misc-no-recursion): each call halves the size
-inline void fourier_transform(const Complex* values, std::size_t stride, std::size_t size, const Complex* roots,
-                              Complex* out) {
-  const std::size_t half = size / 2;
-  if (half == 1) {
-    out[0] = values[0] + values[stride];
-    out[1] = values[0] - values[stride];
-    return;
+  /// That of one lane, in all.
+  [[nodiscard]] ComplexPack spread(Index lane) const {
+    return {constant<Pack>(real.coeff(lane)), constant<Pack>(imaginary.coeff(lane))};
   }
-  fourier_transform(values, 2 * stride, half, roots, out);
-  fourier_transform(values + stride, 2 * stride, half, roots, out + half);
-  for (std::size_t k = 0; k < half; ++k) {
-    const Complex turned = times(roots[half + k], out[half + k]);
-    out[half + k] = out[k] - turned;
-    out[k] += turned;
+
+  ComplexPack operator+(const ComplexPack& other) const { return {real + other.real, imaginary + other.imaginary}; }
+  ComplexPack operator-(const ComplexPack& other) const { return {real - other.real, imaginary - other.imaginary}; }
+  ComplexPack operator*(const ComplexPack& other) const {
+    return {real * other.real - imaginary * other.imaginary, real * other.imaginary + imaginary * other.real};
+  }
+};
+
+/// Replaces a power of two of values, which stand in bit-reversed order, by their discrete Fourier transform.
+SEAM_DETAIL_KERNEL inline void fourier_transform(std::vector<ComplexPack>& values) {
+  for (std::size_t half = 1; half < values.size(); half *= 2) {
+    const ComplexPack turn = ComplexPack::root(constant<Pack>(0.5 / static_cast<double>(half)));
+    for (std::size_t begin = 0; begin < values.size(); begin += 2 * half) {
+      ComplexPack root{constant<Pack>(1), constant<Pack>(0)};
+      for (std::size_t k = begin; k < begin + half; ++k, root = root * turn) {
+        const ComplexPack turned = root * values[k + half];
+        values[k + half] = values[k] - turned;
+        values[k] = values[k] + turned;
+      }
+    }
   }
 }
 
 /// The squared sizes of the transform, from frequency 0 to a half, of values that zeros pad to `size`. That is a power
-/// of two from 4 up. The even and the odd values go through one complex transform of half the size.
-inline std::vector<double> periodogram(Run values, std::size_t size) {
-  const std::size_t half = size / 2;
-  std::vector<Complex> pairs(half);
-  for (std::size_t i = 0; i < values.size(); i += 2)
-    pairs[i / 2] = {values[i], i + 1 < values.size() ? values[i + 1] : 0};
-  const std::vector<Complex> roots = roots_of_unity(half);
-  std::vector<Complex> waves(half);
-  fourier_transform(pairs.data(), 1, half, roots.data(), waves.data());
-  std::vector<double> power(half + 1);
-  for (std::size_t k = 0; k <= half; ++k) {
-    const Complex own = waves[k & (half - 1)];
-    const Complex mirrored = std::conj(waves[(half - k) & (half - 1)]);
-    const Complex odd = times(own - mirrored, {0, -1});
-    power[k] = std::norm(own + mirrored + (k < half ? times(roots[half + k], odd) : -odd)) / 4;
+/// of two from 16 up. The values are dealt out to 16 strands, which are transformed side by side as the real and the
+/// imaginary parts of the lanes. With m values in a strand, and Yₗ the transform of strand l,
+///
+///     X(k + q m) = Σₗ exp(-2πi l q / 16) exp(-2πi l k / size) Yₗ(k)
+SEAM_DETAIL_KERNEL inline std::vector<double> periodogram(Run values, std::size_t size) {
+  constexpr std::size_t strands = 2 * lane_count;
+  const std::size_t length = size / strands;
+  std::vector<ComplexPack> waves(length, {constant<Pack>(0), constant<Pack>(0)});
+  for (std::size_t first = 0, place = 0; first < values.size(); first += strands) {
+    std::array<double, strands> dealt{};
+    std::copy_n(&values[first], (std::min)(strands, values.size() - first), dealt.begin());
+    waves[place] = {load(dealt.data()), load(&dealt[lane_count])};
+    // The place counts up from its highest bit.
+    for (std::size_t bit = length / 2; bit > 0 && ((place ^= bit) & bit) == 0;) bit /= 2;
   }
+  fourier_transform(waves);
+
+  std::array<ComplexPack, strands> across;
+  for (std::size_t l = 0; l < strands; ++l)
+    across[l] = ComplexPack::root(lane_numbers() * (static_cast<double>(l) / strands));
+  std::array<ComplexPack, 2> roots{across[0], across[0]};
+  const std::array turns{ComplexPack::root(lane_numbers() / size),
+                         ComplexPack::root((lane_numbers() + lane_count) / size)};
+  std::vector<double> power(size / 2 + 1);
+  for (std::size_t k = 0; k < length; ++k) {
+    // A real strand's transform is its own mirrored conjugate, which tells the two in a lane apart. Each comes out
+    // twice.
+    const ComplexPack& own = waves[k];
+    const ComplexPack& mirrored = waves[(length - k) & (length - 1)];
+    const std::array parts{ComplexPack{own.real + mirrored.real, own.imaginary - mirrored.imaginary},
+                           ComplexPack{own.imaginary + mirrored.imaginary, mirrored.real - own.real}};
+    ComplexPack sum{constant<Pack>(0), constant<Pack>(0)};
+    for (std::size_t part = 0; part < 2; ++part) {
+      const ComplexPack turned = parts[part] * roots[part];
+      for (Index l = 0; l < lane_count; ++l) sum = sum + turned.spread(l) * across[part * lane_count + at(l)];
+      roots[part] = roots[part] * turns[part];
+    }
+    const Pack sizes = (sum.real.square() + sum.imaginary.square()) / 4;
+    for (Index q = 0; q < lane_count; ++q) power[k + at(q) * length] = sizes.coeff(q);
+  }
+  // At a frequency of a half, the strands' sums count with alternate signs.
+  const Pack sums = waves[0].real + waves[0].imaginary;
+  power.back() = std::pow((sums * across[lane_count].real).sum(), 2);
   return power;
 }
 

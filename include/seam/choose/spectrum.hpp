@@ -76,7 +76,7 @@ class Spectrum {
                                         [&](double k) { return 2 * std::cos(2 * std::numbers::pi * k * frequency); });
     Pack last = constant<Pack>(0);
     Pack before = last;
-    for (const double step : steps_) before = std::exchange(last, step + twice_cosine * last - before);
+    for (const double step : steps_) before = std::exchange(last, twice_cosine * last + (step - before));
     const Pack power = last * last + before * before - twice_cosine * last * before;
     double sum = 0;
     for (Index lane = 0; lane < lane_count && (lane == 0 || real(lane + 1) * frequency < 0.49); ++lane)

@@ -35,20 +35,17 @@ struct Whitening {
     }
   }
 
-  /// The first rows have no past, and give 0.
+  /// The first rows have no past, and give 0. So do as many places after the last.
   [[nodiscard]] std::vector<double> operator()(Run z) const {
-    std::vector<double> white(z.size());
-    for (std::size_t lag = 0; lag <= order && z.size() > order; ++lag)
-      add_multiple(taps[lag], z.subspan(order - lag, z.size() - order), &white[order]);
+    std::vector<double> white(z.size() + order);
+    for (std::size_t row = order; row < z.size(); ++row)
+      white[row] = z[row] + taps[1] * z[row - 1] + taps[2] * z[row - 2] + taps[3] * z[row - 3];
     return white;
   }
 
-  /// The filter's transpose.
-  [[nodiscard]] std::vector<double> back(Run white) const {
-    std::vector<double> z(white.size());
-    for (std::size_t lag = 0; lag <= order && z.size() > order; ++lag)
-      add_multiple(taps[lag], white.subspan(order), &z[order - lag]);
-    return z;
+  /// The filter's transpose, at one row.
+  [[nodiscard]] double back(Run white, std::size_t row) const {
+    return white[row] + taps[1] * white[row + 1] + taps[2] * white[row + 2] + taps[3] * white[row + 3];
   }
 };
 
@@ -87,21 +84,28 @@ class Harmonics {
   /// Returns the sum of the squares of the rows' moves, in units of that noise.
   double step(std::vector<double>& z, Run roots, const Whitening& whiten, double freedom, double longest) {
     const std::vector<double> white = whiten(z);
-    const std::vector<double> pulls = whiten.back(white);
     std::vector<double> by_phase(effects_.size());
-    for (std::size_t row = 0; row < z.size(); ++row) by_phase[at(plan_->phases[row])] += roots[row] * pulls[row];
+    for (std::size_t row = 0; row < z.size(); ++row)
+      by_phase[at(plan_->phases[row])] += roots[row] * whiten.back(white, row);
     const Waves scores = plan_->analyse(by_phase, plan_->used);
     const std::vector<double> precisions = plan_->precisions(whiten, dot(roots, roots));
 
     // The harmonics are orthogonal only on whole cycles with no gap, so the step gets an exact line search.
     Waves direction(scores.size());
     for (std::size_t k = 0; k < scores.size(); ++k) direction[k] = scores[k] / precisions[k];
-    std::vector<double> moves = plan_->synthesise(direction, plan_->used);
-    std::vector<double> moved(z.size());
-    for (std::size_t row = 0; row < z.size(); ++row) moved[row] = roots[row] * moves[at(plan_->phases[row])];
-    moved = whiten(moved);
-    const double length = dot(moved, white) / (dot(moved, moved) + 1e-300);
-    const double variance = (std::max)(dot(white, white) - length * dot(moved, white), 1e-300) / freedom;
+    const std::vector<double> moves = plan_->synthesise(direction, plan_->used);
+    double gain = 0;
+    double squares = 0;
+    std::array<double, Whitening::order + 1> latest{};
+    for (std::size_t row = 0; row < z.size(); ++row) {
+      latest = {roots[row] * moves[at(plan_->phases[row])], latest[0], latest[1], latest[2]};
+      // The latest move comes first, so the transpose is the filter.
+      const double moved = row < Whitening::order ? 0 : whiten.back(latest, 0);
+      gain += moved * white[row];
+      squares += moved * moved;
+    }
+    const double length = gain / (squares + 1e-300);
+    const double variance = (std::max)(dot(white, white) - length * gain, 1e-300) / freedom;
     const double taken = (std::min)(length, longest / (largest_size(moves) + 1e-300));
 
     Waves target = waves_;
@@ -111,10 +115,13 @@ class Harmonics {
     }
     shrink(target, precisions, variance);
     const std::vector<double> old = std::exchange(effects_, plan_->synthesise(waves_, plan_->used));
-    for (std::size_t row = 0; row < z.size(); ++row)
-      moved[row] = roots[row] * (effects_[at(plan_->phases[row])] - old[at(plan_->phases[row])]);
-    add_multiple(-1, moved, z.data());
-    return dot(moved, moved) / variance;
+    squares = 0;
+    for (std::size_t row = 0; row < z.size(); ++row) {
+      const double moved = roots[row] * (effects_[at(plan_->phases[row])] - old[at(plan_->phases[row])]);
+      z[row] -= moved;
+      squares += moved * moved;
+    }
+    return squares / variance;
   }
 
   [[nodiscard]] Index size() const { return 2 * size_of(waves_); }
