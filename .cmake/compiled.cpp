@@ -1,13 +1,14 @@
-// The library seam::compiled. Each of these is declared `extern` under SEAM_COMPILED.
+// The library seam::compiled. Its users see only the declarations of these.
 #include <seam/seam.hpp>
 
-namespace seam {
+namespace seam::detail {
 
-template detail::Engine detail::engine_of(const detail::ModelFactory<detail::LinearModel>&, const Fast&);
-template Report detail::analyse(const Series&, const Request&);
-template Segmentation detail::choose_and_detect(detail::Rows, const Options&, const Fast&);
-template detail::History detail::choose_history(detail::Rows, const Spec&, const Fast&);
-template detail::Stream::Model detail::model_to_watch(const Request&);
-template detail::History detail::history_to_watch(detail::Rows, const Request&);
+template Engine engine_of(const ModelFactory<LinearModel>&, const Fast&);
+template Engine chosen_engine(const Fast&, const Rows&, Spec);
+template Report analyse(const Series&, const Request&);
+template Segmentation choose_and_detect<Fast>(Rows, const Options&, const ChosenEngine&);
+template History choose_history(Rows, const Spec&, const Fast&);
+template Stream::Model model_to_watch(const Request&);
+template Watched watched_after(const Roles&, const Positions&, const Request&, double);
 
-}  // namespace seam
+}  // namespace seam::detail

@@ -6,7 +6,14 @@
 
 #include "seam/analysis/shape.hpp"
 #include "seam/analysis/weightless.hpp"
+#include "seam/choose/entry.hpp"
+#include "seam/method/exact/exact.hpp"
+#include "seam/method/pelt.hpp"
+#include "seam/method/sequential/sequential.hpp"
+
+#if !defined(SEAM_COMPILED)
 #include "seam/choose/dispatch.hpp"
+#endif
 
 namespace seam {
 
@@ -48,7 +55,8 @@ template <Matrix X, Column Y, Loss L, Method M = Fast>
 template <Method M = Fast>
 [[nodiscard]] Segmentation detect(Data data, const Auto& /*choose*/, const Options& options = {},
                                   const M& method = {}) {
-  return detail::choose_and_detect(static_cast<detail::Rows>(std::move(data)), options, method);
+  return detail::choose_and_detect<detail::DependsOn<Fast, M>>(static_cast<detail::Rows>(std::move(data)), options,
+                                                               detail::searched_by(method));
 }
 
 template <Matrix X, Column Y, Method M = Fast>
@@ -120,12 +128,5 @@ template <Matrix X, Column Y, Loss L, Method M = Fast>
                                                  const M& method = {}) {
   return penalty_path(Data(x, y), loss, low, high, options, method);
 }
-
-// `seam::compiled` defines this. It holds the two entry points that need many losses, and `Fast` for any smooth loss.
-#if defined(SEAM_COMPILED)
-extern template detail::Engine detail::engine_of(const detail::ModelFactory<detail::LinearModel>&, const Fast&);
-extern template Report detail::analyse(const Series&, const Request&);
-extern template Segmentation detail::choose_and_detect(detail::Rows, const Options&, const Fast&);
-#endif
 
 }  // namespace seam

@@ -1,5 +1,6 @@
 #include <complex>
 #include <functional>
+#include <seam/choose/fourier.hpp>
 
 #include "support/samples.hpp"
 

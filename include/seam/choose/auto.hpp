@@ -9,19 +9,14 @@
 #include <vector>
 
 #include "seam/analysis/weightless.hpp"
-#include "seam/choose/losses.hpp"
+#include "seam/choose/entry.hpp"
 #include "seam/choose/reason.hpp"
 #include "seam/choose/response.hpp"
 #include "seam/choose/season.hpp"
 #include "seam/choose/trial.hpp"
-#include "seam/method/fast/fast.hpp"
 
-namespace seam {
-
-/// In place of a loss: choose the loss, the model and the dispersion from the data. docs/method.md says how.
-struct Auto {};
-
-namespace detail {
+// `Auto`: it proposes a few models, and keeps the best.
+namespace seam::detail {
 
 /// Fills in the penalty and the minimum segment that suit a proposal. Returns false if the rows leave no room for it.
 inline bool fill_rules(const Rows& rows, Spec& spec) {
@@ -219,17 +214,14 @@ inline Choice choice_of(const Spec& spec, Options options, const Segmentation& f
   return {loss, std::move(options), std::move(reason)};
 }
 
-/// `Fast` runs the trials. `method` searches the model that wins if it can, and `Fast` does otherwise.
-template <Method M>
-Segmentation choose_and_detect(Rows all, const Options& options, const M& method) {
-  using Quick = DependsOn<Fast, M>;
+template <std::same_as<Fast> Quick>
+Segmentation choose_and_detect(Rows all, const Options& options, const ChosenEngine& final_engine) {
   Context context = context_of(options, all);
   const Spec given = spec_of(options);
   Trial best;
   return without_weightless(std::move(all), given, [&](Rows rows, Spec& spec) {
     if (spec.model == Spec::Model::automatic) spec = (best = choose<Quick>(rows, spec, context)).spec;
-    const bool can = Searches<M, JointModel<JointTable>> || !is_joint(spec, rows);
-    const Engine engine = can ? chosen_engine(method, rows, spec) : chosen_engine(Quick{}, rows, spec);
+    const Engine engine = final_engine(rows, spec);
     Solution solution = run_steps(std::move(rows), engine, spec, context, (std::max)(given.season, steps::most_phases),
                                   std::exchange(best.start, std::nullopt));
     Segmentation found = std::move(solution.fit.found);
@@ -240,5 +232,4 @@ Segmentation choose_and_detect(Rows all, const Options& options, const M& method
   });
 }
 
-}  // namespace detail
-}  // namespace seam
+}  // namespace seam::detail

@@ -7,6 +7,10 @@
 
 #include "seam/monitor/stream.hpp"
 
+#if !defined(SEAM_COMPILED)
+#include "seam/monitor/learn.hpp"
+#endif
+
 namespace seam {
 
 /// Finds changes as the rows arrive, in O(log n) time and memory for each. It is a value: a copy goes its own way.

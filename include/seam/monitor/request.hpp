@@ -1,12 +1,12 @@
 #pragma once
 
-#include <algorithm>
 #include <array>
+#include <concepts>
 #include <string_view>
 #include <utility>
 
-#include "seam/monitor/stream.hpp"
-#include "seam/series/request.hpp"
+#include "seam/monitor/labels.hpp"
+#include "seam/series/roles.hpp"
 
 // What a request means for a watch.
 namespace seam::detail {
@@ -37,44 +37,23 @@ inline void require_watchable(const Request& request) {
           "a watch takes one response; --each watches several, one by one");
 }
 
+/// The monitor of one series of a watch.
+struct Watched {
+  Stream stream;
+  OpenLabels labels{};
+  /// The history's last date and its usual step, in days, if it has dates.
+  double origin = 0;
+  double step = 0;
+};
+
+// These two are defined in learn.hpp.
+
 /// The model that a request names or implies, or else a guess.
 template <std::same_as<Request> R>
-Stream::Model model_to_watch(const R& request) {
-  using Model = Spec::Model;
-  Spec spec = request.spec;
-  Stream::Model found{.baseline = {.log = spec.log, .trend = spec.trend}};
-  if (spec.model == Model::automatic && !request.exposure.empty()) spec.model = Model::poisson;
-  if (spec.model == Model::automatic && !request.trials.empty()) spec.model = Model::logistic;
-  if (spec.model == Model::automatic && spec.log) spec.model = Model::linear;
-  if (spec.model == Model::automatic) return found.guess = guess_loss<R>, found;
-  constexpr std::array smooth{Model::linear, Model::huber,    Model::gamma, Model::poisson,
-                              Model::negbin, Model::logistic, Model::probit};
-  require(std::ranges::count(smooth, spec.model) > 0, "--model ", name_of(spec.model),
-          " cannot be watched; use linear, huber, gamma, poisson, negbin, logistic or probit");
-  require(spec.model != Model::negbin || spec.shape, "to be watched, --model negbin needs its --shape");
-  Context unused;
-  const Engine engine = named_engine(DependsOn<Fast, R>{}, Rows{}, spec, unused);
-  require_steps_have_meaning({}, engine, {.log = spec.log});
-  require(request.exposure.empty() || engine.mean->has_log_link(),
-          "an exposure needs a loss with a log link, such as Poisson");
-  found.loss = engine.mean;
-  return found;
-}
+Stream::Model model_to_watch(const R& request);
 
+/// A monitor that goes on from the end of these rows of a history.
 template <std::same_as<Request> R>
-History history_to_watch(Rows rows, const R& request) {
-  Spec spec = request.spec;
-  if (spec.model == Spec::Model::automatic) return choose_history(std::move(rows), spec, DependsOn<Fast, R>{});
-  smooth_season(spec);
-  spec.long_run = true;
-  Context unused;
-  const Engine engine = named_engine(DependsOn<Fast, R>{}, rows, spec, unused);
-  return history_of(std::move(rows), engine, spec);
-}
-
-#if defined(SEAM_COMPILED)
-extern template Stream::Model model_to_watch(const Request&);
-extern template History history_to_watch(Rows, const Request&);
-#endif
+Watched watched_after(const Roles& roles, const Positions& rows, const R& request, double false_alarm_every);
 
 }  // namespace seam::detail

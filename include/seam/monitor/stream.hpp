@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "seam/choose/response.hpp"
 #include "seam/monitor/detector/general.hpp"
 #include "seam/monitor/history.hpp"
 

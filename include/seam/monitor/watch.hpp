@@ -8,9 +8,12 @@
 #include <utility>
 #include <vector>
 
-#include "seam/analysis/report/groups.hpp"
-#include "seam/monitor/labels.hpp"
 #include "seam/monitor/request.hpp"
+#include "seam/series/time_axis.hpp"
+
+#if !defined(SEAM_COMPILED)
+#include "seam/monitor/learn.hpp"
+#endif
 
 namespace seam {
 
@@ -43,7 +46,7 @@ class Watch {
         own.responses = {response};
         const std::string name = detail::series_name(roles, request_, group.name, *response);
         try {
-          monitors_.emplace(name, learnt<R>(own, group.rows, false_alarm_every));
+          monitors_.emplace(name, detail::watched_after<R>(own, group.rows, request_, false_alarm_every));
         } catch (const Error& error) {
           if (roles.group == nullptr && !request_.each) throw;
           notes_.push_back(detail::message("group ", detail::in_quotes(name), " starts afresh: ", error.what()));
@@ -85,13 +88,7 @@ class Watch {
   [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
 
  private:
-  struct Watched {
-    detail::Stream stream;
-    detail::OpenLabels labels{};
-    /// The history's last date and its usual step, in days, if it has dates.
-    double origin = 0;
-    double step = 0;
-  };
+  using Watched = detail::Watched;
 
   static Request validated(Request request) {
     detail::validate(request);
@@ -108,22 +105,6 @@ class Watch {
                       " is no number, and a watch cannot know its levels in advance; leave it out of --predictors");
     }
     return roles;
-  }
-
-  template <class R>
-  [[nodiscard]] Watched learnt(const detail::Roles& roles, const detail::Positions& rows,
-                               double false_alarm_every) const {
-    const detail::Selection selection(roles, rows, false);
-    try {
-      detail::Rows numbers = detail::LabelledTerms(roles, selection, !request_.no_intercept).take_rows(request_.spec);
-      const double step = numbers.clock_step;
-      const double origin = step > 0 ? numbers.clock[numbers.count - 1] : 0;
-      Watched one{{detail::history_to_watch<R>(std::move(numbers), request_), false_alarm_every}, {}, origin, step};
-      one.stream.let_time_pass(detail::size_of(selection.order) - 1 - selection.kept.back());
-      return one;
-    } catch (const BadValue& bad) {
-      detail::restate(bad, roles, selection);
-    }
   }
 
   /// The row's numbers, or nothing if one is missing.

@@ -76,6 +76,22 @@ namespace detail {
 /// In the order of `Request::Method`.
 inline constexpr std::array<std::string_view, 5> method_names{"fast", "exact", "pelt", "sen", "segd"};
 
+/// An option that belongs to one model names it too.
+inline void imply_model(std::string_view option, Spec::Model model, Spec& spec) {
+  if (spec.model == Spec::Model::automatic) spec.model = model;
+  require(spec.model == model, option, " belongs to --model ", name_of(model), ", but the model is ",
+          name_of(spec.model));
+}
+
+inline void validate(Request& request) {
+  if (request.spec.quantile) imply_model("--quantile", Spec::Model::quantile, request.spec);
+  if (request.spec.shape) imply_model("--shape", Spec::Model::negbin, request.spec);
+  require(request.at.empty() || (!request.spec.changes && !request.path),
+          "--at gives the changes, so it goes with neither --changes nor --path");
+  require_non_negative("the least size", request.min_size);
+  require_non_negative("the least share", request.min_share);
+}
+
 }  // namespace detail
 
 /// As `--method` spells it.

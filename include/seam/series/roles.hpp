@@ -164,4 +164,10 @@ inline std::vector<Group> split_groups(const Roles& roles) {
   return groups;
 }
 
+/// The name of one group's series or, under `Request::each`, of one response's in it.
+inline std::string series_name(const Roles& roles, const Request& request, const std::string& group,
+                               const Variable& response) {
+  return request.each ? group + (roles.group != nullptr ? ": " : "") + response.name : group;
+}
+
 }  // namespace seam::detail

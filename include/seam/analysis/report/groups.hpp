@@ -12,13 +12,6 @@
 
 namespace seam::detail {
 
-/// An option that belongs to one model names it too.
-inline void imply_model(std::string_view option, Spec::Model model, Spec& spec) {
-  if (spec.model == Spec::Model::automatic) spec.model = model;
-  require(spec.model == model, option, " belongs to --model ", name_of(model), ", but the model is ",
-          name_of(spec.model));
-}
-
 inline void add_notes(const Roles& roles, const Request& request, const std::vector<Remarks>& remarks, Index ungrouped,
                       Report& report) {
   Remarks all;
@@ -40,21 +33,6 @@ inline void add_notes(const Roles& roles, const Request& request, const std::vec
   note(ungrouped > 0, "rows dropped because their group is missing: ", ungrouped);
   note(dropped > 0 && !request.drop_missing, "rows left out because a cell is missing: ", dropped);
   note(all.filled_cells > 0, "missing cells filled in from the same response's neighbouring rows: ", all.filled_cells);
-}
-
-inline void validate(Request& request) {
-  if (request.spec.quantile) imply_model("--quantile", Spec::Model::quantile, request.spec);
-  if (request.spec.shape) imply_model("--shape", Spec::Model::negbin, request.spec);
-  require(request.at.empty() || (!request.spec.changes && !request.path),
-          "--at gives the changes, so it goes with neither --changes nor --path");
-  require_non_negative("the least size", request.min_size);
-  require_non_negative("the least share", request.min_share);
-}
-
-/// The name of one group's series or, under `Request::each`, of one response's in it.
-inline std::string series_name(const Roles& roles, const Request& request, const std::string& group,
-                               const Variable& response) {
-  return request.each ? group + (roles.group != nullptr ? ": " : "") + response.name : group;
 }
 
 /// Searches each group, or each response in each, on as many threads as the request allows. A failure goes into its
