@@ -54,6 +54,29 @@ TEST_CASE("shared coefficients nearly always reach the best single change, and l
   CHECK(reached >= 9);
 }
 
+TEST_CASE("all the searches of a run share one copy of the predictors, and give what a fresh copy does", "[analysis]") {
+  using namespace seam::detail;
+  const auto sample = simulated({.model = Design::Model::linear, .rows = 400, .columns = 3, .changes = 1});
+  const Engine plain = engine_of(factory_of(seam::Linear{}), seam::Fast{});
+  for (const bool trend : {false, true}) {
+    std::vector<Columns> searched;
+    const Engine watched{
+        plain, [&](const Rows& rows, const seam::Spec& spec, int threads) {
+          auto made = plain.segmenter(rows, spec, threads);
+          searched.push_back(made->rows().x);
+          Rows fresh = rows;
+          fresh.x.working = nullptr;
+          CHECK(distance(made->fit({200}, false).found.segments[1].coefficients,
+                         plain.segmenter(fresh, spec, 1)->fit({200}, false).found.segments[1].coefficients) < 1e-9);
+          return made;
+        }};
+    run(static_cast<Rows>(seam::Data(sample.x, sample.y)), watched, {.trend = trend, .season = 4, .long_run = true},
+        {});
+    REQUIRE(searched.size() > 3);
+    for (const Columns& x : searched) CHECK(&x[0] == &searched.front()[0]);
+  }
+}
+
 TEST_CASE("Auto takes a calendar's season only where the rows have it", "[analysis]") {
   Random random(182);
   for (const double size : {0.0, 8.0}) {

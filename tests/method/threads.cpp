@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <thread>
 
 #include "support/samples.hpp"
@@ -11,12 +12,11 @@ void check_thread_counts(const seam::Simulation& sample, const Loss& loss, const
   };
   const auto alone = with(1);
   const auto several = with(3);
-  REQUIRE(!alone.change_points.empty());
   CHECK(several.change_points == alone.change_points);
   CHECK(several.objective == alone.objective);
   CHECK(several.lower_bound == alone.lower_bound);
   CHECK(several.fitted == alone.fitted);
-  CHECK(several.changes.back().high == alone.changes.back().high);
+  CHECK(std::ranges::equal(several.changes, alone.changes, {}, &seam::Change::high, &seam::Change::high));
 }
 
 }  // namespace

@@ -150,7 +150,8 @@ struct Signs {
   Moments moments;
   /// What a slope in each segment would gain, beyond the half that it gains by chance.
   double slope_gain = 0;
-  /// The sum of `lead_of_line` over the changes of a level.
+  /// The sum of `lead_of_line` over the changes of a level. None counts for less than -log n, or one true jump would
+  /// hide a trend on both its sides.
   double line_lead = 0;
   double noise_gain = 0;
   /// The residual that is farthest out, in root mean squares.
@@ -167,7 +168,9 @@ struct Signs {
     for (std::size_t i = 0; i < segments.size(); ++i) {
       const SlopeSums own = SlopeSums::of(z.subspan(at(segments[i].begin), at(segments[i].end - segments[i].begin)));
       if (own.length > 1) signs.slope_gain += own.product * own.product / (2 * own.squares() * variance) - 0.5;
-      if (levels && i > 0) signs.line_lead += lead_of_line(segments[i - 1], segments[i], last.then(own));
+      if (levels && i > 0)
+        signs.line_lead +=
+            (std::max)(lead_of_line(segments[i - 1], segments[i], last.then(own)), -std::log(real(rows.count)));
       last = own;
     }
     signs.noise_gain = detail::noise_gain(z, variance);
