@@ -51,6 +51,16 @@ TEST_CASE("the periodogram is that of the plain Fourier sums", "[choose]") {
   }
 }
 
+TEST_CASE("a period that only evenly spaced steps show is no season", "[choose]") {
+  Random random(48);
+  // The steps repeat every 3,000 rows, so their third harmonic has the period of the cycle.
+  seam::Data data(ones(9000), series_of(9000, [&](Index row) { return real(row / 1500 % 2) + random.normal(); }));
+  data.set_cycle(1000, series_of(9000, [](Index row) { return real(row % 1000); }));
+  const seam::Segmentation found = seam::detect(data, seam::Auto{});
+  CHECK(is_near(found.change_points, {1500, 3000, 4500, 6000, 7500}, 100));
+  CHECK_THAT(found.choice.value_or(seam::Choice{}).reason, !says("season"));
+}
+
 TEST_CASE("A run of zeros and then of ones has one change", "[choose]") {
   for (const Index change : {60, 120, 170}) {
     std::vector<double> outcomes(200, 1);

@@ -118,11 +118,19 @@ template <Method M>
 Trial best_on_scale(const Rows& rows, Spec plain, Context& context) {
   const Engine engine = chosen_engine(M{}, rows, plain);
   require_steps_have_meaning(rows, engine, plain);
-  Seasons seasons =
-      plain.seasons ? first_seasons(rows, engine, plain, *plain.seasons) : find_seasons(rows, engine, plain);
+  const bool proposed = !plain.seasons;
+  Seasons seasons = proposed ? find_seasons(rows, engine, plain) : first_seasons(rows, engine, plain, *plain.seasons);
   plain.seasons = seasons.listed();
   StartingPoint start(rows, std::move(seasons), engine, plain.clip);
   Trial best = best_shape<M>(rows, start, plain, context);
+  // Evenly spaced steps make peaks in the periodogram too. Such a season fades once the steps are in the model.
+  const auto has_faded = [&](const Season& season) {
+    return proposed && season.unit == Season::Unit::rows && std::ranges::count(best.clear_seasons, season) == 0;
+  };
+  if (std::erase_if(*plain.seasons, has_faded) > 0) {
+    start = {rows, first_seasons(rows, engine, plain, *plain.seasons), engine, plain.clip};
+    best = best_shape<M>(rows, start, plain, context);
+  }
   // Under changing noise the first fit of the seasons has other weights, so the final run must make its own.
   if (best.spec.model != Spec::Model::meanvar || plain.seasons->empty()) best.start = std::move(start);
   require_in_range(std::abs(best.score));

@@ -26,6 +26,8 @@ struct Trial {
   /// It fits every outcome or count, as one change does for a run of zeros and then of ones.
   bool perfect = false;
   Index changes = 0;
+  /// The seasons that are still highly significant beside those changes.
+  std::vector<Season> clear_seasons{};
   /// The starting point of its search, if a run of `spec` would have the same.
   std::optional<StartingPoint> start{};
 };
@@ -138,7 +140,8 @@ inline Trial try_proposal(const StartingPoint& start, const Engine& engine, cons
   Trial trial{.spec = solution.spec,
               .score = misfit_of(fit, solution.terms.rows, engine) + solution.seasons.freedom(),
               .signs = Signs::of(own, noisiest(own, fit.standardised), fit.found.segments),
-              .changes = size_of(fit.found.change_points)};
+              .changes = size_of(fit.found.change_points),
+              .clear_seasons = solution.seasons.clear()};
   trial.perfect = from_below && !fit.noisy && !engine.mean->in_noise_units();
 
   // The model's working columns are freed before the residuals are copied.
