@@ -18,7 +18,8 @@ TEST_CASE("lags are predictors, and the rows whose past is not whole still count
   seam::Data by_hand(x, y);
   by_hand.set_weights(weights);
   const seam::Segmentation found = seam::detect(lagged, seam::Linear{}, {.dispersion = 1.0, .lags = 2});
-  const seam::Segmentation expected = seam::detect(by_hand, seam::Linear{}, {.dispersion = 1.0});
+  const seam::Segmentation expected =
+      seam::detect(by_hand, seam::Linear{}, {.penalty = found.penalty, .dispersion = 1.0});
   REQUIRE(!found.change_points.empty());
   CHECK(found.change_points == expected.change_points);
   CHECK(distance(found.segments[0].coefficients, expected.segments[0].coefficients) < 1e-9);
@@ -80,11 +81,11 @@ TEST_CASE("all the searches of a run share one copy of the predictors, and give 
 TEST_CASE("Auto takes a calendar's season only where the rows have it", "[analysis]") {
   Random random(182);
   for (const double size : {0.0, 8.0}) {
-    VectorXd y(240);
+    VectorXd y = even_noise(random, 240);
     VectorXd phases(240);
     for (Index row = 0; row < y.size(); ++row) {
       phases[row] = real((row + 5) % 12);
-      y[row] = (phases[row] == 11 ? size : 0) + (row >= 100 ? 8 : 0) + (row == 171 ? 500 : 0) + random.normal();
+      y[row] += (phases[row] == 11 ? size : 0) + (row >= 100 ? 8 : 0) + (row == 171 ? 500 : 0);
     }
     seam::Data data(ones(240), y);
     data.set_cycle(12, phases);

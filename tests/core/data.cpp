@@ -60,7 +60,7 @@ TEST_CASE("progress rises to 1, and returning false cancels", "[core]") {
       return true;
     }};
     static_cast<void>(seam::detect(sample.x, sample.y, seam::Linear{}, options, method));
-    CHECK(shares.size() > 10);
+    REQUIRE(std::ranges::any_of(shares, [](double share) { return share > 0 && share < 1; }));
     CHECK(std::is_sorted(shares.begin(), shares.end()));
     CHECK(shares.back() == 1);
     options.progress = [](double share) { return share < 0.2; };

@@ -59,9 +59,7 @@ TEST_CASE("changes do not inflate the noise level, and a number overrides it", "
 TEST_CASE("flat stretches do not inflate the noise level, at any height", "[model]") {
   Random random(33);
   VectorXd y = VectorXd::Zero(600);
-  for (const Index begin : {131, 407}) {
-    for (double& value : y.segment(begin, 55)) value = 40 + random.normal();
-  }
+  for (const Index begin : {131, 407}) y.segment(begin, 55) = 40 + even_noise(random, 55).array();
   for (const double height : {0.0, 1000.0}) {
     const auto found = seam::detect(ones(600), VectorXd(y.array() + height), seam::Linear{});
     CHECK(std::abs(std::log(found.dispersion)) < 1);

@@ -143,15 +143,16 @@ TEST_CASE("Weights and offsets count", "[monitor]") {
 TEST_CASE("A predictor that the first rows lack, or that grows without end, makes no alarm", "[monitor]") {
   Random random(9);
   Monitor monitor(seam::Linear{}, hardly_ever);
+  const VectorXd noise = even_noise(random, 30'000);
   Alarms alarms;
-  for (Index row = 0; row < 30'000; ++row) {
+  for (Index row = 0; row < noise.size(); ++row) {
     const double time = 1.7e9 + static_cast<double>(row);
     const double rare = row > 300 && row % 50 == 0 ? 1 : 0;
     if (const auto alarm =
-            monitor.push({1, time, rare}, 0.01 * time + 40 * rare + random.normal() + (row < 25'000 ? 0 : 9)))
+            monitor.push({1, time, rare}, 0.01 * time + 40 * rare + noise[row] + (row < 25'020 ? 0 : 9)))
       alarms.push_back(*alarm);
   }
-  CHECK(are_near(alarms, {25'000}, 3));
+  CHECK(are_near(alarms, {25'020}, 3));
 }
 
 TEST_CASE("A general loss is watched through its gradient", "[monitor]") {
