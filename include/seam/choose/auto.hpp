@@ -42,7 +42,7 @@ inline bool fill_rules(const Rows& rows, Spec& spec) {
                     .min_segment = spec.min_segment.value_or(default_min_segment(each)),
                     .cuts = rows.cuts.empty() ? nullptr : &rows.cuts};
   return rows.count >= (spread ? 2 * rules.min_segment : each + 4) &&
-         spec.changes.value_or(0) <= size_of(rules.densest());
+         (!spec.changes || *spec.changes <= size_of(rules.densest()));
 }
 
 inline bool may_be_logged(const Rows& rows) {

@@ -24,28 +24,15 @@ class Spectrum {
     size_ = 2 * real(size_of(power_) - 1);
     constexpr double independent = 20;
     reach_ = static_cast<Index>(independent * size_ / count_);
-    for (Index centre = 0; centre < size_of(power_) + reach_ / 2; centre += reach_ / 2) {
-      const auto from = power_.begin() + (std::max)(centre - reach_, Index{0});
-      floors_.push_back(
-          median({from, power_.begin() + (std::min)(centre + reach_, size_of(power_))}) / std::numbers::ln2 + 1e-300);
-    }
+    floors_.resize(at(floor_number(size_of(power_)) + 1));
   }
 
   /// The period of the highest peak, if that is beyond chance, or of a lower peak whose harmonic it is. It is a whole
   /// number, or a multiple of `base`, if the series cannot tell it from one.
-  [[nodiscard]] std::optional<double> period(double longest, double base) const {
+  [[nodiscard]] std::optional<double> period(double longest, double base) {
     const auto lowest = static_cast<Index>(std::ceil(size_ / longest));
-    Index peak = lowest;
-    // The frequencies that share a floor are compared by their power alone.
-    for (Index begin = lowest, end = 0; begin < size_of(power_); begin = end) {
-      end = (std::min)((floor_number(begin) + 1) * (reach_ / 2) - reach_ / 4, size_of(power_));
-      const auto best =
-          static_cast<Index>(std::max_element(power_.begin() + begin, power_.begin() + end) - power_.begin());
-      if (ratio(best) > ratio(peak)) peak = best;
-    }
-    // The largest of n exponential ratios is near log n. The rest of the threshold allows for the error in the local
-    // median.
-    if (peak >= size_of(power_) || ratio(peak) < 2 * std::log(count_) + 8) return std::nullopt;
+    const Index peak = highest_peak(lowest);
+    if (peak == 0) return std::nullopt;
     // Differencing weakens a fundamental beside its harmonics. Only a few frequencies are tested for one, so a lower
     // threshold will do.
     constexpr double clear = 12;
@@ -67,11 +54,45 @@ class Spectrum {
 
  private:
   [[nodiscard]] Index floor_number(Index k) const { return (k + reach_ / 4) / (reach_ / 2); }
-  [[nodiscard]] double floor_at(Index k) const { return floors_[at(floor_number(k))]; }
-  [[nodiscard]] double ratio(Index k) const { return k < size_of(power_) ? power_[at(k)] / floor_at(k) : 0; }
+
+  /// The powers whose median gives the floor at k.
+  [[nodiscard]] Run around(Index k) const {
+    const Index centre = floor_number(k) * (reach_ / 2);
+    return {power_.begin() + (std::max)(centre - reach_, Index{0}),
+            power_.begin() + (std::min)(centre + reach_, size_of(power_))};
+  }
+
+  [[nodiscard]] double floor_at(Index k) {
+    double& floor = floors_[at(floor_number(k))];
+    if (floor == 0) floor = median({around(k).begin(), around(k).end()}) / std::numbers::ln2 + 1e-300;
+    return floor;
+  }
+
+  [[nodiscard]] double ratio(Index k) { return k < size_of(power_) ? power_[at(k)] / floor_at(k) : 0; }
+
+  /// The frequency from `lowest` up that has the highest ratio, or 0 if none is beyond chance.
+  [[nodiscard]] Index highest_peak(Index lowest) {
+    // The largest of n exponential ratios is near log n. The rest allows for the error in the local median.
+    double highest = 2 * std::log(count_) + 8;
+    Index peak = 0;
+    // The frequencies that share a floor are compared by their power alone.
+    for (Index begin = lowest, end = 0; begin < size_of(power_); begin = end) {
+      end = (std::min)((floor_number(begin) + 1) * (reach_ / 2) - reach_ / 4, size_of(power_));
+      const auto best =
+          static_cast<Index>(std::max_element(power_.begin() + begin, power_.begin() + end) - power_.begin());
+      // Counting the powers below the median that it would need rules out most peaks, far sooner than the median does.
+      const double needed = power_[at(best)] * std::numbers::ln2 / highest;
+      const Run nearby = around(best);
+      const Index below = std::count_if(nearby.begin(), nearby.end(), [&](double power) { return power < needed; });
+      if (below < size_of(nearby) / 2 || ratio(best) <= highest) continue;
+      highest = ratio(best);
+      peak = best;
+    }
+    return peak;
+  }
 
   /// The log likelihood that the first harmonics of a frequency gain, by Goertzel's recursion, one in each lane.
-  [[nodiscard]] double harmonic_power(double frequency) const {
+  [[nodiscard]] double harmonic_power(double frequency) {
     const Pack twice_cosine = each_lane(Pack(lane_numbers() + 1.0),
                                         [&](double k) { return 2 * std::cos(2 * std::numbers::pi * k * frequency); });
     Pack last = constant<Pack>(0);
@@ -86,7 +107,7 @@ class Spectrum {
   }
 
   /// The best frequency within `width` of this one, on ever finer grids.
-  [[nodiscard]] double sharpened(double frequency, double width) const {
+  [[nodiscard]] double sharpened(double frequency, double width) {
     for (int round = 0; round < 4; ++round, width /= 4) {
       std::pair best{0.0, frequency};
       for (int step = -4; step <= 4; ++step) {
@@ -102,8 +123,8 @@ class Spectrum {
   double count_;
   double size_ = 0;
   std::vector<double> power_;
-  /// The noise's power, at every half of `reach_` frequencies.
   Index reach_ = 0;
+  /// The noise's power, at every half of `reach_` frequencies. Each is 0 until it is needed.
   std::vector<double> floors_;
 };
 

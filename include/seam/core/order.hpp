@@ -59,7 +59,7 @@ inline double quantile_of(std::vector<double> values, double share) {
 
 /// Holds values around 0 within twice the size that a fiftieth of them exceed, so that a few spikes count for little.
 /// A long series gives that size from a sample of its values.
-inline void pull_in_extremes(std::vector<double>& values) {
+inline void pull_in_extremes(std::span<double> values) {
   constexpr std::size_t enough = 50000;
   // Steps of the golden ratio spread evenly over the rows, and over the phases of any season.
   const auto place = [&](double i) {

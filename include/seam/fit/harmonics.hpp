@@ -7,6 +7,7 @@
 #include <memory>
 #include <numbers>
 #include <numeric>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -82,7 +83,7 @@ class Harmonics {
   /// One step of generalised least squares on the standardised residuals `z`, which it brings up to date. `roots` is
   /// what a unit of effect moves each by. The noise has `freedom` degrees of freedom, if all the waves are fitted.
   /// Returns the sum of the squares of the rows' moves, in units of that noise.
-  double step(std::vector<double>& z, Run roots, const Whitening& whiten, double freedom, double longest) {
+  double step(std::span<double> z, Run roots, const Whitening& whiten, double freedom, double longest) {
     const std::vector<double> white = whiten(z);
     std::vector<double> by_phase(effects_.size());
     for (std::size_t row = 0; row < z.size(); ++row)

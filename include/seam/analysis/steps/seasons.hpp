@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -115,7 +116,7 @@ class Seasons {
     spec.changes.reset();
     double last_moved = 0;
     for (int pass = 0; pass < (linked ? 2 : 1) * steps::season_passes && !listed_.empty(); ++pass) {
-      const Segmentation found = engine.segmenter(rows, spec, 1)->fit(changes, true).found;
+      Segmentation found = engine.segmenter(rows, spec, 1)->fit(changes, true).found;
       spec.dispersion = found.dispersion;
       add_to(rows, -1);
       double moved = 0;
@@ -129,22 +130,22 @@ class Seasons {
   }
 
  private:
-  /// Returns the sum of the squares of the rows' moves, in units of the noise.
-  double step(Index response, const Rows& rows, const Segmentation& found, double longest, const AnyLoss& loss) {
-    std::vector<double> z(at(rows.count));
-    std::vector<double> roots(z.size());
-    const Range own_rows{response * rows.count, (response + 1) * rows.count};
-    const Run fitted = run_of(found.fitted, own_rows);
-    const Run residuals = run_of(found.residuals, own_rows);
+  /// Returns the sum of the squares of the rows' moves, in units of the noise. The working residuals z, and the roots
+  /// of their weights, are written over the response's residuals and fitted values.
+  double step(Index response, const Rows& rows, Segmentation& found, double longest, const AnyLoss& loss) {
+    const std::span z(&found.residuals[response * rows.count], at(rows.count));
+    const std::span roots(&found.fitted[response * rows.count], at(rows.count));
     const bool measured = loss.in_noise_units();
     const double per_unit = measured ? 1 / (largest_size(rows.y.column(response)) + 1e-300) : 1;
     for (std::size_t row = 0; row < z.size(); ++row) {
-      roots[row] = rows.weights.empty() ? per_unit : std::sqrt(rows.weights.column()[row]) * per_unit;
-      z[row] = roots[row] * residuals[row];
-      if (measured) continue;
-      const Linearised local = linearised(loss, fitted[row]);
-      roots[row] *= std::sqrt(local.information);
-      z[row] = roots[row] * residuals[row] / local.slope;
+      double root = rows.weights.empty() ? per_unit : std::sqrt(rows.weights.column()[row]) * per_unit;
+      if (!measured) {
+        const Linearised local = linearised(loss, roots[row]);
+        root *= std::sqrt(local.information);
+        z[row] /= local.slope;
+      }
+      roots[row] = root;
+      z[row] *= root;
     }
     // The residuals are winsorised, since a lone spike would bias every harmonic. A spike that recurs is still fitted,
     // over several passes.
