@@ -96,3 +96,27 @@ TEST_CASE("Auto takes a calendar's season only where the rows have it", "[analys
     if (size > 0) CHECK(found.shared[11] == near(size * 11 / 12, 0.7));
   }
 }
+
+TEST_CASE("a proof does not outlast a change that the check drops", "[analysis]") {
+  Random random(183);
+  for (const bool trend : {false, true}) {
+    VectorXd y = even_noise(random, 200);
+    y.tail(80).array() += 20;
+    seam::Series series;
+    series.add("y", std::vector(y.begin(), y.end()));
+    const auto search = [&](double dispersion, bool check) {
+      seam::Request request;
+      request.spec = {.model = seam::Spec::Model::linear, .trend = trend, .dispersion = dispersion, .check = check};
+      request.method = seam::Request::Method::exact;
+      return seam::detect(series, request).findings.front().segmentation;
+    };
+    CHECK(search(2, true).optimal);
+    // So low a dispersion gives false changes, which the check drops.
+    const seam::Segmentation best = search(0.01, false);
+    const seam::Segmentation checked = search(0.01, true);
+    REQUIRE(checked.change_points.size() < best.change_points.size());
+    CHECK(best.optimal);
+    CHECK(!checked.optimal);
+    CHECK(checked.lower_bound == near(best.lower_bound, 1e-6));
+  }
+}

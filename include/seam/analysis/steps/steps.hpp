@@ -71,9 +71,10 @@ inline Solution solve_with_seasons(const StartingPoint& start, const Engine& eng
 inline void check_changes(const Engine& engine, Solution& solution) {
   if (!solution.spec.check || solution.spec.changes || solution.proof.changes.empty()) return;
   const Segmenter& segmenter = *solution.segmenter;
-  Positions passed =
-      LocalCheck(segmenter, segmenter.fit(solution.proof.changes, false), solution.has_predictors(), engine.measured())
-          .passed();
+  Fit searched = segmenter.fit(solution.proof.changes, false);
+  // What was proved is the objective of these changes, which fewer will not reach.
+  solution.proof.objective = (std::min)(solution.proof.objective, searched.found.objective);
+  Positions passed = LocalCheck(segmenter, std::move(searched), solution.has_predictors(), engine.measured()).passed();
   solution.dropped = size_of(solution.proof.changes) - size_of(passed);
   solution.proof.changes = std::move(passed);
 }
