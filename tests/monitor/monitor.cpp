@@ -148,8 +148,7 @@ TEST_CASE("A predictor that the first rows lack, or that grows without end, make
   for (Index row = 0; row < noise.size(); ++row) {
     const double time = 1.7e9 + static_cast<double>(row);
     const double rare = row > 300 && row % 50 == 0 ? 1 : 0;
-    if (const auto alarm =
-            monitor.push({1, time, rare}, 0.01 * time + 40 * rare + noise[row] + (row < 25'020 ? 0 : 9)))
+    if (const auto alarm = monitor.push({1, time, rare}, 0.01 * time + 40 * rare + noise[row] + (row < 25'020 ? 0 : 9)))
       alarms.push_back(*alarm);
   }
   CHECK(are_near(alarms, {25'020}, 3));
