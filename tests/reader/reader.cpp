@@ -99,14 +99,14 @@ TEST_CASE("thousands are separated only into groups of three") {
   }
 }
 
-TEST_CASE("the quick path for short numbers agrees with the general one, to the bit") {
+TEST_CASE("the quick path for plain numbers agrees with the general one, to the bit") {
   std::mt19937 random(1);
   int parsed = 0;
   for (int trial = 0; trial < 20000; ++trial) {
-    std::string cell(random() % 18, ' ');
+    std::string cell(random() % 22, ' ');
     for (char& letter : cell) letter = "0123456789012345678901234567890123456789..-,"[random() % 44];
     double value = 0;
-    if (!cli::parse_short_number(cell, cli::Decimal::point, value)) continue;
+    if (!cli::parse_plain_number(cell, cli::Decimal::point, value)) continue;
     ++parsed;
     REQUIRE(cli::parse_number(cell, cli::Decimal::point) == value);
   }

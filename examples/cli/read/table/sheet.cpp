@@ -34,7 +34,7 @@ Column::Column(std::string name, std::size_t index, const ColumnSurvey& survey)
 void Column::add(std::string_view cell) {
   if (keeps_text_ && numeric()) texts_.emplace_back(cell);
   if (numeric() && !needs_unit_) {
-    if (double plain = 0; parse_short_number(cell, decimal_, plain)) return values_.push_back(plain);
+    if (double plain = 0; parse_plain_number(cell, decimal_, plain)) return values_.push_back(plain);
     if (const std::optional<double> plain = parse_number(cell, decimal_)) return values_.push_back(*plain);
   }
   if (is_missing(cell) || (kind_ != Kind::text && is_placeholder(cell))) return values_.push_back(absent);

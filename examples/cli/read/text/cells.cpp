@@ -15,23 +15,23 @@
 namespace cli {
 namespace {
 
-std::optional<double> parse_plain(std::string_view text) {
-  double value = 0;
+/// A finite number as C++ writes it.
+bool parse_literal(std::string_view text, double& value) {
 #if defined(__cpp_lib_to_chars)
   const char* const end = text.data() + text.size();
   const auto [stop, error] = std::from_chars(text.data(), end, value);
-  if (error != std::errc() || stop != end) return std::nullopt;
+  if (error != std::errc() || stop != end) return false;
 #else
   // libc++ has no from_chars for doubles. strtod takes more forms, and the command never leaves the C locale.
   if (text.empty() || text.front() == '+' || text.find_first_not_of("0123456789+-.eE") != std::string_view::npos)
-    return std::nullopt;
+    return false;
   const std::string ended(text);
   char* stop = nullptr;
   errno = 0;
   value = std::strtod(ended.c_str(), &stop);
-  if (*stop != '\0' || (errno == ERANGE && value == 0)) return std::nullopt;
+  if (*stop != '\0' || (errno == ERANGE && value == 0)) return false;
 #endif
-  return std::isfinite(value) ? std::optional(value) : std::nullopt;
+  return std::isfinite(value);
 }
 
 bool take_prefix(std::string_view& text, std::string_view prefix) {
@@ -98,12 +98,13 @@ std::optional<double> parse_truth(std::string_view cell) {
   return std::nullopt;
 }
 
-bool parse_short_number(std::string_view cell, Decimal decimal, double& value) {
+bool parse_plain_number(std::string_view cell, Decimal decimal, double& value) {
   static constexpr std::array powers{1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14};
   static constexpr std::array signs{1.0, -1.0};
   const auto negative = static_cast<std::size_t>(cell.starts_with('-'));
+  if (cell.size() - negative > powers.size()) return decimal == Decimal::point && parse_literal(cell, value);
+  // Up to 15 digits and their power of ten are exact doubles, so one division rounds correctly (Clinger, 1990).
   cell.remove_prefix(negative);
-  if (cell.size() > powers.size()) return false;
   std::int64_t digits = 0;
   std::size_t mark = cell.size();
   for (std::size_t i = 0; i < cell.size(); ++i) {
@@ -119,9 +120,8 @@ bool parse_short_number(std::string_view cell, Decimal decimal, double& value) {
 }
 
 std::optional<double> parse_number(std::string_view cell, Decimal decimal) {
-  if (decimal == Decimal::point) {
-    if (const std::optional<double> value = parse_plain(cell)) return value;
-  }
+  double value = 0;
+  if (decimal == Decimal::point && parse_literal(cell, value)) return value;
   std::string plain;
   if (!take_prefix(cell, "+") && (take_prefix(cell, "-") || take_prefix(cell, "\xE2\x88\x92"))) plain = "-";
   const bool leading_zero = cell.starts_with('0');
@@ -134,7 +134,7 @@ std::optional<double> parse_number(std::string_view cell, Decimal decimal) {
     take_digits(cell, plain += '.');
   }
   if (!cell.empty() && cell.front() != 'e' && cell.front() != 'E') return std::nullopt;
-  return parse_plain(plain += cell);
+  return parse_literal(plain += cell, value) ? std::optional(value) : std::nullopt;
 }
 
 std::optional<Amount> parse_amount(std::string_view cell, Decimal decimal) {

@@ -15,9 +15,9 @@ bool is_missing(std::string_view cell);
 bool is_placeholder(std::string_view cell);
 /// 1 for TRUE or yes, and 0 for FALSE or no.
 std::optional<double> parse_truth(std::string_view cell);
-/// The common case, at a third of the cost: a sign, a decimal mark and at most 15 digits. The digits
-/// and the power of ten are then exact doubles, so one division rounds correctly (Clinger, 1990).
-bool parse_short_number(std::string_view cell, Decimal decimal, double& value);
+/// The common cases of `parse_number`, at a fraction of the cost: a sign, digits and a decimal mark. Returning an
+/// optional would stall the processor at every cell.
+bool parse_plain_number(std::string_view cell, Decimal decimal, double& value);
 /// Thousands may be separated, by spaces and apostrophes too, but only into groups of three.
 std::optional<double> parse_number(std::string_view cell, Decimal decimal);
 
