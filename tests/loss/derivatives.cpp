@@ -135,6 +135,18 @@ TEST_CASE("the logistic loss matches the standard library's logarithm", "[loss]"
   }
 }
 
+TEST_CASE("a level's cost matches the standard library's logarithm at any mean", "[loss]") {
+  using seam::detail::Pack;
+  const auto sum_log_mean = [](double sum) { return seam::detail::sum_log_mean(Pack::all(1), Pack::all(sum))[0]; };
+  CHECK(sum_log_mean(0) == 0);
+  CHECK(sum_log_mean(1) == 0);
+  for (int step = 0; step <= 4000; ++step) {
+    const double size = 600 * std::exp(-step / 120.0);
+    for (const double mean : {std::exp(size), std::exp(-size)})
+      REQUIRE(sum_log_mean(mean) / (mean * std::log(mean)) == near(1, 2e-15));
+  }
+}
+
 TEST_CASE("Huber's least curvature keeps its model below the loss after any move", "[loss]") {
   Random random(7);
   for (int trial = 0; trial < 5000; ++trial) {

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <bit>
 #include <cmath>
+#include <cstdint>
+#include <numbers>
 #include <optional>
 
 #include "seam/loss/linear.hpp"
@@ -24,8 +27,21 @@ struct Level {
 /// -S² / 2W.
 SEAM_DETAIL_KERNEL inline Pack squares_cost(const Pack& weight, const Pack& sum) { return -0.5 * sum * sum / weight; }
 
-/// S log(S / W), which is 0 when S is.
-inline Pack sum_log_mean(const Pack& weight, const Pack& sum) { return sum * log((sum / weight).cwiseMax(1e-300)); }
+/// S log(S / W), which is 0 when S is. The mean's bits give it as a power of two times a factor from 1 / √2 to √2,
+/// which takes little over half the time of Eigen's logarithm.
+inline Pack sum_log_mean(const Pack& weight, const Pack& sum) {
+  constexpr auto least_factor = std::bit_cast<std::uint64_t>(std::numbers::sqrt2 / 2);
+  constexpr std::uint64_t doubling = std::uint64_t{1} << 52U;
+  constexpr int bias = 1023;
+  Pack factor = (sum / weight).cwiseMax(1e-300);
+  Pack power;
+  for (Index lane = 0; lane < lane_count; ++lane) {
+    const std::uint64_t bits = std::bit_cast<std::uint64_t>(factor.coeff(lane)) + bias * doubling - least_factor;
+    power.coeffRef(lane) = static_cast<int>(bits / doubling) - bias;
+    factor.coeffRef(lane) = std::bit_cast<double>(least_factor + bits % doubling);
+  }
+  return sum * (power * std::numbers::ln2 + twice_atanh<Pack>((factor - 1.0) / (factor + 1.0)));
+}
 
 SEAM_DETAIL_KERNEL inline Pack rate_cost(const Pack& weight, const Pack& sum) {
   return sum - sum_log_mean(weight, sum);

@@ -11,16 +11,21 @@
 namespace seam {
 namespace detail {
 
-/// log(1 + u) for u from 0 to 1, to within 1e-15. It is 2 atanh(s) + log √2, and the narrow range saves
-/// two thirds of the work of a general logarithm.
+/// log((1 + s) / (1 - s)), to within 1e-15 of itself where that ratio is within a factor √2 of 1. The narrow range
+/// saves two thirds of the work of a general logarithm.
 template <Lanes T>
-T log_one_plus(const T& u) {
-  const T s = (u + (1 - std::numbers::sqrt2)) / (u + (1 + std::numbers::sqrt2));
+T twice_atanh(const T& s) {
   const T q = s * s;
   const T r = q * q;
   const T even = 2.0 + r * (2.0 / 5 + r * (2.0 / 9 + r * (2.0 / 13 + r * (2.0 / 17))));
   const T odd = 2.0 / 3 + r * (2.0 / 7 + r * (2.0 / 11 + r * (2.0 / 15 + r * (2.0 / 19))));
-  return s * (even + q * odd) + std::numbers::ln2 / 2;
+  return s * (even + q * odd);
+}
+
+/// log(1 + u) for u from 0 to 1, to within 1e-15. It is log √2 plus the logarithm of (1 + u) / √2.
+template <Lanes T>
+T log_one_plus(const T& u) {
+  return twice_atanh<T>((u + (1 - std::numbers::sqrt2)) / (u + (1 + std::numbers::sqrt2))) + std::numbers::ln2 / 2;
 }
 
 /// exp(-a) for a from 0 to 80, to seven digits. It is 2⁻ᵏ times Taylor's series of the remainder.
