@@ -83,8 +83,8 @@ TEST_CASE("Huber's loss and the families equal brute force", "[model]") {
 TEMPLATE_TEST_CASE("outliers of any size move neither a robust scale nor the changes", "[model]", seam::RobustLinear,
                    seam::Quantile) {
   Random random(162);
-  VectorXd y(2400);
-  for (Index row = 0; row < y.size(); ++row) y[row] = random.normal() + (row >= 300 ? 3 : -3);
+  VectorXd y = even_noise(random, 2400);
+  for (Index row = 0; row < y.size(); ++row) y[row] += row >= 300 ? 3 : -3;
   const seam::Segmentation clean = seam::detect(ones(2400), y, TestType{});
   for (const double size : {50.0, 1e5, 1e9}) {
     // A high value just before the change would rightly count as its start, so none lies there.

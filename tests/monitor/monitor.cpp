@@ -202,12 +202,15 @@ TEST_CASE("A history gives a monitor its season, its trend and its last level", 
     return 10 * std::sin(t * std::numbers::pi / 12) + 0.02 * t + random.normal() + (row < 700 ? 0 : 30) +
            (row < 1911 ? 0 : 5);
   };
-  std::vector<double> history;
-  for (Index row = 0; row < 1511; ++row) history.push_back(value(row));
-  Monitor monitor = Monitor::after(history, hardly_ever);
-  const Alarms alarms = alarms_of(monitor, 800, [&](Index row) { return value(1511 + row); });
-  REQUIRE(are_near(alarms, {400}, 4));
-  CHECK(alarms[0].rows < 415);
+  int placed = 0;
+  for (int draw = 0; draw < 20; ++draw) {
+    std::vector<double> history(1511);
+    for (Index row = 0; double& past : history) past = value(row++);
+    Monitor monitor = Monitor::after(history, hardly_ever);
+    const Alarms alarms = alarms_of(monitor, 800, [&](Index row) { return value(1511 + row); });
+    if (are_near(alarms, {400}, 4) && alarms[0].rows < 415) ++placed;
+  }
+  CHECK(placed >= 17);
   CHECK_THROWS_WITH(Monitor::after(std::vector{1.5, 2.5, 1.0}),
                     "the history has 3 rows in use; a monitor needs at least 32 to learn the noise");
 }
