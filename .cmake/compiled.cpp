@@ -3,6 +3,11 @@
 
 namespace seam::detail {
 
+template <>
+bool seam_compiled_needs_the_same_vector_flags<EIGEN_MAX_ALIGN_BYTES, Register::size>() {
+  return true;
+}
+
 template Engine engine_of(const ModelFactory<LinearModel>&, const Fast&);
 template Engine chosen_engine(const Fast&, const Rows&, Spec);
 template Report analyse(const Series&, const Request&);

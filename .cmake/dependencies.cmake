@@ -43,6 +43,13 @@ macro(seam_need_json)
   endif()
 endmacro()
 
+macro(seam_need_date)
+  find_package(date 3 QUIET)
+  if(NOT TARGET date::date)
+    seam_fetch_headers(date::date include date https://github.com/HowardHinnant/date.git v3.0.1)
+  endif()
+endmacro()
+
 macro(seam_need_catch)
   find_package(Catch2 QUIET)
   if(NOT TARGET Catch2::Catch2)

@@ -1,5 +1,6 @@
 seam_need_cli11()
 seam_need_json()
+seam_need_date()
 seam_need_zlib()
 seam_use_flags()
 get_filename_component(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR} DIRECTORY)
@@ -11,7 +12,10 @@ set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 file(GLOB_RECURSE reader_sources CONFIGURE_DEPENDS read/*.cpp)
 add_library(seam_reader STATIC ${reader_sources})
 target_include_directories(seam_reader PUBLIC .)
-target_link_libraries(seam_reader PUBLIC ZLIB::ZLIB PRIVATE nlohmann_json::nlohmann_json)
+target_link_libraries(seam_reader PUBLIC ZLIB::ZLIB PRIVATE date::date nlohmann_json::nlohmann_json)
+
+# GCC 12 sees an overflow that is none in the date library's reading of a number.
+target_compile_options(seam_reader PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-stringop-overflow>)
 
 # It takes far longer to optimise than to run.
 add_library(seam_settings STATIC settings.cpp)

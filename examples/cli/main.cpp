@@ -1,6 +1,6 @@
 #include <algorithm>
 #include <exception>
-#include <filesystem>
+#include <functional>
 #include <iostream>
 #include <new>
 #include <seam/detect.hpp>
@@ -14,6 +14,7 @@
 #include "show/picture/plot.hpp"
 #include "show/table.hpp"
 #include "watch.hpp"
+#include "write/outputs.hpp"
 #include "write/progress_bar.hpp"
 #include "write/replace_file.hpp"
 
@@ -33,17 +34,25 @@ seam::Report search(const cli::Table& table, const cli::Settings& settings) {
   return report;
 }
 
-void refuse_to_overwrite(const std::string& kept, const char* option, const std::optional<std::string>& output,
-                         const char* what) {
-  std::error_code absent;
-  if (output && (std::filesystem::equivalent(*output, kept, absent) || (*output == kept && kept != "-")))
-    throw cli::Refusal(option, " names ", what, ", which it would overwrite");
+/// Writes each output whatever becomes of the others, and says whether all were written.
+bool write_all(const seam::Report& report, const cli::Settings& settings) {
+  cli::survive_failed_writes();
+  bool written = true;
+  const auto attempt = [&](bool wanted, const std::function<void()>& write) {
+    try {
+      if (wanted) write();
+    } catch (const std::exception& error) {
+      complain(error.what());
+      written = false;
+    }
+  };
+  attempt(true, [&] { cli::print(settings.json ? cli::as_json(report, settings) : cli::as_table(report, settings)); });
+  attempt(settings.plot.has_value(), [&] { cli::replace_file(*settings.plot, cli::as_svg(report, settings)); });
+  attempt(settings.fitted.has_value(), [&] { cli::replace_file(*settings.fitted, cli::as_csv(report, settings)); });
+  return written;
 }
 
 int run(const cli::Settings& settings) {
-  refuse_to_overwrite(settings.file, "--plot", settings.plot, "the input file");
-  refuse_to_overwrite(settings.file, "--fitted", settings.fitted, "the input file");
-  if (settings.plot) refuse_to_overwrite(*settings.plot, "--fitted", settings.fitted, "the file of --plot");
   cli::Source source = cli::Source::open(settings.file);
   const cli::Table table = cli::load(source, settings);
   const seam::Report report = search(table, settings);
@@ -53,16 +62,12 @@ int run(const cli::Settings& settings) {
     return "group " + cli::quote(finding.group) + ": " + finding.error;
   };
   if (std::ranges::all_of(report.findings, failed)) throw cli::Refusal(failure(report.findings.front()));
-  // The answer goes out first, so that a picture that cannot be saved does not lose it.
-  std::cout << (settings.json ? cli::as_json(report, settings) : cli::as_table(report, settings)) << std::flush;
-  if (!std::cout) throw cli::Refusal("cannot write the output");
-  if (settings.plot) cli::replace_file(*settings.plot, cli::as_svg(report, settings));
-  if (settings.fitted) cli::replace_file(*settings.fitted, cli::as_csv(report, settings));
+  if (!write_all(report, settings)) return 2;
   for (const seam::Finding& finding : report.findings) {
     if (failed(finding)) complain(failure(finding));
   }
   const auto changed = [](const seam::Finding& finding) { return !finding.reported.empty(); };
-  if (settings.fail_on_change && std::ranges::any_of(report.findings, changed)) return 3;
+  if (settings.request.fail_on_change && std::ranges::any_of(report.findings, changed)) return 3;
   return std::ranges::any_of(report.findings, failed) ? 1 : 0;
 }
 
@@ -74,6 +79,7 @@ int main(int count, char** arguments) {
   try {
     const std::optional<cli::Settings> settings = cli::parse_settings(count, arguments);
     if (!settings) return 0;
+    cli::refuse_clashes(*settings);
     return settings->watch ? cli::watch(*settings) : run(*settings);
   } catch (const std::bad_alloc&) {
     complain("there is not enough memory for this file");

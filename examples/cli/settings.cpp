@@ -40,6 +40,7 @@ struct Words {
   std::optional<std::string> at;
   std::optional<std::string> min_size;
   std::optional<std::string> direction;
+  std::optional<std::string> row_order;
   std::string model = "auto";
   std::string method = "fast";
 };
@@ -138,11 +139,11 @@ void add_search(CLI::App& app, Settings& settings, Words& words) {
 
 void add_questions(CLI::App& app, Settings& settings, Words& words) {
   app.option_defaults()->group("Known changes, and gates");
-  app.add_option("--at", words.at, "No search: size and test the changes that start here")->type_name("WHEN[,WHEN]");
+  app.add_option("--at", words.at, "Size and test the changes that start here")->type_name("WHEN[,WHEN]");
   app.add_option("--min-size", words.min_size, "Report only changes this large")->type_name("5%|NUMBER");
   add_choice(app, "--direction", words.direction, {"up", "down"}, "Report only rises, or only falls");
   app.add_option("--since", settings.request.since, "Report only changes from here on")->type_name("WHEN");
-  app.add_flag("--fail-on-change", settings.fail_on_change, "Exit with status 3 if a change is reported");
+  app.add_flag("--fail-on-change", settings.request.fail_on_change, "Exit with status 3 if a change is reported");
 }
 
 void add_input_and_output(CLI::App& app, Settings& settings, Words& words) {
@@ -154,6 +155,9 @@ void add_input_and_output(CLI::App& app, Settings& settings, Words& words) {
       ->type_name("CHARACTER");
   add_choice(app, "--decimal", words.decimal, {"point", "comma"}, "Default: what the file shows");
   add_choice(app, "--date-order", words.date_order, {"dmy", "mdy", "ymd"}, "Default: what the file shows");
+  add_choice(app, "--row-order", words.row_order, {"oldest-first", "newest-first"},
+             "How the rows run as they stand. Default: by their dates");
+
   app.option_defaults()->group("Output");
   app.add_flag("--json", settings.json, "Print one JSON object in place of the table");
   app.add_option("--plot", settings.plot, "Draw the result")->type_name("FILE.svg");
@@ -227,6 +231,8 @@ void convert(const Words& words, Settings& settings) {
   if (!settings.confidence && (settings.plot || !settings.json)) request.confidence = 0.95;
   request.fitted = settings.plot || settings.fitted;
   convert_questions(words, request);
+  if (words.row_order == "oldest-first") request.row_order = seam::Request::RowOrder::oldest_first;
+  if (words.row_order == "newest-first") request.row_order = seam::Request::RowOrder::newest_first;
   if (words.delimiter) settings.delimiter = words.delimiter->front();
   if (words.delimiter == "tab") settings.delimiter = '\t';
   if (words.delimiter == "space") settings.delimiter = any_space;

@@ -31,7 +31,7 @@ struct Settings {
   std::optional<std::string> plot;
   std::optional<std::string> fitted;
   bool stats = false;
-  bool fail_on_change = false;
+
   /// Whether --confidence was given. The table and the picture show intervals without it.
   bool confidence = false;
 

@@ -28,8 +28,9 @@ int follow(Feed& feed, std::vector<std::string> lines, Batches& batches, seam::W
     for (const seam::Alarm& alarm : news.alarms) {
       std::cout << (settings.json ? as_json(alarm) : printable(sentence(alarm, settings)) + '\n') << std::flush;
       if (!std::cout) throw Refusal("cannot write the output");
-      if (settings.fail_on_change) return 3;
+      if (settings.request.fail_on_change) return 3;
     }
+    if (!news.error.empty()) throw Refusal(news.error);
     lines.clear();
   } while (feed.read(lines));
   if (watch.skipped() > 0)

@@ -21,6 +21,7 @@ namespace seam {
 template <Loss L, Method M = Fast>
 [[nodiscard]] Segmentation detect(Data data, const L& loss, const Options& options = {}, const M& method = {}) {
   auto all = static_cast<detail::Rows>(std::move(data));
+  const detail::Heartbeat heartbeat(options.progress);
   detail::Context context = detail::context_of(options, all);
   const auto work = [&](detail::Rows rows, Spec& spec) {
     const detail::Engine engine = detail::engine_for(loss, method, rows, spec, context);
@@ -104,18 +105,17 @@ template <Loss L, Method M = Fast>
 [[nodiscard]] std::vector<PathStep> penalty_path(Data data, const L& loss, const double& low, const double& high,
                                                  const Options& options = {}, const M& method = {}) {
   auto rows = static_cast<detail::Rows>(std::move(data));
+  const detail::Heartbeat heartbeat(options.progress);
   detail::Context context = detail::context_of(options, rows);
   const detail::RowMap map{detail::Subset(rows.with_weight()), rows.count};
   const bool drops = detail::has_weightless(rows) && !detail::counts_every_row(options, std::same_as<L, Joinpoint>);
   if (drops) rows = rows.subset(map.kept.list());
   Spec spec = detail::spec_of(options);
   spec.changes.reset();
-  spec.penalty = Criterion::bic;
+  if (!options.chosen) spec.penalty = Criterion::bic;
   const detail::Engine engine = detail::engine_for(loss, method, rows, spec, context);
-  detail::Regression terms = detail::add_terms(std::move(rows), engine, spec);
-  detail::estimate_nuisance(terms, engine, spec, context);
-  std::vector<PathStep> path =
-      detail::trace_path(*engine.segmenter(std::move(terms.rows), spec, context.threads), low, high, context.progress);
+  std::vector<PathStep> path = options.chosen ? options.chosen->path(std::move(rows), engine, spec, context, low, high)
+                                              : detail::run_path(std::move(rows), engine, spec, context, low, high);
   for (PathStep& step : path) {
     if (drops) map.restore(step.change_points);
   }

@@ -33,7 +33,7 @@ seam::Variable labels_of(const SplitRows& rows, const Picks& picks, const Settin
     std::vector<std::string> parts;
     for (const std::size_t part : picks.label) parts.push_back(to_utf8(cells[picks.columns[part].index()]));
     labels.push_back(joined_date(names, parts));
-    variable.values.push_back(settings.history ? day_of(labels.back(), settings.date_order) : NAN);
+    add_instant(names.front(), labels.back(), settings.date_order, variable);
   }
   variable.label = [labels = std::move(labels)](seam::Index row) { return labels[static_cast<std::size_t>(row)]; };
   return variable;
@@ -48,7 +48,7 @@ seam::Series batch_of(const SplitRows& rows, Picks& picks, const Settings& setti
     if (index == picks.group || !column.numeric()) {
       std::vector<std::string> words;
       for (const std::vector<std::string>& cells : rows)
-        words.push_back(is_missing(cells[column.index()]) ? "" : to_utf8(cells[column.index()]));
+        words.push_back(column.is_absent(cells[column.index()]) ? "" : to_utf8(cells[column.index()]));
       series.add(column.name(), words);
       continue;
     }
@@ -110,6 +110,7 @@ Batches::Batches(const std::vector<std::string>& first, const Settings& settings
 void Batches::pick(Source& table) {
   picks_ = pick_columns(header_, survey_columns(table, header_, settings_.decimal), settings_, notes_);
   picks_.request.time.clear();
+  runs_ = BenchmarkRuns::of(header_.names());
 }
 
 std::optional<std::vector<std::string>> Batches::cells_of(const std::string& line) const {
@@ -128,8 +129,7 @@ std::optional<std::vector<std::string>> Batches::cells_of(const std::string& lin
   }
   std::vector<std::string> cells(records.cells().begin(), records.cells().end());
   while (cells.size() > names.size() && cells.back().empty()) cells.pop_back();
-  if (cells == names || is_comment(line, cells.size() > 1 && cells.size() == names.size()) || is_rule(line))
-    return std::nullopt;
+  if (cells == names || header_.takes_for_comment(line, records.cells()) || is_rule(line)) return std::nullopt;
   if (cells.size() != names.size())
     throw Refusal("has ", cells.size(), cells.size() == 1 ? " cell" : " cells", ", but ", header_.place(), " has ",
                   names.size());
@@ -144,6 +144,10 @@ seam::Series Batches::next(const std::vector<std::string>& lines, std::vector<st
     try {
       std::optional<std::vector<std::string>> cells = cells_of(line);
       if (!cells) continue;
+      if (std::vector<std::string_view> views(cells->begin(), cells->end()); runs_) {
+        if (!runs_->take(views)) continue;
+        cells = std::vector<std::string>(views.begin(), views.end());
+      }
       rows.push_back(std::move(*cells));
     } catch (const Refusal& fault) {
       faults.push_back("line " + std::to_string(lines_) + ' ' + fault.what());

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "load/load.hpp"
+#include "read/table/runs.hpp"
 
 namespace cli {
 
@@ -42,6 +43,7 @@ class Batches {
   const Settings& settings_;
   Header header_;
   Picks picks_;
+  std::optional<BenchmarkRuns> runs_;
   std::vector<std::string> notes_;
   /// The lines so far, and those at the top that are no rows.
   std::size_t lines_ = 0;

@@ -4,6 +4,7 @@
 #include <array>
 #include <iterator>
 #include <map>
+#include <seam/series/order.hpp>
 #include <set>
 #include <tuple>
 #include <utility>
@@ -74,7 +75,7 @@ class Picker {
     const std::vector<std::size_t> text =
         unpicked([](const ColumnSurvey& survey) { return survey.kind == Kind::text && !survey.measured; });
     // Beside a column that could not be read, one that only counts the rows is not what was meant.
-    if (left.size() == 1 && !text.empty() && (numbers_rows(left.front()) || surveys_[left.front()].clock)) left.clear();
+    if (left.size() == 1 && !text.empty() && counts_rows(left.front())) left.clear();
     if (left.empty()) {
       throw Refusal("no column of numbers is left to search, other than times and row numbers",
                     text.empty() ? ""
@@ -98,7 +99,7 @@ class Picker {
     std::vector<std::size_t> picks;
     std::vector<std::size_t> passed_over;
     for (const std::size_t index : unpicked(may_be_searched)) {
-      if (surveys_[index].clock || (surveys_[index].identifier && !surveys_[index].measured)) {
+      if (counts_rows(index)) {
         passed_over.push_back(index);
       } else {
         expect_numbers(index);
@@ -132,6 +133,16 @@ class Picker {
         if (!header_.names()[index].empty() || surveys_[index].first.size() > 10) found.push_back(index);
       }
     }
+    if (parts.empty() && std::ranges::none_of(found, [&](std::size_t index) {
+          return varies(index) && (surveys_[index].kind == Kind::date || surveys_[index].surely_time);
+        })) {
+      // Dates that cannot be read still label the rows, so that the library can say that it took the file's order.
+      parts = unpicked([](const ColumnSurvey& survey) {
+        return survey.kind == Kind::text && survey.identifier && !survey.measured &&
+               seam::detail::look_like_dates(survey.words);
+      });
+      parts.resize(std::min<std::size_t>(parts.size(), 1));
+    }
     if (parts.empty() && !found.empty()) {
       const auto standing = [&](std::size_t index) {
         return std::tuple(varies(index), surveys_[index].surely_time, surveys_[index].distinct);
@@ -144,6 +155,15 @@ class Picker {
     }
     for (std::size_t& index : parts) index = pick_index(index, name_of(index));
     return parts;
+  }
+
+  /// The only column of dates, if the rows are labelled by words.
+  std::optional<std::size_t> pick_dates_beside(const std::vector<std::size_t>& label) {
+    const std::vector<std::size_t> found =
+        unpicked([](const ColumnSurvey& survey) { return survey.kind == Kind::date; });
+    if (label.size() != 1 || surveys_[columns_[label.front()].index()].kind != Kind::text || found.size() != 1)
+      return std::nullopt;
+    return pick_index(found.front(), name_of(found.front()));
   }
 
   /// For a role that needs numbers. Any other cell then counts as mistyped, and is reported by its line.
@@ -192,6 +212,12 @@ class Picker {
  private:
   static bool may_be_searched(const ColumnSurvey& survey) {
     return (survey.kind == Kind::number || survey.kind == Kind::truth || survey.measured) && !survey.surely_time;
+  }
+
+  /// A name such as BM_FindById is not enough. The numbers must count too.
+  [[nodiscard]] bool counts_rows(std::size_t index) const {
+    const ColumnSurvey& survey = surveys_[index];
+    return survey.clock || header_.names()[index].empty() || (survey.identifier && !survey.measured && survey.monotone);
   }
 
   void expect_numbers(std::size_t index) {
@@ -298,6 +324,7 @@ Picks pick_columns(const Header& header, std::vector<ColumnSurvey> surveys, cons
   if (named.empty()) responses = request.each ? picker.pick_each(notes) : std::vector{picker.pick_response(notes)};
   if (!settings.predictors && settings.takes_the_rest()) picks.predictors = picker.pick_rest(notes);
   const bool needs_dates = settings.automatic() || !settings.request.at.empty() || !settings.request.since.empty();
+  if (picks.order.empty() && !settings.watch) picks.dates = picker.pick_dates_beside(picks.label);
   if (picks.order.empty() && picks.label.empty()) picks.label = picker.pick_calendar(needs_dates, notes);
   if (request.each || !request.at.empty() || !request.since.empty()) {
     const std::vector<std::size_t> row_names = picker.pick_row_names();
@@ -314,7 +341,8 @@ Picks pick_columns(const Header& header, std::vector<ColumnSurvey> surveys, cons
     for (const std::size_t index : *parts)
       picks.columns[index].keep_text(std::ranges::count(picks.predictors, index) == 0);
   }
-  if (picks.group) picks.columns[*picks.group].keep_text(false);
+  if (picks.group) picks.columns[*picks.group].name_groups();
+  if (picks.dates) picks.columns[*picks.dates].keep_text(true);
   return picks;
 }
 

@@ -20,6 +20,8 @@ struct Picks {
   /// Those of what orders the rows and of what labels them. Several make one date, as a year and a month do.
   std::vector<std::size_t> order;
   std::vector<std::size_t> label;
+  /// Beside labels that are words, the dates that say which way the rows run.
+  std::optional<std::size_t> dates;
   std::optional<std::size_t> group;
 };
 

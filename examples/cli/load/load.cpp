@@ -19,12 +19,13 @@ namespace {
 void note_layout(const Header& header, const Sheet& sheet, std::vector<std::string>& notes) {
   const std::string line = "line " + std::to_string(header.last_line);
   if (header.line == 0) notes.emplace_back("the file has no header, so its columns are named by number");
-  if (header.line > 0 && header.last_line > header.line) notes.push_back(line + " is taken for units, and left out");
+  if (header.line > 0 && header.last_line > header.line && !header.json)
+    notes.push_back(line + " is taken for units, and left out");
   if (header.line > 0 && header.names().front() == "0" && !header.json)
     notes.push_back(line + " is taken for the header that pandas gives to columns with no names");
   if (sheet.note()) notes.push_back(*sheet.note());
   const std::size_t passed = sheet.line(sheet.rows() - 1) - sheet.line(0) + 1 - sheet.rows();
-  if (header.names().size() == 1 && passed > 0) {
+  if (header.names().size() == 1 && passed > 0 && !header.json) {
     notes.push_back("empty lines, comments and rules are not counted as rows (there are " + std::to_string(passed) +
                     "); write NA for a missing value");
   }
@@ -105,7 +106,7 @@ void tabulate(const std::shared_ptr<Sheet>& sheet, Picks picks, const std::vecto
     if (column.flags() > 0)
       table.notes.push_back("flags after the numbers of column " + quote(column.name()) +
                             " are ignored: " + std::to_string(column.flags()));
-    const bool tells_time = index == order || index == label;
+    const bool tells_time = index == order || index == label || index == picks.dates;
     seam::Variable variable = variable_in(sheet, index, tells_time, index == picks.group);
     if (tells_time) read_clock({*sheet, column, surveys[column.index()], settings, index == order}, variable, table);
     if (variable.kind == seam::Variable::Kind::category) variable.levels = column.levels();

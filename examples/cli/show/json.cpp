@@ -54,6 +54,11 @@ Json estimate_json(const char* name, const seam::Estimate& estimate) {
 Json size_json(const seam::Finding& finding, const seam::Size& size) {
   Json json{{"before", size.level.before}, {"after", size.level.after}};
   json.update(estimate_json("difference", size.difference));
+  Json& kinds = json["kinds"] = Json::array();
+  for (const seam::Move& move : size.moves) {
+    if (std::count(kinds.begin(), kinds.end(), Json(name_of(move.kind))) == 0) kinds.push_back(name_of(move.kind));
+  }
+  if (size.adjusted) json["adjusted"] = estimate_json("difference", *size.adjusted);
   json["ratio"] = nullptr;
   for (const auto& [name, ratio] : {std::pair{"ratio", size.ratio}, {"odds_ratio", size.odds_ratio}}) {
     if (ratio)
@@ -119,7 +124,7 @@ void add_finding(const seam::Finding& finding, const Settings& settings, Json& j
     json["labels"] = array_of(best.change_points, [&](seam::Index change) { return finding.label(change); });
   json["sizes"] = array_of(finding.sizes, [&](const seam::Size& size) { return size_json(finding, size); });
   json["p_values"] = finding.p_values;
-  if (request.filters() || settings.fail_on_change)
+  if (request.filters() || request.fail_on_change || !request.at.empty())
     json["reported"] = array_of(finding.reported, [&](std::size_t change) { return best.change_points[change]; });
   if (settings.confidence) {
     json["intervals"] =

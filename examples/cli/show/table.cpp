@@ -1,6 +1,7 @@
 #include "show/table.hpp"
 
 #include <algorithm>
+#include <iomanip>
 #include <sstream>
 
 #include "read/text/text.hpp"
@@ -134,13 +135,30 @@ void print_path(std::ostream& out, const seam::Finding& finding) {
   print_rows(out, rows, "rrrrl");
 }
 
+/// As a POSIX shell reads it back. A control character is spelled as its bytes, which bash and zsh understand.
+std::string shell_word(const std::string& word) {
+  constexpr std::string_view plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+.,:/%@";
+  if (word.empty()) return R"("")";
+  if (word.find_first_not_of(plain) == std::string::npos) return word;
+  const bool spelled = printable(word) != word;
+  std::ostringstream quoted;
+  for (const char c : word) {
+    if (spelled && plain.find(c) == std::string_view::npos) {
+      quoted << '\\' << std::oct << std::setw(3) << std::setfill('0')
+             << static_cast<int>(static_cast<unsigned char>(c));
+    } else {
+      quoted << (c == '\'' ? R"('\'')" : std::string(1, c));
+    }
+  }
+  return (spelled ? "$'" : "'") + quoted.str() + '\'';
+}
+
 void print_choice(std::ostream& out, const seam::Finding& finding) {
   const std::size_t responses = finding.responses.size();
   out << (responses > 1 ? "The " + counted(responses, "column") + " are"
                         : "Column " + printable(quote(finding.responses[0])) + " is")
       << " read as " << finding.reason << ".\nThe same answer:";
-  for (auto word = std::ranges::find(finding.equivalent, "--model"); word != finding.equivalent.end(); ++word)
-    out << ' ' << printable(word->empty() || word->find(' ') != std::string::npos ? '"' + *word + '"' : *word);
+  for (const std::string& word : finding.equivalent) out << ' ' << shell_word(word);
   out << '\n';
 }
 
@@ -167,6 +185,17 @@ std::string particulars(const seam::Spec& spec) {
   return text + (spec.log ? ", on the log scale" : "");
 }
 
+/// The latest of the changes that were not asked about, or do not pass the filters or the gate.
+void print_unreported(std::ostream& out, const seam::Finding& finding) {
+  constexpr std::size_t most = 5;
+  std::size_t to_come = finding.sizes.size() - finding.reported.size();
+  for (std::size_t change = 0; change < finding.sizes.size(); ++change) {
+    if (!std::ranges::binary_search(finding.reported, change) && to_come-- <= most)
+      out << "  Not reported, from " << printable(when_changed(finding, change) + ": " + sentence(finding, change))
+          << '\n';
+  }
+}
+
 void print_answer(std::ostream& out, const seam::Finding& finding, const Settings& settings) {
   const seam::Segmentation& best = finding.segmentation;
   out << counted(best.change_points.size(), "change") << " in " << counted(finding.rows.size(), "row");
@@ -175,6 +204,7 @@ void print_answer(std::ostream& out, const seam::Finding& finding, const Setting
   out << '\n';
   for (const std::size_t change : finding.reported)
     out << "  From " << printable(when_changed(finding, change) + ": " + sentence(finding, change)) << '\n';
+  print_unreported(out, finding);
   out << "\nmodel " << name_of(finding.spec.model) << particulars(finding.spec) << ", method "
       << name_of(finding.method) << ", penalty " << number(best.penalty, 5) << ", dispersion "
       << number(best.dispersion) << ", minimum segment " << best.min_segment << ", objective "

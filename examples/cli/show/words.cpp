@@ -1,12 +1,15 @@
 #include "show/words.hpp"
 
 #include <cmath>
+#include <span>
 #include <vector>
 
 #include "show/format.hpp"
 
 namespace cli {
 namespace {
+
+using Moved = seam::Move::Kind;
 
 std::string percent(double share) { return number(100 * share, 2) + '%'; }
 
@@ -17,32 +20,61 @@ std::string from_to(const seam::Sides& sides, const std::string& unit = "", int 
   return "from " + number(sides.before, digits) + unit + " to " + number(sides.after, digits) + unit;
 }
 
-bool level_leads(const seam::Size& size) {
-  return size.amount == size.difference.value && (size.amount != 0 || !size.slope);
-}
-
 /// A percentage means something only between levels that are clearly above 0.
-std::string level_move(const seam::Size& size) {
-  const bool up = size.difference.value >= 0;
+std::string level_move(const seam::Move& level) {
+  const bool up = level.difference.value >= 0;
   const auto worded = [&](const seam::Estimate& move, auto format) {
     const double sign = up ? 1 : -1;
     std::string text = (up ? "up " : "down ") + format(sign * move.value);
     if (!std::isfinite(move.low + move.high)) return text;
     return text + " (" + format(up ? move.low : -move.high) + " to " + format(up ? move.high : -move.low) + ')';
   };
-  if (size.ratio && size.level.before > 0 && size.ratio->low > 0 && size.ratio->high < 10 * size.ratio->low)
-    return worded({size.ratio->value - 1, size.ratio->low - 1, size.ratio->high - 1}, percent);
-  return worded(size.difference, [](double value) { return number(value, 3); });
+  const std::optional<seam::Estimate>& ratio = level.ratio;
+  if (ratio && level.sides.before > 0 && ratio->low > 0 && ratio->high < 10 * ratio->low)
+    return worded({ratio->value - 1, ratio->low - 1, ratio->high - 1}, percent);
+  return worded(level.difference, [](double value) { return number(value, 3); });
 }
 
-std::string slope_move(const seam::Size& size) {
-  if (!size.yearly_percent) return "slope " + from_to(*size.slope);
+std::string slope_move(const seam::Size& size, const seam::Move& slope) {
+  if (!size.yearly_percent || slope.response != size.response) return "slope " + from_to(slope.sides);
   // A year is no measure for a collapse, or for the recovery from one.
   const auto is_moderate = [](double yearly) { return yearly > -90 && yearly < 900; };
   if (is_moderate(size.yearly_percent->before) && is_moderate(size.yearly_percent->after))
     return "growth " + from_to(*size.yearly_percent, "%", 2) + " a year";
-  const seam::Sides each{100 * std::expm1(size.slope->before), 100 * std::expm1(size.slope->after)};
+  const seam::Sides each{100 * std::expm1(slope.sides.before), 100 * std::expm1(slope.sides.after)};
   return "growth " + from_to(each, "%", 2) + " a row";
+}
+
+std::string in_words(const seam::Finding& finding, const seam::Size& size, const seam::Move& move) {
+  const auto term = static_cast<std::size_t>(move.term);
+  const std::string response =
+      finding.responses.size() > 1 ? finding.responses[static_cast<std::size_t>(move.response)] + ' ' : "";
+  switch (move.kind) {
+    case Moved::level:
+      return response + level_move(move);
+    case Moved::slope:
+      return response + slope_move(size, move);
+    case Moved::spread:
+      return response + "noise " + from_to(move.sides);
+    case Moved::correlation:
+      return response + "and " + finding.responses[term] + ": correlation " + from_to(move.sides, "", 2);
+    default:
+      const std::string& name = finding.coefficients[term];
+      const bool slope = move.kind == Moved::coefficients && name.find('=') == std::string::npos;
+      return name + (slope ? "'s slope " : "'s coefficient ") + from_to(move.sides);
+  }
+}
+
+/// At a known place where nothing moved, the level says so.
+std::vector<seam::Move> moves_to_tell(const seam::Size& size) {
+  if (!size.moves.empty()) return size.moves;
+  if (size.slope && size.difference.low == size.difference.high)
+    return {{.kind = Moved::slope, .response = size.response, .sides = *size.slope}};
+  return {{.kind = Moved::level,
+           .response = size.response,
+           .sides = size.level,
+           .difference = size.difference,
+           .ratio = size.ratio}};
 }
 
 }  // namespace
@@ -52,30 +84,42 @@ std::string when_changed(const seam::Finding& finding, std::size_t change) {
   return finding.time ? short_label(finding, position) : "row " + std::to_string(position + 1);
 }
 
-std::string headline(const seam::Size& size) {
-  if (level_leads(size)) return level_move(size);
-  return size.deviation ? "noise " + from_to(*size.deviation) : slope_move(size);
+std::string headline(const seam::Finding& finding, std::size_t change) {
+  return in_words(finding, finding.sizes[change], moves_to_tell(finding.sizes[change]).front());
 }
 
 std::string sentence(const seam::Finding& finding, std::size_t change) {
+  constexpr std::size_t most_moves = 3;
   const seam::Size& size = finding.sizes[change];
-  std::string text =
-      finding.responses.size() > 1 ? finding.responses[static_cast<std::size_t>(size.response)] + ' ' : "";
-  text += headline(size);
-  if (level_leads(size)) text += ", " + from_to(size.level);
-  if (size.odds_ratio) text += "; odds ratio " + number(size.odds_ratio->value, 3);
-  if (size.slope && (level_leads(size) || size.deviation)) text += "; " + slope_move(size);
-  if (size.deviation && level_leads(size)) text += "; noise " + from_to(*size.deviation);
-  if (const std::optional<seam::Estimate>& total = size.total_effect)
-    text += "; " + number(total->value) + " in all since (" + number(total->low) + " to " + number(total->high) + ')';
+  const std::vector<seam::Move> moves = moves_to_tell(size);
+  std::string text;
+  for (const seam::Move& move : std::span(moves).first(std::min(moves.size(), most_moves))) {
+    text += in_words(finding, size, move);
+    const bool leads = move.response == size.response;
+    if (move.kind == Moved::level && !size.moves.empty() && leads && size.adjusted) {
+      text += " at the same predictors";
+    } else if (move.kind == Moved::level) {
+      text += ", " + from_to(move.sides) +
+              (leads && size.odds_ratio ? "; odds ratio " + number(size.odds_ratio->value, 3) : "");
+    }
+    text += "; ";
+  }
+  if (moves.size() > most_moves) text += std::to_string(moves.size() - most_moves) + " more moved; ";
+  if (size.adjusted && !size.moves.empty()) text += "the rows' own level goes " + from_to(size.level) + "; ";
+  if (const std::optional<seam::Estimate>& total = size.total_effect) {
+    text += number(total->value) +
+            (change + 1 == finding.sizes.size() ? " in all since (" : " in all until the next change (") +
+            number(total->low) + " to " + number(total->high) + "); ";
+  }
   const double p = finding.p_values[change];
-  return text + (p < 0.001 ? "; p < 0.001" : "; p = " + number(p, 2));
+  return text + (p < 0.001 ? "p < 0.001" : "p = " + number(p, 2));
 }
 
 std::string sentence(const seam::Alarm& alarm, const Settings& settings) {
   std::string text = "Alarm at row " + std::to_string(alarm.rows);
   if (!alarm.group.empty()) text += " of " + group_title(alarm.group, settings);
-  text += (alarm.after >= alarm.before ? ": up " : ": down ") + from_to({alarm.before, alarm.after}) + " since ";
+  const std::string level = (alarm.after >= alarm.before ? ": up " : ": down ") + from_to({alarm.before, alarm.after});
+  text += (alarm.moves_level() ? level : ": new coefficients") + " since ";
   const std::string row = "row " + std::to_string(alarm.change_point + 1);
   text += alarm.label.empty() ? row : alarm.label + " (" + row + ')';
   for (Eigen::Index j = 0; j < alarm.coefficients_after.size() && alarm.coefficients_after.size() > 1; ++j)

@@ -10,9 +10,9 @@ namespace cli {
 
 /// Its label, or "row 61".
 std::string when_changed(const seam::Finding& finding, std::size_t change);
-/// What the change amounts to, as in "up 12% (9% to 15%)".
-std::string headline(const seam::Size& size);
-/// That, with the levels, any slopes or deviations, and the p-value.
+/// What moved most, as in "up 12% (9% to 15%)".
+std::string headline(const seam::Finding& finding, std::size_t change);
+/// That, with the levels, whatever else moved, and the p-value.
 std::string sentence(const seam::Finding& finding, std::size_t change);
 /// One line, for --watch.
 std::string sentence(const seam::Alarm& alarm, const Settings& settings);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <memory>
 #include <utility>
@@ -17,13 +18,19 @@ namespace seam::detail {
 /// A model of some rows, with the method that searches it.
 class Segmenter {
  public:
+  explicit Segmenter(Positions known) : known_(std::move(known)) {}
   virtual ~Segmenter() = default;
 
   /// In the model's own units.
   [[nodiscard]] virtual const Rows& rows() const = 0;
   [[nodiscard]] virtual const Rules& rules() const = 0;
-  /// The changes under these rules. Only `Exact` also gives their objective and a bound.
-  [[nodiscard]] virtual Proof search(const Rules& rules, Progress progress) const = 0;
+  /// The changes under these rules, with the known ones. Only `Exact` also gives their objective and a bound.
+  [[nodiscard]] Proof search(const Rules& rules, Progress progress) const {
+    Proof found = search_freely(rules, progress);
+    if (std::includes(found.changes.begin(), found.changes.end(), known_.begin(), known_.end())) return found;
+    return {with_known(std::move(found.changes), rules)};
+  }
+  [[nodiscard]] const Positions& known() const { return known_; }
   [[nodiscard]] virtual Fit fit(const Positions& changes, bool with_fitted) const = 0;
   [[nodiscard]] virtual double cost(const Positions& changes) const = 0;
   [[nodiscard]] virtual std::vector<Change> assess(const Segmentation& found, double level, Run inflations) const = 0;
@@ -33,6 +40,31 @@ class Segmenter {
   [[nodiscard]] Fit search_and_fit(const Context& context) const {
     return fit(search(rules(), context.progress).changes, context.fitted);
   }
+
+ private:
+  [[nodiscard]] virtual Proof search_freely(const Rules& rules, Progress progress) const = 0;
+  /// The least distance from a known change at which another can be told from it.
+  [[nodiscard]] virtual Index resolution() const { return rules().min_segment; }
+
+  /// A known change takes the place of any that is too near it, and of a neighbour that then no longer pays its
+  /// penalty.
+  [[nodiscard]] Positions with_known(Positions changes, const Rules& rules) const {
+    changes = merged({changes, known_});
+    for (const Index place : known_) {
+      for (const Index side : {-1, 1}) {
+        const auto next = std::lower_bound(changes.begin(), changes.end(), place) - changes.begin() + side;
+        if (next < 0 || next == size_of(changes) || std::binary_search(known_.begin(), known_.end(), changes[at(next)]))
+          continue;
+        Positions fewer = changes;
+        fewer.erase(fewer.begin() + next);
+        if (std::abs(changes[at(next)] - place) < resolution() || cost(fewer) - cost(changes) <= rules.penalty)
+          changes = std::move(fewer);
+      }
+    }
+    return changes;
+  }
+
+  Positions known_;
 };
 
 /// A loss and a method. It makes the segmenter for any rows, which it takes over.
@@ -57,14 +89,15 @@ template <Reportable M, Method How>
 class SegmenterOf final : public Segmenter {
  public:
   SegmenterOf(Rows rows, const ModelFactory<M>& factory, How method, const Spec& spec, int threads)
-      : cuts_(std::move(rows.cuts)),
+      : Segmenter(rows.known),
+        cuts_(std::move(rows.cuts)),
         model_(factory.make(std::move(rows), {spec.dispersion, threads, spec.trend, spec.shrink})),
         method_(std::move(method)),
         rules_(make_rules(spec, model_->rows().count, model_->parameters(), model_->min_segment(), cuts_, threads)) {}
 
   [[nodiscard]] const Rows& rows() const override { return model_->rows(); }
   [[nodiscard]] const Rules& rules() const override { return rules_; }
-  [[nodiscard]] Proof search(const Rules& rules, Progress progress) const override {
+  [[nodiscard]] Proof search_freely(const Rules& rules, Progress progress) const override {
     return search_or_prove(*model_, rules, method_, progress);
   }
   [[nodiscard]] Fit fit(const Positions& changes, bool with_fitted) const override {

@@ -79,9 +79,10 @@ inline void complete(Spec& spec, Segmentation& found) {
   found.shape = spec.shape.value_or(0);
 }
 
-/// The options of a `Choice` carry this function, which runs the steps that `Auto` chose and `Options` cannot name.
+/// The options of a `Choice` carry these functions, which run the steps that `Auto` chose and `Options` cannot name.
 struct ChosenSteps {
   std::function<Segmentation(Rows, const Engine&, Spec, Context)> run;
+  std::function<std::vector<PathStep>(Rows, const Engine&, Spec, Context, double low, double high)> path;
 };
 
 /// The penalty path from `low` to `high`. The segmenter's own penalty and number of changes play no part.
@@ -98,6 +99,13 @@ inline std::vector<PathStep> trace_path(const Segmenter& segmenter, const double
   });
   progress.report(1);
   return path;
+}
+
+inline std::vector<PathStep> run_path(Rows rows, const Engine& engine, Spec spec, Context context, const double& low,
+                                      const double& high) {
+  Regression terms = add_terms(std::move(rows), engine, spec);
+  estimate_nuisance(terms, engine, spec, context);
+  return trace_path(*engine.segmenter(std::move(terms.rows), spec, context.threads), low, high, context.progress);
 }
 
 }  // namespace seam::detail

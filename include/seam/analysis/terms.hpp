@@ -92,6 +92,7 @@ inline Regression add_terms(Rows rows, const LossTraits& loss, const Spec& spec)
   terms.raw_exposure = loss.mean && loss.mean->has_log_link() && is_raw_exposure(terms.rows);
   if (spec.outliers)
     terms.outliers = sharing ? outliers_beside_shared(terms.rows, loss, spec) : outliers_of(terms.rows, loss);
+  std::erase_if(terms.outliers, [&](Index row) { return terms.rows.is_cut_off(row); });
   for (const Index row : terms.outliers) terms.rows.set_aside(row);
   if (spec.lags > 0) add_lags(terms.rows, spec.lags, loss.mean);
   // Lags have made x anew.

@@ -144,12 +144,6 @@ inline void smooth_season(Spec& spec) {
   if (spec.season > 0) spec.seasons = std::vector{Season{.rows = real(std::exchange(spec.season, 0))}};
 }
 
-inline bool places_are_known(const Rows& rows, const Spec& spec) {
-  return spec.changes > 0 && spec.changes == std::count(rows.cuts.begin(), rows.cuts.end(), true);
-}
-
-inline bool has_wild_values(Rows rows) { return !clip(rows, AnyLoss::of(Linear{})).empty(); }
-
 /// Proposes a few models, searches each, and keeps the one that explains the rows best. Whatever `given` sets is
 /// obeyed.
 template <Method M>
@@ -158,11 +152,9 @@ Trial choose(Rows rows, const Spec& given, Context& context) {
   Spec plain = given;
   plain.model = given.log ? Spec::Model::linear : model_for(rows, AnyLoss::of(Poisson{}));
   plain.long_run = false;
-  // Changes at known places are sized on the values as given, so those are not clipped. Extreme outliers are still set
-  // aside.
   const bool measured = plain.model == Spec::Model::linear;
-  plain.clip = given.clip || (measured && !places_are_known(rows, given));
-  plain.outliers = given.outliers || (!plain.clip && (!measured || has_wild_values(rows)));
+  plain.clip = given.clip || measured;
+  plain.outliers = given.outliers || !plain.clip;
   plain.shrink = rows.responses() > 1;
   validate(plain, rows.count);
   require_few_enough(rows, chosen_engine(M{}, rows, plain), plain);
@@ -208,22 +200,29 @@ inline Choice choice_of(const Spec& spec, Options options, const Segmentation& f
   options.outliers = spec.outliers && (options.outliers || !found.outliers.empty());
   options.long_run = false;
   options.season = 0;
-  const auto run = [spec](Rows rows, const Engine& engine, Spec named, const Context& context) {
+  const auto solve = [spec](Rows rows, const Engine& engine, Spec named, const Context& context) {
     named.model = spec.model;
     named.log = spec.log;
     named.seasons = spec.seasons;
     named.clip = spec.clip;
     named.check = spec.check;
     named.shrink = spec.shrink;
-    return run_steps(std::move(rows), spec.model == Spec::Model::walk ? walk_engine(engine) : engine, named, context)
-        .fit.found;
+    return run_steps(std::move(rows), spec.model == Spec::Model::walk ? walk_engine(engine) : engine, named, context);
   };
-  options.chosen = std::make_shared<const ChosenSteps>(ChosenSteps{run});
+  options.chosen = std::make_shared<const ChosenSteps>(ChosenSteps{
+      [solve](Rows rows, const Engine& engine, const Spec& named, const Context& context) {
+        return solve(std::move(rows), engine, named, context).fit.found;
+      },
+      [solve](Rows rows, const Engine& engine, const Spec& named, Context context, double low, double high) {
+        return path_of(solve(std::move(rows), engine, named, context.next_trial()), engine, low, high,
+                       context.progress);
+      }});
   return {loss, std::move(options), std::move(reason)};
 }
 
 template <std::same_as<Fast> Quick>
 Segmentation choose_and_detect(Rows all, const Options& options, const ChosenEngine& final_engine) {
+  const Heartbeat heartbeat(options.progress);
   Context context = context_of(options, all);
   const Spec given = spec_of(options);
   Trial best;

@@ -45,21 +45,32 @@ void search_group(Rows rows, const R& request, Context context, Finding& finding
   if (request.path) context.progress = context.progress.part(0, 0.1);
   std::optional<Trial> chosen;
   if (spec.model == Spec::Model::automatic) {
+    // Known changes play no part in the choice, so the model is the same with them and without.
+    const Positions known = std::exchange(rows.known, {});
     spec = chosen.emplace(choose<DependsOn<Fast, R>>(rows, spec, context)).spec;
+    rows.known = known;
+    if (!known.empty()) chosen->start.reset();
     if (request.method >= R::Method::sen && is_joint(spec, rows)) finding.method = R::Method::fast;
   }
   const Engine engine = engine_asked_for(request, finding.method, rows, spec, context);
   const Typical typical(rows);
-  Solution solution =
-      run_steps(std::move(rows), engine, spec, context, (std::max)(request.spec.season, steps::most_phases),
-                chosen ? std::exchange(chosen->start, std::nullopt) : std::nullopt);
+  const Index most_phases = (std::max)(request.spec.season, steps::most_phases);
+  const bool looks_late = (request.filters() || request.fail_on_change) && !spec.changes && !request.path;
+  Rows again = looks_late ? rows : Rows{};
+  Solution solution = run_steps(std::move(rows), engine, spec, context, most_phases,
+                                chosen ? std::exchange(chosen->start, std::nullopt) : std::nullopt);
+  const auto regressors = [&] { return Regressors(solution.terms.rows, engine, spec, typical.centres(solution)); };
+  if (const std::optional<Index> late = looks_late ? late_change(solution, regressors()) : std::nullopt) {
+    again.known = merged({again.known, {*late}});
+    context.progress = context.progress.part(1, 1);
+    solution = run_steps(std::move(again), engine, spec, context, most_phases);
+  }
   finding.season = solution.spec.season;
   finding.periods = solution.seasons.periods();
   if (spec.season > 0) finding.periods.insert(finding.periods.begin(), real(spec.season));
-  if (request.path)
-    finding.path = trace_path(*solution.segmenter, request.path->front(), request.path->back(), for_path);
+  if (request.path) finding.path = path_of(solution, engine, request.path->front(), request.path->back(), for_path);
   finding.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
-  infer(solution, engine, typical, request.confidence.value_or(0.95), !request.at.empty(), finding);
+  infer(solution, regressors(), request, finding);
   if (request.fitted) describe_seasons(solution, {*engine.mean, spec.log}, finding);
   Segmentation& found = finding.segmentation = std::move(solution.fit.found);
   if (chosen) {

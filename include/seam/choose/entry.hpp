@@ -5,6 +5,7 @@
 
 #include "seam/analysis/report/report.hpp"
 #include "seam/choose/losses.hpp"
+#include "seam/core/simd/register.hpp"
 #include "seam/method/fast/fast.hpp"
 
 namespace seam {
@@ -36,7 +37,14 @@ Segmentation choose_and_detect(Rows all, const Options& options, const ChosenEng
 template <std::same_as<Request> R>
 Report analyse(const Series& series, const R& request);
 
+/// Eigen's alignment and its registers depend on the vector flags, and code that disagrees on them crashes. So
+/// `seam::compiled` defines this for its own flags alone, and a file that has others fails to link.
+template <int Alignment, int RegisterSize>
+bool seam_compiled_needs_the_same_vector_flags();
+
 #if defined(SEAM_COMPILED)
+[[maybe_unused]] static const bool same_vector_flags =
+    seam_compiled_needs_the_same_vector_flags<EIGEN_MAX_ALIGN_BYTES, Register::size>();
 extern template Engine engine_of(const ModelFactory<LinearModel>&, const Fast&);
 extern template Engine chosen_engine(const Fast&, const Rows&, Spec);
 #endif

@@ -1,11 +1,58 @@
 #pragma once
 
+#include <chrono>
 #include <functional>
 #include <optional>
+#include <utility>
 
 #include "seam/core/error.hpp"
 
 namespace seam::detail {
+
+/// While it lives, the loops that its thread runs repeat the last share to the user's callback ten times a second. So a
+/// phase that has no share of its own to report can still be cancelled.
+class Heartbeat {
+ public:
+  /// `callback` must outlive the heartbeat.
+  explicit Heartbeat(const std::function<bool(double)>& callback)
+      : callback_(callback), outer_(std::exchange(current(), callback ? this : nullptr)) {}
+  Heartbeat(const Heartbeat&) = delete;
+  Heartbeat& operator=(const Heartbeat&) = delete;
+  ~Heartbeat() { current() = outer_; }
+
+  static void note_share(double share) {
+    if (current() != nullptr) current()->share_ = share;
+  }
+
+  /// Says that so many rows have been worked through. The clock is read only every few thousand.
+  static void pulse(Index rows = rows_between_looks) {
+    Heartbeat* const own = current();
+    if (own != nullptr && (own->rows_ += rows) >= rows_between_looks) own->beat();
+  }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  static constexpr Index rows_between_looks = 2048;
+  static constexpr std::chrono::milliseconds interval{100};
+
+  static Heartbeat*& current() {
+    static thread_local Heartbeat* own = nullptr;
+    return own;
+  }
+
+  [[gnu::noinline]] void beat() {
+    rows_ = 0;
+    if (Clock::now() < next_) return;
+    next_ = Clock::now() + interval;
+    if (!callback_(share_)) throw Cancelled();
+  }
+
+  const std::function<bool(double)>& callback_;
+  Heartbeat* outer_;
+  double share_ = 0;
+  Index rows_ = 0;
+  Clock::time_point next_ = Clock::now() + interval;
+};
 
 /// A stretch of the user's progress bar. The default one reports to nobody.
 class Progress {
@@ -14,7 +61,9 @@ class Progress {
   explicit Progress(const std::function<bool(double)>& callback) : callback_(callback ? &callback : nullptr) {}
 
   void report(double share) const {
-    if (callback_ != nullptr && !(*callback_)(from_ + share * width_)) throw Cancelled();
+    if (callback_ == nullptr) return Heartbeat::pulse(1);
+    Heartbeat::note_share(from_ + share * width_);
+    if (!(*callback_)(from_ + share * width_)) throw Cancelled();
   }
 
   [[nodiscard]] Progress part(double from, double to) const {

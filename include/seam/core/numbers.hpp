@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
@@ -42,6 +43,9 @@ inline bool is_nan(const double& value) { return magnitude_bits(value) > infinit
 
 /// A cost that can be compared: `never` in place of an overflow or a NaN.
 inline double or_never(const double& cost) { return is_finite(cost) && cost < never ? cost : never; }
+
+/// Dividing by it loses no digit. It is 0 for 0.
+inline double power_of_two_below(double size) { return size > 0 ? std::ldexp(1.0, std::ilogb(size)) : 0; }
 
 /// `T`, named so that a template that uses it is compiled only when `On` is known.
 template <class T, class On>

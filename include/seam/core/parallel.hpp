@@ -2,13 +2,16 @@
 
 #include <algorithm>
 #include <atomic>
+#include <condition_variable>
 #include <exception>
 #include <functional>
+#include <mutex>
 #include <system_error>
 #include <thread>
 #include <utility>
 #include <vector>
 
+#include "seam/core/context.hpp"
 #include "seam/core/numbers.hpp"
 
 namespace seam::detail {
@@ -32,27 +35,42 @@ inline void parallel_for(Index count, Index threads, const std::function<void(In
   std::atomic<Index> next = 0;
   std::atomic<bool> failed = false;
   std::exception_ptr failure;
-  const auto work = [&](Index worker) {
-    inside = true;
+  const auto guarded = [&](const std::function<void()>& step) {
     try {
-      for (Index item = next++; item < count && !failed; item = next++) task(item, worker);
+      step();
     } catch (...) {
       if (!failed.exchange(true)) failure = std::current_exception();
     }
-    inside = false;
   };
-  std::vector<std::thread> helpers(at(workers - 1));
+  std::mutex mutex;
+  std::condition_variable one_ended;
+  Index ended = 0;
+  const auto work = [&](Index worker) {
+    inside = true;
+    guarded([&] {
+      for (Index item = next++; item < count && !failed; item = next++) task(item, worker);
+    });
+    inside = false;
+    const std::lock_guard lock(mutex);
+    ++ended;
+    one_ended.notify_one();
+  };
+  std::vector<std::thread> helpers;
+  helpers.reserve(at(workers - 1));
   for (Index worker = 1; worker < workers; ++worker) {
     try {
-      helpers[at(worker - 1)] = std::thread([&work, worker] { work(worker); });
+      helpers.emplace_back([&work, worker] { work(worker); });
     } catch (const std::system_error&) {
       break;  // The system has no more threads to give, and those that did start take every item.
     }
   }
   work(0);
-  for (std::thread& helper : helpers) {
-    if (helper.joinable()) helper.join();
-  }
+  const auto all_have_ended = [&] {
+    std::unique_lock lock(mutex);
+    return one_ended.wait_for(lock, std::chrono::milliseconds(50), [&] { return ended > size_of(helpers); });
+  };
+  while (!failed && !all_have_ended()) guarded([] { Heartbeat::pulse(); });
+  for (std::thread& helper : helpers) helper.join();
   if (failure) std::rethrow_exception(failure);
 }
 
@@ -61,8 +79,7 @@ inline void parallel_for(Index count, Index threads, const std::function<void(In
 class Pass {
  public:
   /// No part has fewer than `least_rows`, which must take longer than starting a thread. An even number of parts keeps
-  /// two
-  /// threads equally busy.
+  /// two threads equally busy.
   Pass(Range rows, Index threads, Index least_rows = 32768)
       : rows_(rows), threads_(threads), parts_(std::clamp<Index>(rows.size() / least_rows / 2 * 2, 1, most_parts)) {}
 

@@ -123,8 +123,8 @@ struct Alarm {
   Index rows = 0;
   /// The number of rows before the change.
   Index change_point = 0;
-  /// The fitted level on each side, at the predictors' recent means, and without any season or offset. A general loss
-  /// has none, and gives NaN.
+  /// The mean of each side's fit over the rows since the change, without any season or offset. A general loss has none,
+  /// and gives NaN.
   double before = 0;
   double after = 0;
   /// One for each predictor, and then for any trend.
@@ -134,6 +134,11 @@ struct Alarm {
   std::vector<std::string> coefficients{};
   std::string label{};
   std::string group{};
+  /// The root mean square of the gap between the two fits, which a change in a coefficient has even if the level stays.
+  double effect = 0;
+
+  /// Whether most of that is the level's, so that the alarm is up or down.
+  [[nodiscard]] bool moves_level() const { return 2 * (after - before) * (after - before) >= effect * effect; }
 };
 
 /// A segmentation, and the penalties at which it is the best.

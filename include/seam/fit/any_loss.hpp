@@ -8,6 +8,7 @@
 #include <string>
 #include <utility>
 
+#include "seam/fit/smooth/optional.hpp"
 #include "seam/fit/tile.hpp"
 #include "seam/loss/traits.hpp"
 
@@ -54,6 +55,7 @@ class AnyLoss {
  public:
   template <LinearPredictorLoss L>
   static AnyLoss of(const L& loss) {
+    check_optional_members(loss);
     return {std::make_shared<const KernelsOf<L>>(loss),
             {is_quadratic<L>, is_self_concordant<L>, dispersion_rule<L>(), level_of(loss), score_variance_of(loss),
              has_half_deviance<L>, is_self_concordant<L> || has_least_curvature<L>}};
@@ -142,7 +144,7 @@ class AnyLoss {
           return local;
         });
       }
-      if constexpr (requires { loss.information(0.0); }) {
+      if constexpr (!has_fixed_information<L>) {
         const auto expected = [this](const Pack& eta, const Pack& y) { return expected_expansion(loss, eta, y); };
         if (evaluation == Evaluation::expected) return fill_with(weighting, tile, expected);
       }

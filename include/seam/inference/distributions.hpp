@@ -7,6 +7,9 @@
 // The tails that tests and intervals need.
 namespace seam::detail {
 
+/// The p-value below which something counts as having moved.
+inline constexpr double significance = 0.05;
+
 /// The value that a normal variable's size stays below with this chance.
 inline double normal_quantile(double level) {
   double low = 0;

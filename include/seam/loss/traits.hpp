@@ -95,11 +95,27 @@ Pack starting_eta(const L& loss, const Pack& y) {
   }
 }
 
-/// The expansion with Fisher's information, the expected curvature, in place of the observed one.
+/// Whether the observed curvature serves for Fisher's information, as it does under a canonical link.
+template <class L>
+inline constexpr bool has_fixed_information = !requires(const L& loss) {
+  loss.information(0.0);
+} && (is_quadratic<L> || in_noise_units<L> || std::same_as<L, Poisson> || std::same_as<L, Logistic>);
+
+/// The expansion with Fisher's information, the expected curvature, in place of the observed one. In an exponential
+/// family the slope and the curvature are both linear in y. So a loss that does not give it has the curvature at the y
+/// where the slope is 0, which a second y shows.
 template <class L, Lanes T>
 Expansion<T> expected_expansion(const L& loss, const T& eta, const T& y) {
   Expansion<T> local = loss.expand(eta, y);
-  if constexpr (requires { loss.information(eta); }) local.curvature = loss.information(eta);
+  if constexpr (requires { loss.information(eta); }) {
+    local.curvature = loss.information(eta);
+  } else if constexpr (!has_fixed_information<L>) {
+    const Expansion<T> other = loss.expand(eta, if_positive(T(abs(y)), T(0.5 * y), constant<T>(0.5)));
+    const T fall = local.slope - other.slope;
+    const T share = local.slope / if_positive(T(abs(fall)), fall, constant<T>(never));
+    const T expected = local.curvature + share * (other.curvature - local.curvature);
+    local.curvature = if_positive(expected, expected, local.curvature);
+  }
   return local;
 }
 

@@ -61,7 +61,7 @@ inline Positions clip_response(Rows& rows, Index response, const AnyLoss& loss) 
     reach = select_rank(distances, at(rank));
   Positions far_out;
   for (const Index i : beyond) {
-    if (distance(i) <= reach) continue;
+    if (distance(i) <= reach || rows.is_cut_off(left.rows[i])) continue;
     // The noise may be higher on either side than in the series as a whole.
     const auto noise_over = [&](Index first) {
       std::vector<double> sizes;

@@ -22,6 +22,18 @@ struct Baseline {
   std::vector<Period> seasons{};
   /// The seasons' mean effect.
   double centre = 0;
+  /// Below this, which is far below all of a history, the logarithm goes on as its tangent. So 0 is a very low value.
+  double least_logged = 0;
+
+  [[nodiscard]] double transform(double y) const {
+    if (!log) return y;
+    return y >= least_logged ? std::log(y) : std::log(least_logged) + (y / least_logged - 1);
+  }
+  [[nodiscard]] double restore(double value) const {
+    if (!log) return value;
+    if (std::exp(value) >= least_logged) return std::exp(value);
+    return value == transform(0) ? 0 : least_logged * (value - std::log(least_logged) + 1);
+  }
 
   [[nodiscard]] double effect(double time) const {
     double sum = 0;
@@ -40,6 +52,10 @@ struct History {
   Rows noise;
   /// The rows since the last change, with the seasons in their offset.
   Rows segment;
+  /// All the responses on the model's scale, with none clipped.
+  Columns values;
+  /// Whether the loss was read from the values, so that later ones may show it to be wrong.
+  bool guessed = false;
 };
 
 /// Searches the rows with the model that `Auto` chooses. Defined in learn.hpp.

@@ -23,6 +23,7 @@ inline History history_of(Rows given, const Engine& engine, const Spec& spec) {
   Rows rows = solution.terms.rows;
   const Index last = rows.count - 1;
   Baseline baseline{.log = spec.log, .trend = spec.trend, .centre = solution.seasons.centre(0)};
+  if (spec.log) baseline.least_logged = std::exp(least_of(solution.values.column())) / 1000;
   for (std::size_t season = 0; season < solution.seasons.periods().size(); ++season)
     baseline.seasons.push_back({solution.seasons.periods()[season], solution.seasons.period_from(season, last)});
 
@@ -45,7 +46,7 @@ inline History history_of(Rows given, const Engine& engine, const Spec& spec) {
   const auto since = std::lower_bound(kept.begin(), kept.end() - 1, found.segments.back().begin);
   Rows segment = rows.subset({since, kept.end()});
   rows.offset = std::move(fitted);
-  return {*engine.mean, std::move(baseline), rows.subset(kept), std::move(segment)};
+  return {*engine.mean, std::move(baseline), rows.subset(kept), std::move(segment), solution.values};
 }
 
 template <std::same_as<Fast> M>
@@ -54,7 +55,10 @@ History choose_history(Rows rows, const Spec& given, const M& method) {
   Context context;
   const Spec spec = choose<M>(rows, given, context).spec;
   const Engine engine = chosen_engine(method, rows, spec);
-  return history_of(std::move(rows), engine, spec);
+  const bool guessed = rows.offset.empty() && !rows.has_trials;
+  History history = history_of(std::move(rows), engine, spec);
+  history.guessed = guessed;
+  return history;
 }
 
 template <std::same_as<Request> R>
@@ -93,12 +97,12 @@ History history_to_watch(Rows rows, const R& request) {
 
 template <std::same_as<Request> R>
 Watched watched_after(const Roles& roles, const Positions& rows, const R& request, double false_alarm_every) {
-  const Selection selection(roles, rows, false);
+  const Selection selection(roles, request, rows);
   try {
     Rows numbers = LabelledTerms(roles, selection, !request.no_intercept).take_rows(request.spec);
     const double step = numbers.clock_step;
     const double origin = step > 0 ? numbers.clock[numbers.count - 1] : 0;
-    Watched one{{history_to_watch(std::move(numbers), request), false_alarm_every}, {}, origin, step};
+    Watched one{{history_to_watch(std::move(numbers), request), false_alarm_every, guess_loss<R>}, {origin, step}};
     one.stream.let_time_pass(size_of(selection.order) - 1 - selection.kept.back());
     return one;
   } catch (const BadValue& bad) {

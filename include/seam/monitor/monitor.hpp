@@ -38,7 +38,8 @@ class Monitor {
   [[nodiscard]] static Monitor after(Data history, const double& false_alarm_every = detail::usual_false_alarm_every) {
     auto rows = static_cast<detail::Rows>(std::move(history));
     if (detail::has_weightless(rows)) rows = rows.subset(rows.with_weight());
-    return Monitor(detail::Stream(detail::choose_history(std::move(rows), {}, M{}), false_alarm_every));
+    return Monitor(
+        detail::Stream(detail::choose_history(std::move(rows), {}, M{}), false_alarm_every, detail::guess_loss<M>));
   }
 
   template <Column Y>

@@ -4,9 +4,7 @@
 #include <concepts>
 #include <string_view>
 #include <utility>
-
-#include "seam/monitor/labels.hpp"
-#include "seam/series/roles.hpp"
+#include "seam/monitor/watched.hpp"
 
 // What a request means for a watch.
 namespace seam::detail {
@@ -14,9 +12,10 @@ namespace seam::detail {
 /// Refuses what only a search of a whole series can do.
 inline void require_watchable(const Request& request) {
   const Spec& spec = request.spec;
-  const std::array<std::pair<bool, std::string_view>, 16> options{
+  const std::array<std::pair<bool, std::string_view>, 17> options{
       {{!request.shared.empty(), "--shared"},
        {!request.order_by.empty(), "--order-by"},
+       {request.row_order == Request::RowOrder::newest_first, "--row-order newest-first"},
        {request.fill_missing, "--fill-missing"},
        {request.method != Request::Method::fast, "--method"},
        {!request.at.empty(), "--at"},
@@ -36,15 +35,6 @@ inline void require_watchable(const Request& request) {
   require(request.responses.size() < 2 || request.each,
           "a watch takes one response; --each watches several, one by one");
 }
-
-/// The monitor of one series of a watch.
-struct Watched {
-  Stream stream;
-  OpenLabels labels{};
-  /// The history's last date and its usual step, in days, if it has dates.
-  double origin = 0;
-  double step = 0;
-};
 
 // These two are defined in learn.hpp.
 

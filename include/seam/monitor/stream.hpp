@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <array>
 #include <cmath>
 #include <functional>
 #include <optional>
@@ -9,8 +10,9 @@
 #include <vector>
 
 #include "seam/choose/response.hpp"
+#include "seam/monitor/alarms.hpp"
 #include "seam/monitor/detector/general.hpp"
-#include "seam/monitor/history.hpp"
+#include "seam/monitor/habits.hpp"
 
 namespace seam::detail {
 
@@ -24,7 +26,7 @@ template <class Lazy>
 AnyLoss guess_loss(Rows rows, const double* later) {
   if (largest_size(rows.offset.column()) == 0) rows.offset = {};
   const AnyLoss poisson = AnyLoss::of(DependsOn<Poisson, Lazy>{});
-  Spec::Model model = largest_size(rows.y.column()) == 0 ? Spec::Model::poisson : model_for(rows, poisson);
+  Spec::Model model = largest_size(rows.y.column()) == 0 ? Spec::Model::logistic : model_for(rows, poisson);
   if (later != nullptr)
     model = *later >= 0 && *later == std::floor(*later) ? Spec::Model::poisson : Spec::Model::linear;
   if (model == Spec::Model::logistic) return AnyLoss::of(DependsOn<Logistic, Lazy>{});
@@ -47,24 +49,30 @@ class Stream {
     require_within("the number of rows for each false alarm", false_alarm_every, 20, 1e15);
   }
 
-  Stream(const History& history, const double& false_alarm_every)
-      : Stream(Model{.loss = history.loss, .baseline = history.baseline}, false_alarm_every) {
+  /// `guess` serves if a later value shows the history's loss to be wrong.
+  Stream(const History& history, const double& false_alarm_every, Guess guess)
+      : Stream(Model{.loss = history.loss, .guess = history.guessed ? guess : nullptr, .baseline = history.baseline},
+               false_alarm_every) {
     const Index size = history.noise.x.cols();
     require(history.noise.count >= first_rows_for(size), "the history has ", history.noise.count,
             " rows in use; a monitor needs at least ", first_rows_for(size), " to learn the noise");
     columns_ = size - (model_.baseline.trend ? 1 : 0);
     detector_.emplace(size, false_alarm_every_).learn(history.loss, history.noise);
     detector_->learn_level(history.segment);
+    for (const double y : history.values.column()) remember(model_.baseline.restore(y));
+    drift_ = Drift({least_of(history.values.column()), greatest_of(history.values.column())});
   }
 
   [[nodiscard]] Index rows() const { return rows_; }
   [[nodiscard]] Index skipped() const { return skipped_; }
+  /// The least and the greatest response so far.
+  [[nodiscard]] std::array<double, 2> range() const { return range_; }
   [[nodiscard]] bool learning() const { return !detector_ || !detector_->loss(); }
 
   /// The positions at which a later alarm may say that its change began: all from the first on, and those listed.
   [[nodiscard]] std::pair<Index, Positions> open_positions() const {
     if (!detector_ || detector_->recent().size() == 0) return {rows_, {}};
-    return {detector_->recent()[0].position, detector_->candidates()};
+    return {detector_->recent()[0].position, merged({detector_->candidates(), {drift_.position()}})};
   }
 
   void let_time_pass(Index steps) { time_ += real(steps); }
@@ -72,6 +80,7 @@ class Stream {
   void skip() {
     ++rows_;
     ++skipped_;
+    cycle_.add(missing);
     time_ += 1;
   }
 
@@ -79,16 +88,20 @@ class Stream {
   std::optional<Alarm> push(Reading row, const double& time = missing) {
     if (!has_values(row)) return skip(), std::nullopt;
     const double now = is_nan(time) ? time_ + 1 : time;
-    std::optional<Shift> shift;
+    std::optional<Alarm> alarm;
     if (row.weight > 0) {
-      const Index columns = size_of(row.x);
+      if (model_.guess != nullptr && !learning() && !suits_guess(row.y)) guess_again(row.y);
+      const Reading given = row;
       add_terms(row, now);
-      shift = model_.general ? take_general(row) : take(row);
-      columns_ = columns;
+      std::optional<Shift> shift = model_.general ? take_general(row) : take(row);
+      columns_ = size_of(given.x);
+      has_offset_ = has_offset_ || given.offset != 0;
+      remember(given.y);
+      alarm = shift ? alarm_for(std::move(*shift)) : alarm_for_drift(row);
     }
     ++rows_;
     time_ = now;
-    return shift ? std::optional(alarm_for(std::move(*shift))) : std::nullopt;
+    return alarm;
   }
 
  private:
@@ -97,6 +110,8 @@ class Stream {
     using In = BadValue::In;
     require(columns_ < 0 || size_of(row.x) == columns_, "x has ", row.x.size(), " values, but the rows before had ",
             columns_);
+    require(size_of(row.x) <= monitoring::most_coefficients, "x has ", row.x.size(),
+            " values, and a monitor's limit is ", monitoring::most_coefficients);
     require(!row.x.empty() || model_.general, "x has no values; a 1 watches the mean");
     bool complete = true;
     const auto check = [&](const double& value, In in, Index column) {
@@ -113,8 +128,9 @@ class Stream {
     if (!complete) return false;
     if (row.weight < 0) reject(In::weights, rows_, 0, row.weight, "weights must be 0 or more");
     if (model_.general && row.offset != 0) reject(In::offset, rows_, 0, row.offset, "a general loss takes no offset");
-    if (model_.baseline.log && row.y <= 0) reject(In::y, rows_, 0, row.y, "the log scale needs values above 0");
-    if (const std::string need = model_.loss ? model_.loss->check(row.y) : ""; !need.empty())
+    if (model_.baseline.log && model_.baseline.least_logged == 0 && row.y <= 0)
+      reject(In::y, rows_, 0, row.y, "the log scale needs values above 0");
+    if (const std::string need = model_.loss && model_.guess == nullptr ? model_.loss->check(row.y) : ""; !need.empty())
       reject(In::y, rows_, 0, row.y, need);
     return true;
   }
@@ -122,7 +138,7 @@ class Stream {
   void add_terms(Reading& row, double time) {
     row.position = rows_;
     row.offset += model_.baseline.effect(time);
-    if (model_.baseline.log) row.y = std::log(row.y);
+    row.y = model_.baseline.transform(row.y);
     if (!model_.baseline.trend) return;
     with_trend_.assign(row.x.begin(), row.x.end());
     with_trend_.push_back(time);
@@ -136,10 +152,6 @@ class Stream {
 
   std::optional<Shift> take(const Reading& row) {
     if (!detector_) detector_.emplace(size_of(row.x), false_alarm_every_);
-    if (model_.guess != nullptr && detector_->loss() && !suits_guess(row.y)) {
-      const Rows rows = detector_->recent().rows();
-      detector_->learn(model_.guess(rows, &row.y), rows);
-    }
     std::optional<Shift> shift = detector_->push(row);
     if (!detector_->loss() && detector_->recent().size() == first_rows_for(size_of(row.x))) {
       const Rows rows = detector_->recent().rows();
@@ -148,23 +160,59 @@ class Stream {
     return shift;
   }
 
+  /// A fraction among counts is not worth their seasons.
   [[nodiscard]] bool suits_guess(double y) const {
     const AnyLoss& loss = *detector_->loss();
-    return loss.in_noise_units() || (y == std::floor(y) && loss.check(y).empty());
+    return loss.in_noise_units() || ((y == std::floor(y) || !model_.baseline.seasons.empty()) && loss.check(y).empty());
   }
 
-  [[nodiscard]] Alarm alarm_for(Shift shift) const {
-    const auto level = [&](const Eigen::VectorXd& coefficients) {
-      if (!detector_) return missing;
-      const double eta = dot(detector_->recent().typical(shift.position), coefficients) + model_.baseline.centre;
-      return model_.baseline.log ? std::exp(eta) : detector_->loss()->mean(eta);
-    };
-    return {rows_,
-            shift.position,
-            level(shift.before),
-            level(shift.after),
-            std::move(shift.before),
-            std::move(shift.after)};
+  /// Starts again from the present segment's rows, with a loss that also suits `y`. Seasons belong to the old loss's
+  /// scale, and count as noise from here on.
+  void guess_again(const double& y) {
+    const RecentRows old = detector_->recent();
+    detector_.emplace(size_of(old[0].x), false_alarm_every_);
+    for (Index i = begin_ > 0 ? old.index_of(begin_) : 0; i < old.size(); ++i) {
+      Reading row = old[i];
+      if (!model_.baseline.seasons.empty()) row.offset = 0;
+      detector_->push(row);
+    }
+    model_.loss.reset();
+    model_.baseline = {.trend = model_.baseline.trend};
+    if (detector_->recent().size() < first_rows_for(size_of(old[0].x))) return;
+    const Rows rows = detector_->recent().rows();
+    detector_->learn(model_.guess(rows, &y), rows);
+  }
+
+  void remember(double y) {
+    range_ = {(std::min)(range_[0], y), (std::max)(range_[1], y)};
+    cycle_.add(y);
+  }
+
+  /// Only a level of measurements can drift so.
+  std::optional<Alarm> alarm_for_drift(const Reading& row) {
+    if (!detector_ || row.x.size() > 1 || row.x.front() != 1) return std::nullopt;
+    const std::optional<Drift::Found> found = drift_.add(row.y - row.offset + model_.baseline.centre, rows_);
+    if (!found || learning() || !detector_->loss()->in_noise_units()) return std::nullopt;
+    drift_.restart();
+    if (cycle_.repeats()) return std::nullopt;
+    Alarm alarm{rows_ + 1,
+                found->position,
+                model_.baseline.restore(found->from),
+                model_.baseline.restore(found->to),
+                filled(1, found->from - model_.baseline.centre),
+                filled(1, found->to - model_.baseline.centre)};
+    alarm.effect = std::abs(alarm.after - alarm.before);
+    return alarm;
+  }
+
+  /// There is none if the rows only go on as they were, although a fit could not follow them.
+  std::optional<Alarm> alarm_for(Shift shift) {
+    drift_.restart();
+    Alarm alarm{rows_ + 1, shift.position, missing, missing, std::move(shift.before), std::move(shift.after)};
+    const Index begin = std::exchange(begin_, shift.position);
+    if (!detector_) return alarm;
+    Witness{detector_->recent(), *detector_->loss(), model_.baseline, range_, has_offset_}.measure(begin, alarm);
+    return alarm.effect == 0 || cycle_.repeats() ? std::nullopt : std::optional(std::move(alarm));
   }
 
   Model model_;
@@ -175,7 +223,13 @@ class Stream {
   std::optional<GradientDetector> general_;
   Index rows_ = 0;
   Index skipped_ = 0;
+  /// The position at which the present segment began.
+  Index begin_ = 0;
   double time_ = 0;
+  std::array<double, 2> range_{never, -never};
+  bool has_offset_ = false;
+  Cycle cycle_;
+  Drift drift_;
   std::vector<double> with_trend_;
 };
 

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "seam/monitor/request.hpp"
-#include "seam/series/time_axis.hpp"
+#include "seam/series/cells.hpp"
 
 #if !defined(SEAM_COMPILED)
 #include "seam/monitor/learn.hpp"
@@ -26,6 +26,8 @@ class Watch {
     std::vector<Alarm> alarms{};
     /// What is wrong with each row that was refused. Such a row is skipped, as one with a missing cell is.
     std::vector<std::string> faults{};
+    /// Why the rest of the batch was not taken, if the rows run backwards or hold too many groups.
+    std::string error{};
   };
 
   template <std::same_as<Request> R = Request>
@@ -40,7 +42,9 @@ class Watch {
   Watch(const Series& history, R request, const double& false_alarm_every = detail::usual_false_alarm_every)
       : request_(validated(std::move(request))), fresh_(detail::model_to_watch<R>(request_), false_alarm_every) {
     const detail::Roles roles = roles_in(history);
-    for (const detail::Group& group : detail::split_groups(roles)) {
+    const std::vector<detail::Group> groups = detail::split_groups(roles);
+    detail::require(groups.size() * roles.responses.size() <= detail::monitoring::most_series, too_many_series());
+    for (const detail::Group& group : groups) {
       for (const Variable* response : roles.responses) {
         detail::Roles own = roles;
         own.responses = {response};
@@ -60,7 +64,7 @@ class Watch {
     News news;
     if (rows.rows() == 0) return news;
     const detail::Roles roles = roles_in(rows);
-    for (Index row = 0; row < rows.rows(); ++row) {
+    for (Index row = 0; row < rows.rows() && news.error.empty(); ++row) {
       const std::string group = roles.group != nullptr ? roles.group->text(row) : "";
       if (roles.group != nullptr && group.empty()) {
         ++ungrouped_;
@@ -69,6 +73,7 @@ class Watch {
       for (const Variable* response : roles.responses)
         take(roles, row, detail::series_name(roles, request_, group, *response), *response, strict, news);
     }
+    detail::require(!strict || news.error.empty(), news.error);
     return news;
   }
 
@@ -99,6 +104,10 @@ class Watch {
 
   [[nodiscard]] detail::Roles roles_in(const Series& rows) const {
     detail::Roles roles(rows, request_);
+    const std::size_t coefficients = roles.predictors.size() + (request_.no_intercept ? 0 : 1);
+    detail::require(std::cmp_less_equal(coefficients, detail::monitoring::most_coefficients), "there would be ",
+                    coefficients, " coefficients, and a monitor's limit is ", detail::monitoring::most_coefficients,
+                    "; name fewer --predictors");
     for (const Variable* column : roles.predictors) {
       detail::require(column->kind == Variable::Kind::number || column->kind == Variable::Kind::time, "column ",
                       detail::in_quotes(column->name),
@@ -136,27 +145,52 @@ class Watch {
     return *(bad.in == In::weights ? roles.weights : bad.in == In::offset ? roles.offset : roles.exposure);
   }
 
+  static std::string too_many_series() {
+    return detail::message("there are more than the limit of ", detail::monitoring::most_series,
+                           " series to watch; does --group-by name an identifier?");
+  }
+
+  /// Throws for a row that is late, unless that is the way of the rows.
+  void require_order(const detail::Roles& roles, Index row, Watched& one, News& news) const {
+    if (!roles.label || roles.label->kind == Variable::Kind::category ||
+        request_.row_order != Request::RowOrder::by_labels)
+      return;
+    const bool late = one.timeline.is_late(*roles.label, row);
+    if (!late && !one.timeline.runs_backwards()) return;
+    const std::string place = roles.series.place(row) + ", at " + roles.label->text(row);
+    detail::require(one.timeline.runs_backwards(), place, ": the rows run backwards here");
+    news.error = place +
+                 ": the rows run backwards in time; put the oldest first, tell several series apart with --group-by, "
+                 "or give --row-order oldest-first";
+  }
+
+  void name_parts(const detail::Roles& roles, Index row, const std::string& name, const Watched& one,
+                  Alarm& alarm) const {
+    if (roles.label)
+      alarm.label = alarm.change_point + 1 == alarm.rows ? roles.label->text(row) : one.labels.at(alarm.change_point);
+    alarm.group = name;
+    alarm.coefficients = request_.predictors;
+    if (!request_.no_intercept) alarm.coefficients.insert(alarm.coefficients.begin(), "(intercept)");
+    alarm.coefficients.resize(detail::at(alarm.coefficients_after.size()), "(trend)");
+  }
+
   void take(const detail::Roles& roles, Index row, const std::string& name, const Variable& response, bool strict,
             News& news) {
     auto found = monitors_.find(name);
+    if (found == monitors_.end() && monitors_.size() == detail::monitoring::most_series) news.error = too_many_series();
+    if (!news.error.empty()) return;
     if (found == monitors_.end()) found = monitors_.emplace(name, Watched{fresh_}).first;
     Watched& one = found->second;
     try {
       const std::optional<detail::Reading> reading = read(roles, row, response);
-      if (!reading) return one.stream.skip();
-      const std::vector<double> day =
-          one.step > 0 && roles.label ? detail::clock_at(*roles.label, {row}) : std::vector<double>();
+      if (!reading || (reading->y < 0 && detail::is_sentinel(reading->y, one.stream.range()))) return one.stream.skip();
+      require_order(roles, row, one, news);
+      if (!news.error.empty()) return;
       std::optional<Alarm> alarm =
-          one.stream.push(*reading, day.empty() ? detail::missing : (day.front() - one.origin) / one.step);
-      if (alarm && request_.passes(alarm->after - alarm->before, alarm->before)) {
-        const bool last = alarm->change_point + 1 == alarm->rows;
-        if (roles.label) alarm->label = last ? roles.label->text(row) : one.labels.at(alarm->change_point);
-        alarm->group = name;
-        alarm->coefficients = request_.predictors;
-        if (!request_.no_intercept) alarm->coefficients.insert(alarm->coefficients.begin(), "(intercept)");
-        alarm->coefficients.resize(detail::at(alarm->coefficients_after.size()), "(trend)");
-        news.alarms.push_back(std::move(*alarm));
-      }
+          one.stream.push(*reading, roles.label ? one.timeline.time_of(*roles.label, row) : detail::missing);
+      if (alarm) name_parts(roles, row, name, one, *alarm);
+      if (alarm) alarm = one.filtered(std::move(*alarm), request_);
+      if (alarm) news.alarms.push_back(std::move(*alarm));
       if (roles.label) one.labels.add(roles.label->text(row), one.stream);
       return;
     } catch (const BadValue& bad) {

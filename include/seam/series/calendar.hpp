@@ -6,6 +6,7 @@
 #include <chrono>
 #include <cmath>
 #include <cstdio>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -32,23 +33,47 @@ inline double weekday_of(double days) { return wrapped(std::floor(days) + 3, 7);
 /// The days since 1970 that were not Saturdays or Sundays.
 inline double working_days(double days) { return days - 2 * std::floor((days + 3) / 7); }
 
-/// A month, a day or a time in ISO 8601, such as 2024-03 or 2024-03-01T12:30. Any other text gives `missing`.
-inline double days_of_iso(const std::string& text) {
-  std::array parts{0, 0, 1, 0, 0, 0};
-  const char* next = text.data();
-  const char* const end = next + text.size();
-  for (std::size_t i = 0; i < parts.size() && next < end; ++i) {
-    if (i > 0 && std::string_view(i < 3 ? "-" : i == 3 ? " T" : ":").find(*next++) == std::string_view::npos)
-      return missing;
-    const auto [stop, error] = std::from_chars(next, end, parts[i]);
-    if (error != std::errc() || (i == 0 && stop - next != 4) || parts[i] < 0 || (i > 0 && parts[i] > 60))
-      return missing;
-    next = stop;
+/// A moment as a clock showed it, and how far that clock was ahead of UTC if that is known. Both are in days.
+struct IsoTime {
+  double clock = 0;
+  std::optional<double> zone{};
+};
+
+/// A year, a month, a day or a time in ISO 8601, such as 2024-03 or 2024-03-01T12:30:15.5+01:00.
+inline std::optional<IsoTime> parse_iso(std::string_view text) {
+  const auto take = [&](std::string_view marks, int& number) {
+    if (text.size() < 2 || marks.find(text.front()) == std::string_view::npos || text[1] == '-') return false;
+    const std::string_view digits = text.substr(1, 2);
+    const auto [stop, error] = std::from_chars(digits.data(), digits.data() + digits.size(), number);
+    if (error == std::errc()) text.remove_prefix(static_cast<std::size_t>(stop - text.data()));
+    return error == std::errc();
+  };
+  std::array parts{0, 1, 1, 0, 0, 0};
+  if (text.size() < 4 || std::from_chars(text.data(), text.data() + 4, parts[0]).ptr != text.data() + 4)
+    return std::nullopt;
+  text.remove_prefix(4);
+  constexpr std::array marks{"-", "-", " T", ":", ":"};
+  std::size_t count = 1;
+  while (count < parts.size() && take(marks.at(count - 1), parts[count])) ++count;
+  double seconds = 3600.0 * parts[3] + 60 * parts[4] + parts[5];
+  if (count == parts.size() && text.starts_with('.')) {
+    text.remove_prefix(1);
+    for (double unit = 0.1; !text.empty() && text.front() >= '0' && text.front() <= '9';
+         unit /= 10, text.remove_prefix(1))
+      seconds += unit * (text.front() - '0');
   }
   const auto date = std::chrono::year(parts[0]) / parts[1] / parts[2];
-  if (!date.ok() || next < end) return missing;
-  return static_cast<double>(std::chrono::sys_days(date).time_since_epoch().count()) +
-         (3600.0 * parts[3] + 60 * parts[4] + parts[5]) / 86400;
+  if (!date.ok() || parts[3] > 24 || parts[4] > 59 || parts[5] > 60) return std::nullopt;
+  IsoTime time{static_cast<double>(std::chrono::sys_days(date).time_since_epoch().count()) + seconds / 86400};
+  const double sign = text.starts_with('-') ? -1 : 1;
+  if (std::array ahead{0, 0}; count > 3 && take("+-", ahead[0])) {
+    const bool basic =
+        text.size() == 2 && std::from_chars(text.data(), text.data() + 2, ahead[1]).ptr == text.data() + 2;
+    if (basic || take(":", ahead[1])) text.remove_prefix(basic ? 2 : 0);
+    time.zone = sign * (ahead[0] + ahead[1] / 60.0) / 24;
+  }
+  if (text == "Z") time.zone = 0;
+  return text.empty() || text == "Z" ? std::optional(time) : std::nullopt;
 }
 
 /// 2024-03-01, with the time of day unless that is midnight.

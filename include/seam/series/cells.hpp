@@ -35,22 +35,26 @@ inline Index fill_gaps(std::vector<double>& values) {
   return size_of(values) - size_of(known);
 }
 
-/// A number such as -999 that data loggers write for a missing value, if the column holds one well outside its others.
-inline std::optional<double> sentinel_in(const std::vector<double>& values) {
+/// Whether a number is one such as -999 that data loggers write for a missing value, and lies well outside the `rest`
+/// of its column, which run from the first of those to the second.
+inline bool is_sentinel(double value, std::array<double, 2> rest) {
   constexpr std::array nines{9.99,   99.0,    99.9,    99.99,    999.0,   999.9,   999.99,  9999.0,
                              9999.9, 9999.99, 99999.0, 999999.0, 32767.0, 32768.0, 65535.0, 9999999.0};
-  std::array<double, 2> ends{never, -never};
-  for (const double& value : values) {
-    if (is_finite(value)) ends = {(std::min)(ends[0], value), (std::max)(ends[1], value)};
-  }
-  for (const double end : ends) {
-    if (std::find(nines.begin(), nines.end(), std::abs(end)) == nines.end()) continue;
-    std::array<double, 2> rest{never, -never};
+  const double apart = (std::max)(rest[0] - value, value - rest[1]);
+  return apart > (std::max)(rest[1] - rest[0], std::abs(value)) / 4 && std::ranges::count(nines, std::abs(value)) > 0;
+}
+
+inline std::optional<double> sentinel_in(const std::vector<double>& values) {
+  const auto range_without = [&](double end) {
+    std::array<double, 2> range{never, -never};
     for (const double& value : values) {
-      if (is_finite(value) && value != end) rest = {(std::min)(rest[0], value), (std::max)(rest[1], value)};
+      if (is_finite(value) && value != end) range = {(std::min)(range[0], value), (std::max)(range[1], value)};
     }
-    const double apart = (std::max)(rest[0] - end, end - rest[1]);
-    if (rest[0] <= rest[1] && apart > (std::max)((rest[1] - rest[0]) / 4, std::abs(end) / 4)) return end;
+    return range;
+  };
+  for (const double end : range_without(never)) {
+    if (!is_sentinel(end, {0, 0})) continue;
+    if (const std::array rest = range_without(end); rest[0] <= rest[1] && is_sentinel(end, rest)) return end;
   }
   return std::nullopt;
 }

@@ -29,6 +29,9 @@ struct Request {
   std::string time{};
   std::string group_by{};
   bool descending = false;
+  /// How the rows run as they stand, whatever their labels say.
+  enum class RowOrder { by_labels, oldest_first, newest_first };
+  RowOrder row_order = RowOrder::by_labels;
   bool no_intercept = false;
   bool drop_missing = false;
   bool fill_missing = false;
@@ -39,7 +42,8 @@ struct Request {
   Spec spec{};
   Method method = Method::fast;
 
-  /// No search: the changes start here. Each is a label, a date in ISO 8601, or else a change point.
+  /// Changes that are known to start here, and are the only ones reported. Each is a label, a date in ISO 8601, or else
+  /// a change point.
   std::vector<std::string> at{};
 
   // Which changes are reported. The fit keeps the others.
@@ -50,6 +54,8 @@ struct Request {
   double min_share = 0;
   /// As in `at`.
   std::string since{};
+  /// A gate: only changes whose evidence allows for the number of series are reported.
+  bool fail_on_change = false;
 
   // What the report holds besides the changes and the segments.
   std::optional<std::array<double, 2>> path{};
@@ -88,6 +94,8 @@ inline void validate(Request& request) {
   if (request.spec.shape) imply_model("--shape", Spec::Model::negbin, request.spec);
   require(request.at.empty() || (!request.spec.changes && !request.path),
           "--at gives the changes, so it goes with neither --changes nor --path");
+  require(request.order_by.empty() || request.row_order == Request::RowOrder::by_labels,
+          "--order-by sorts the rows, so it does not go with --row-order");
   require_non_negative("the least size", request.min_size);
   require_non_negative("the least share", request.min_share);
 }

@@ -33,11 +33,13 @@ struct Roles {
   /// What labels the rows, and whether the user named it.
   std::shared_ptr<const Variable> label;
   bool label_named;
+  /// Beside labels that are words: the column of dates, if there is one.
+  const Variable* dates = nullptr;
 
   Roles(const Series& all, const Request& request)
       : series(all),
         automatic(request.spec.model == Spec::Model::automatic),
-        drops_missing(request.drop_missing || automatic),
+        drops_missing(request.drop_missing || automatic || request.each),
         fills_missing(request.fill_missing || (automatic && !request.drop_missing)),
         responses(named(request.responses)),
         predictors(named(request.predictors)),
@@ -52,6 +54,7 @@ struct Roles {
     require(series.rows() > 0, "the series has no rows");
     if (label_named) label = series.column(request.time.empty() ? request.order_by : request.time);
     if (!label_named) label = default_label();
+    if (label_named && label->kind == Variable::Kind::category) dates = default_label().get();
     if (responses.empty()) responses = default_responses(request.each);
     for (const Variable* column : shared) std::erase(predictors, column);
     for (const Variable* column : responses) {

@@ -1,16 +1,23 @@
 #pragma once
 
 #include <algorithm>
-#include <string>
-#include <tuple>
+#include <optional>
 #include <utility>
 #include <vector>
 
 #include "seam/core/result.hpp"
 #include "seam/core/rows/subset.hpp"
-#include "seam/series/roles.hpp"
+#include "seam/series/cells.hpp"
+#include "seam/series/order.hpp"
 
 namespace seam::detail {
+
+/// A number that stands for a missing value in a column, and how many cells hold it.
+struct Sentinel {
+  const Variable* column;
+  double value;
+  Index cells;
+};
 
 /// A group's rows in the order in which they are searched, and those of them that count.
 class Selection {
@@ -20,27 +27,40 @@ class Selection {
   /// The positions that are searched. The others have a missing cell, or no weight.
   Subset kept;
   Index dropped = 0;
-  /// The column that the rows are in the order of, if any. No change falls between rows that are equal in it.
-  const Variable* axis;
-  /// Whether `Auto` had to sort the rows by that column.
+  /// As in `Ordering`.
+  const Variable* axis = nullptr;
   bool sorted = false;
-  /// Whether a row is dropped if its label is missing.
-  bool needs_label;
+  std::vector<Sentinel> sentinels;
   std::vector<Warning> warnings;
 
-  Selection(const Roles& roles, Positions rows, bool descending) : axis(roles.order), needs_label(roles.label_named) {
-    if (axis == nullptr && roles.label && tells_time(*roles.label)) follow_label(roles, rows);
-    if (roles.order != nullptr || sorted) sort(rows, descending);
-    order = Subset(std::move(rows));
+  Selection(const Roles& roles, const Request& request, Positions rows) {
+    Ordering ordering(roles, request, std::move(rows));
+    if (!ordering.doubt.empty()) {
+      require(!request.fail_on_change || (request.direction == Request::Direction::any && request.since.empty()),
+              ordering.doubt,
+              ", and this gate depends on which way the rows run; give --row-order oldest-first or newest-first");
+      warnings.push_back({Warning::Kind::row_order,
+                          ordering.doubt + ", so the rows are taken in the file's order, as if oldest first"});
+    }
+    axis = ordering.axis;
+    sorted = ordering.sorted;
+    order = Subset(std::move(ordering.rows));
+    for (const Variables* some : {&roles.responses, &roles.predictors, &roles.shared}) {
+      for (const Variable* column : *some) find_sentinel(*column);
+    }
     keep_complete(roles);
   }
 
   [[nodiscard]] Index row(Index index) const { return order[kept[index]]; }
-
   [[nodiscard]] Positions kept_rows() const {
     Positions rows = kept.list();
     for (Index& position : rows) position = order[position];
     return rows;
+  }
+
+  [[nodiscard]] bool holds_sentinel(const Variable& column, Index row) const {
+    return std::ranges::any_of(
+        sentinels, [&](const Sentinel& one) { return one.column == &column && one.value == column.values[at(row)]; });
   }
 
   /// The positions, among the kept rows, at which the axis moves on.
@@ -54,50 +74,20 @@ class Selection {
   }
 
  private:
-  static const std::vector<double>& keys_of(const Variable& column) {
-    return column.ranks.empty() ? column.values : column.ranks;
-  }
-
-  /// `Auto` makes the labels the time axis if they run forwards, or will once sorted. Dates that go back only now and
-  /// then may be a clock that was set back, or several series one after another, so those are left as they are.
-  void follow_label(const Roles& roles, const Positions& rows) {
-    const Variable& label = *roles.label;
-    const std::vector<double>& keys = keys_of(label);
-    Index forward = 0;
-    Index backward = 0;
-    Index blank = 0;
-    const double* last = nullptr;
-    for (const Index row : rows) {
-      const double& key = keys[at(row)];
-      blank += is_nan(key) && (!is_nan(roles.responses.front()->values[at(row)])) ? 1 : 0;
-      if (is_nan(key)) continue;
-      if (last != nullptr && key != *last) ++(key > *last ? forward : backward);
-      last = &key;
-    }
-    // A label that is often blank, or takes only a value or two, is an annotation and not a time axis.
-    if (20 * blank > size_of(rows) || forward + backward < 2 || !label.faults.empty()) return;
-    const bool dates = label.kind == Variable::Kind::date;
-    const bool sortable = forward == 0 || (dates && 2 * backward > forward);
-    if (roles.automatic && (backward == 0 || sortable)) {
-      axis = &label;
-      sorted = backward > 0;
-      needs_label = true;
-    } else if (backward > 0 && (dates || forward == 0)) {
-      warnings.push_back({Warning::Kind::row_order, message("column ", in_quotes(label.name),
-                                                            forward == 0 ? " runs newest first" : " is not in order",
-                                                            ", and the rows are searched as they stand")});
-    }
-  }
-
-  void sort(Positions& rows, bool descending) const {
-    const std::vector<double>& keys = keys_of(*axis);
-    // Rows with no key go last, and those with equal keys keep their order.
-    const auto standing = [&](Index row) {
-      const double& key = keys[at(row)];
-      return std::tuple(is_nan(key), is_nan(key) ? 0 : descending ? -key : key, row);
-    };
-    const auto before = [&](Index a, Index b) { return standing(a) < standing(b); };
-    if (!std::is_sorted(rows.begin(), rows.end(), before)) std::sort(rows.begin(), rows.end(), before);
+  /// A positive one may be a true value, such as a timeout or a price, so it only gets a warning.
+  void find_sentinel(const Variable& column) {
+    if (column.kind != Variable::Kind::number) return;
+    std::vector<double> values(at(order.size()));
+    for (Index position = 0; position < size_of(values); ++position)
+      values[at(position)] = column.values[at(order[position])];
+    const std::optional<double> found = sentinel_in(values);
+    if (!found) return;
+    const auto cells = static_cast<Index>(std::ranges::count(values, *found));
+    if (*found < 0) return sentinels.push_back({&column, *found, cells});
+    warnings.push_back(
+        {Warning::Kind::sentinel,
+         message("column ", in_quotes(column.name), " holds ", *found, " in ", cells, cells == 1 ? " row" : " rows",
+                 ", far from its other values; if that means missing, write NA in its place")});
   }
 
   void keep_complete(const Roles& roles) {
@@ -107,14 +97,18 @@ class Selection {
     std::erase(others, nullptr);
     const bool fills = roles.fills_missing && roles.responses.size() > 1;
     for (Index position = 0; position < size_of(order); ++position) {
+      Heartbeat::pulse(1);
       const Index row = order[position];
+      const auto has_value = [&](const Variable* column, bool may_be_missing) {
+        return roles.has_value(*column, row, may_be_missing) && !holds_sentinel(*column, row);
+      };
       std::size_t known = 0;
       for (const Variable* response : roles.responses)
-        known += roles.has_value(*response, row, roles.drops_missing || fills) ? 1 : 0;
+        known += has_value(response, roles.drops_missing || fills) ? 1 : 0;
       bool complete = fills ? known > 0 : known == roles.responses.size();
-      for (const Variable* column : others) complete &= roles.has_value(*column, row, roles.drops_missing);
+      for (const Variable* column : others) complete &= has_value(column, roles.drops_missing);
       // A label need not be a number like the others, but it must be there.
-      if (needs_label && !roles.label->faults.contains(row))
+      if (roles.label_named && !roles.label->faults.contains(row))
         complete &= roles.has_value(*roles.label, row, roles.drops_missing);
       dropped += complete ? 0 : 1;
       if (complete && has_weight(roles, row)) kept.push_back(position);

@@ -39,6 +39,8 @@ struct Variable {
   std::function<std::string(Index row)> label{};
   /// What is wrong with the cells that could not be read, by row. A search that meets one fails.
   std::map<Index, std::string> faults{};
+  /// For a time or a date: it comes round again, as times of day and the numbers of months do.
+  bool recurs = false;
 
   [[nodiscard]] std::string text(Index row) const {
     if (label) return label(row);

@@ -104,7 +104,8 @@ class LabelledTerms {
 
   [[nodiscard]] std::vector<double> values_of(const Variable& column) const {
     std::vector<double> values(rows_.size());
-    for (std::size_t i = 0; i < values.size(); ++i) values[i] = column.values[at(rows_[i])];
+    for (std::size_t i = 0; i < values.size(); ++i)
+      values[i] = selection_.holds_sentinel(column, rows_[i]) ? missing : column.values[at(rows_[i])];
     return values;
   }
 

@@ -23,6 +23,12 @@ inline std::vector<double> clock_at(const Variable& column, const Positions& row
   return days;
 }
 
+/// The number of months that so many days are, to within the difference between months, or else 0. Four weeks are none.
+inline double whole_months(double days) {
+  const double months = std::round(days / days_in_a_month);
+  return std::abs(days - months * days_in_a_month) < 3 && days != 28 ? months : 0;
+}
+
 /// How times are spaced.
 struct Spacing {
   /// The median distance between neighbours that differ. For dates, one near a whole number of months is made so.
@@ -45,9 +51,7 @@ struct Spacing {
     // A mean of the steps near the median has less rounding error, which a long gap would multiply.
     std::erase_if(distances, [&](double distance) { return std::abs(distance / step - 1) > 1e-3; });
     step = sum_of(distances) / real(size_of(distances));
-    const double months = std::round(step / days_in_a_month);
-    const bool monthly = dates && months > 0 && std::abs(step - months * days_in_a_month) < 3 && step != 28;
-    if (monthly) step = months * days_in_a_month;
+    if (dates && whole_months(step) > 0) step = whole_months(step) * days_in_a_month;
     working_week = dates && step < 1.1 && std::abs(times.back() - times.front()) > 7 &&
                    std::all_of(times.begin(), times.end(), [](double day) { return weekday_of(day) < 5; });
     for (std::size_t i = 1; i < times.size() && regular; ++i)

@@ -13,24 +13,37 @@
 
 namespace seam::detail {
 
-/// The first position from a date or a time on, if `when` is one. `number` is its value, if it is a whole number.
+/// The first position from a date or a time on, if `when` is one. `number` is its value, if it is a whole number. A
+/// time with a zone is an instant, and any other is by the rows' own clock.
 inline std::optional<Index> position_in_time(const std::string& when, double number, const Variable& time,
                                              const Positions& order) {
-  if (!tells_time(time)) return std::nullopt;
-  const bool whole = !is_nan(number);
-  const bool by_date = (time.kind == Variable::Kind::date || !time.clock.empty()) && (!whole || when.size() == 4);
-  if (!by_date && time.kind != Variable::Kind::time) return std::nullopt;
-  const double from = by_date ? days_of_iso(whole ? when + "-01" : when) : number;
-  if (is_nan(from)) return std::nullopt;
-  const std::vector<double>& times = by_date && !time.clock.empty() ? time.clock : time.values;
-  // A tenth of a millisecond allows for rounding.
-  return std::find_if(order.begin(), order.end(), [&](Index row) { return times[at(row)] >= from - 1e-9; }) -
-         order.begin();
+  const auto first_from = [&](double from, const std::vector<double>& times) {
+    // A tenth of a millisecond allows for rounding.
+    return static_cast<Index>(std::ranges::find_if(order, [&](Index row) { return times[at(row)] >= from - 1e-9; }) -
+                              order.begin());
+  };
+  const bool dates = time.kind == Variable::Kind::date;
+  if (const std::optional<IsoTime> iso = parse_iso(when); iso && (dates || !time.clock.empty()))
+    return first_from(iso->clock - iso->zone.value_or(0),
+                      time.clock.empty() || (iso->zone && dates) ? time.values : time.clock);
+  return time.kind == Variable::Kind::time && !is_nan(number) ? std::optional(first_from(number, time.values))
+                                                              : std::nullopt;
 }
 
-/// The position at which `when` starts. It is tried as a label, or a cell of any other text column; as a change point;
-/// as a date or a time that falls between rows or beyond them; and as a commit's hash, of which either may be cut
-/// short.
+/// Whether a number is a year, and no count of rows: the rows are dated within a decade of it.
+inline bool is_year(double number, const Variable& time, const Positions& order) {
+  constexpr double decade = 10;
+  const auto year_at = [&](Index row) {
+    const std::vector<double> day = clock_at(time, {row});
+    return day.empty() || time.recurs ? never : 1970 + day.front() / days_in_a_year;
+  };
+  return tells_time(time) &&
+         std::ranges::any_of(order, [&](Index row) { return std::abs(year_at(row) - number) <= decade; });
+}
+
+/// The position at which `when` starts. It is tried as a label, or a cell of any other text column; as a year; as a
+/// change point; as a date or a time that falls between rows or beyond them; and as a commit's hash, of which either
+/// may be cut short.
 inline Index position_of(const std::string& when, std::string_view option, const Roles& roles,
                          const Selection& selection) {
   const Positions order = selection.order.list();
@@ -54,9 +67,10 @@ inline Index position_of(const std::string& when, std::string_view option, const
   std::int64_t number = -1;
   const bool whole =
       std::from_chars(when.data(), when.data() + when.size(), number).ptr == when.data() + when.size() && number >= 0;
-  if (whole && number <= size_of(order)) return static_cast<Index>(number);
-
   const Variable* const time = roles.label.get();
+  if (whole && number <= size_of(order) &&
+      !(when.size() == 4 && time != nullptr && is_year(real(number), *time, order)))
+    return static_cast<Index>(number);
   if (const std::optional<Index> found =
           time != nullptr ? position_in_time(when, whole ? real(number) : missing, *time, order) : std::nullopt)
     return *found;

@@ -8,6 +8,7 @@
 #include <tuple>
 #include <utility>
 
+#include "read/text/stamps.hpp"
 #include "read/text/text.hpp"
 
 namespace cli {
@@ -98,18 +99,24 @@ std::optional<Epoch> epoch_of(const Clock& clock, const std::vector<double>& val
 std::vector<double> days_of_digits(const std::vector<double>& values) {
   std::vector<double> days;
   for (const double value : values) {
-    std::string text = value > 1.8e7 && value < 2.2e7 ? std::to_string(std::lround(value)) : "00000000";
-    const std::optional<Moment> date = parse_date(text.insert(6, "-").insert(4, "-"), DateOrder::year_first);
-    if (!date && !std::isnan(value)) return {};
-    days.push_back(date ? date->whole / seconds_in_a_day : value);
+    const std::optional<double> day = parse_date_digits(value);
+    if (!day && !std::isnan(value)) return {};
+    days.push_back(day.value_or(value));
   }
   return days;
 }
 
+/// A month, a day or an hour with no year.
+bool is_cyclic_part(const std::string& name, double largest) {
+  return names_a_date_part(name) && name_key(name) != "year" && largest <= 366;
+}
+
 void read_numbers(const Clock& clock, seam::Variable& variable, Table& table) {
   variable.ranks = ranks_of_long_numbers(clock.sheet, clock.column);
-  if (names_a_time(variable.name)) variable.clock = days_of_digits(variable.values);
-  const std::optional<Epoch> epoch = epoch_of(clock, variable.values);
+  if (names_a_time(variable.name) || clock.survey.surely_time) variable.clock = days_of_digits(variable.values);
+  variable.recurs = is_cyclic_part(variable.name, std::accumulate(variable.values.begin(), variable.values.end(), 0.0,
+                                                                  [](double a, double b) { return std::fmax(a, b); }));
+  const std::optional<Epoch> epoch = variable.clock.empty() ? epoch_of(clock, variable.values) : std::nullopt;
   if (epoch || clock.survey.surely_time || !variable.clock.empty()) variable.kind = seam::Variable::Kind::time;
   if (!epoch) return;
   for (const double value : variable.values) variable.clock.push_back(value / epoch->in_a_day + epoch->origin);
@@ -148,14 +155,21 @@ struct DateReading {
     return std::is_sorted(fresh.begin(), fresh.end()) || std::is_sorted(fresh.rbegin(), fresh.rend());
   }
 
-  /// Of two readings that sort alike, such as of 01/02/2020 and 01/03/2020, the even one has the shorter.
-  [[nodiscard]] double longest_step() const {
+  /// The seconds between the different dates, from the shortest.
+  [[nodiscard]] std::vector<double> steps() const {
     std::vector<Moment> sorted = dates;
     std::sort(sorted.begin(), sorted.end());
-    double longest = 0;
-    for (std::size_t i = 1; i < sorted.size(); ++i) longest = std::max(longest, sorted[i].whole - sorted[i - 1].whole);
-    return longest;
+    std::vector<double> found;
+    for (std::size_t i = 1; i < sorted.size(); ++i) {
+      if (sorted[i].whole > sorted[i - 1].whole) found.push_back(sorted[i].whole - sorted[i - 1].whole);
+    }
+    std::ranges::sort(found);
+    return found.empty() ? std::vector{0.0} : found;
   }
+  /// Of two readings that sort alike, such as of 01/02/2020 and 01/03/2020, the even one has the shorter.
+  [[nodiscard]] double longest_step() const { return steps().back(); }
+  /// No gap is longer than a long weekend is beside a day. A wrong reading leaves gaps of many steps.
+  [[nodiscard]] bool is_even() const { return dates.size() > 8 && longest_step() <= 5 * steps().front(); }
 
   [[nodiscard]] std::string name() const {
     constexpr std::array names{"day, month, year", "month, day, year", "year, month, day", "month and day"};
@@ -196,7 +210,7 @@ DateReading choose_reading(const Clock& clock, std::vector<DateReading> readings
     return !some.empty() && std::all_of(some.begin(), some.end(),
                                         [&](const DateReading& one) { return one.ranks == some.front().ranks; });
   };
-  const bool matters = clock.orders || clock.settings.automatic();
+  const auto evener = [](const DateReading& a, const DateReading& b) { return a.longest_step() < b.longest_step(); };
   const std::string read_as = "the dates of column " + quote(clock.column.name()) + " are read as ";
   std::vector<double> ranks = readings.front().ranks;
   if (!agree(readings)) {
@@ -204,30 +218,38 @@ DateReading choose_reading(const Clock& clock, std::vector<DateReading> readings
     std::erase_if(followed, std::not_fn(&DateReading::in_order));
     const bool either = readings[1].order == DateOrder::month_first && readings[1].ranks != ranks;
     if (agree(followed)) {
-      if (matters && (followed.front().ranks != ranks || followed.front().order == DateOrder::month_first))
+      if (followed.front().ranks != ranks || followed.front().order == DateOrder::month_first)
         table.notes.push_back(read_as + followed.front().name() + ", since the rows are then in order");
       ranks = followed.front().ranks;
+    } else if (const DateReading& evenest = *std::ranges::min_element(readings, evener); evenest.is_even()) {
+      table.notes.push_back(read_as + evenest.name() + ", since they are then evenly spaced");
+      ranks = evenest.ranks;
     } else if (either && clock.orders) {
       const auto level = std::mismatch(ranks.begin(), ranks.end(), readings[1].ranks.begin()).first - ranks.begin();
       throw Refusal(place_of_level(clock.sheet, clock.column, static_cast<std::size_t>(level)),
                     " may start with the day or with the month; give --date-order dmy, mdy or ymd");
-    } else if (matters && readings.back().order != DateOrder::no_year) {
+    } else if (readings.back().order != DateOrder::no_year) {
+      const seam::Request& request = clock.settings.request;
+      if (request.fail_on_change && request.direction != seam::Request::Direction::any &&
+          request.row_order == seam::Request::RowOrder::by_labels)
+        throw Refusal("the dates of column ", quote(clock.column.name()),
+                      " can be read in several orders, and this gate depends on which; give --date-order");
       table.date_warning = read_as + readings.front().name() + ", but may start with the " +
                            (either ? "month" : "year") + "; --date-order settles it";
     }
   }
   std::erase_if(readings, [&](const DateReading& one) { return one.ranks != ranks; });
-  const auto evener = [](const DateReading& a, const DateReading& b) { return a.longest_step() < b.longest_step(); };
   return std::move(*std::min_element(readings.begin(), readings.end(), evener));
 }
 
 void read_dates(const Clock& clock, seam::Variable& variable, Table& table) {
   std::string fault;
+  if (clock.column.levels().empty()) return;
   std::vector<DateReading> readings = whole_readings(clock, fault);
   if (readings.empty() && clock.orders)
     throw Refusal(fault, " like those above it; --order-by needs numbers, or dates such as 2024-03-31");
   if (readings.empty()) {
-    if (clock.survey.kind == Kind::date && clock.settings.automatic())
+    if (clock.survey.kind == Kind::date)
       table.notes.push_back(fault + ", so the column only labels the rows, and gives no gaps or seasons");
     return;
   }
@@ -238,6 +260,8 @@ void read_dates(const Clock& clock, seam::Variable& variable, Table& table) {
   const bool zoned = any(&Moment::zone);
   const bool fine = any(&Moment::fraction);
   variable.kind = seam::Variable::Kind::date;
+  variable.recurs = reading.order == DateOrder::no_year ||
+                    (recurs(clock.column.levels().front()) && reading.dates.front().whole < seconds_in_a_day);
   for (double& value : variable.values) {
     const bool known = !std::isnan(value);
     const Moment moment = known ? reading.dates[static_cast<std::size_t>(value)] : Moment{value};
@@ -249,19 +273,30 @@ void read_dates(const Clock& clock, seam::Variable& variable, Table& table) {
 
 }  // namespace
 
-double day_of(const std::string& cell, std::optional<DateOrder> given) {
+void add_instant(const std::string& name, const std::string& cell, std::optional<DateOrder> given,
+                 seam::Variable& labels) {
+  const auto add = [&](double day, double clock, double key) {
+    labels.values.push_back(day);
+    labels.clock.push_back(clock);
+    labels.ranks.push_back(key);
+  };
   if (const std::optional<double> number = parse_number(cell, Decimal::point)) {
+    labels.recurs = labels.recurs || is_cyclic_part(name, *number);
+    const bool named = names_a_time(name) && name_key(name) != "t";
+    std::optional<double> day = named ? parse_date_digits(*number) : std::nullopt;
     for (const Epoch& epoch : epochs) {
-      if (*number >= epoch.least && *number <= epoch.greatest) return *number / epoch.in_a_day + epoch.origin;
+      if (!day && *number >= epoch.least && *number <= epoch.greatest && (named || epoch.in_a_day > seconds_in_a_day))
+        day = *number / epoch.in_a_day + epoch.origin;
     }
-    const std::vector<double> days = days_of_digits({*number});
-    return days.empty() ? NAN : days.front();
+    return add(day.value_or(NAN), day.value_or(NAN), day.value_or(*number));
   }
   const std::optional<Moment> one = parse_date(cell, given.value_or(DateOrder::day_first));
   const std::optional<Moment> other = parse_date(cell, given.value_or(DateOrder::month_first));
   const std::optional<Moment> date = one ? one : other;
-  if (!date || (other && *other != *date)) return NAN;
-  return (date->whole + date->zone + date->fraction) / seconds_in_a_day;
+  if (!date || (other && *other != *date)) return add(NAN, NAN, NAN);
+  labels.recurs = labels.recurs || recurs(cell);
+  const double day = (date->whole + date->fraction) / seconds_in_a_day;
+  add(day, day + date->zone / seconds_in_a_day, day);
 }
 
 void read_clock(const Clock& clock, seam::Variable& variable, Table& table) {

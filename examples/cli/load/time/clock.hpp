@@ -9,9 +9,10 @@
 
 namespace cli {
 
-/// What the local clock showed at a date that stands alone, in days since 1970. NaN if it is none, or could be either
-/// of two.
-double day_of(const std::string& cell, std::optional<DateOrder> given);
+/// Adds one cell of a stream to its labels, which cannot wait for the whole column. A number that is no date only
+/// orders the rows, and a date that could be either of two is missing.
+void add_instant(const std::string& name, const std::string& cell, std::optional<DateOrder> given,
+                 seam::Variable& labels);
 
 /// A column that orders or labels the rows.
 struct Clock {

@@ -37,12 +37,14 @@ class Reading {
   [[nodiscard]] Header header() const {
     Header made;
     made.delimiter = delimiter_;
+    made.starts_with_words = width_ > 1 && !holds_values_.front() && !is_spacing(delimiter_);
     std::vector<std::string> names;
     if (header_) {
       made.line = first_[*header_].line;
       made.last_line = first_[has_units() ? *header_ + 1 : *header_].line;
       names = first_[*header_].cells;
-      if (names.front().starts_with("# ")) names.front() = trim(names.front().substr(1));
+      if (names.front().starts_with("# ") && !names.front().starts_with("# of "))
+        names.front() = trim(names.front().substr(1));
       if (has_row_names(*header_)) names.insert(names.begin(), "");
       if (first_[*header_].fits(width_)) names.resize(width_);
     } else {
@@ -278,10 +280,13 @@ Header json_header(Source& table) {
   Records records(table, ',');
   if (!records.next()) throw Refusal("the JSON holds no values");
   Header header;
-  header.line = header.last_line = 1;
+  header.line = 1;
   header.json = true;
   header.origin = "the JSON";
   header.set_names({records.cells().begin(), records.cells().end()});
+  records.next();
+  header.last_line = records.line();
+  for (const std::string_view type : records.cells()) header.holds_json_numbers.push_back(type == "number");
   return header;
 }
 

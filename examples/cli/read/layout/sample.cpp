@@ -58,9 +58,11 @@ void read_first_records(Source& source, char delimiter, std::vector<Record>& fir
     // Excel's hint at the delimiter is no header.
     if (first.empty() && records.text().starts_with("sep=")) continue;
     Record record = record_of(records, delimiter);
+    const auto comment = [](const Record& other) { return other.comment; };
+    if (!is_spacing(delimiter) && has_a_label(records.cells()) && !std::ranges::all_of(first, comment))
+      record.comment = false;
     if (record.comment && in_rows) continue;
     in_rows = in_rows || (!record.comment && record.has(Cell::value));
-    const auto comment = [](const Record& other) { return other.comment; };
     if (record.comment && std::cmp_equal(std::count_if(first.begin(), first.end(), comment), comments_examined))
       first.erase(std::find_if(first.begin(), first.end(), comment));
     first.push_back(std::move(record));

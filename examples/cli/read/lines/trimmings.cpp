@@ -4,6 +4,8 @@
 #include <array>
 #include <string>
 
+#include "read/text/cells.hpp"
+#include "read/text/dates.hpp"
 #include "read/text/text.hpp"
 
 namespace cli {
@@ -14,6 +16,15 @@ bool is_comment(std::string_view line, bool fits) {
   if (line.size() == 1 || line[1] == ' ' || line[1] == '#') return true;
   const std::string word = lower_case(line.substr(0, line.find_first_of(",;|\t ")));
   return !fits && word != "#n/a" && !word.ends_with('!') && !word.ends_with('?');
+}
+
+bool has_a_label(const std::vector<std::string_view>& cells) {
+  if (cells.size() < 2 || !cells.front().starts_with('#') || is_value(trim(cells.front().substr(1)))) return false;
+  return std::any_of(cells.begin() + 1, cells.end(), is_value);
+}
+
+bool is_value(std::string_view cell) {
+  return parse_amount(cell, Decimal::point) || parse_amount(cell, Decimal::comma) || is_date(cell);
 }
 
 bool is_rule(std::string_view line) {

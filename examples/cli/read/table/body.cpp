@@ -4,12 +4,21 @@
 
 #include "read/lines/trimmings.hpp"
 #include "read/text/cells.hpp"
-#include "read/text/dates.hpp"
 #include "read/text/text.hpp"
 
 namespace cli {
 
 bool Body::next() {
+  while (next_row()) {
+    if (!runs_ || runs_->take(converted_ = records_.cells())) return true;
+  }
+  if (runs_ && runs_->left_out() > 0)
+    note_ =
+        "Google Benchmark's aggregates and errors are no runs, and are left out: " + std::to_string(runs_->left_out());
+  return false;
+}
+
+bool Body::next_row() {
   do {
     if (!records_.next()) return false;
   } while (records_.line() <= header_.last_line || is_trimming());
@@ -23,29 +32,19 @@ bool Body::next() {
   return false;
 }
 
-std::size_t Body::width() const {
-  const std::vector<std::string_view>& cells = records_.cells();
-  std::size_t count = cells.size();
-  while (count > header_.names().size() && cells[count - 1].empty()) --count;
-  return count;
-}
-
 bool Body::is_trimming() const {
   const std::string_view text = records_.text();
   const auto digit = [&](std::size_t i) { return i < text.size() && is_digit(text[i]); };
   if (digit(0) || (text.front() == '-' && digit(1))) return false;
-  return is_comment(text, width() > 1 && width() == header_.names().size()) || is_rule(text);
+  return header_.takes_for_comment(text, records_.cells()) || is_rule(text);
 }
 
 /// Words where a row would start with a value, or would go on for more cells. A row that was cut off is neither.
 bool Body::is_remark() const {
   if (is_row_count(records_.text())) return true;
   const std::vector<std::string_view>& cells = records_.cells();
-  const auto value = [](std::string_view cell) {
-    return parse_amount(cell, Decimal::point) || parse_amount(cell, Decimal::comma) || is_date(cell);
-  };
-  if (value(cells.front()) || trim(records_.text()).find_first_of(" :") == std::string_view::npos) return false;
-  return is_spacing(header_.delimiter) || std::none_of(cells.begin(), cells.end(), value);
+  if (is_value(cells.front()) || trim(records_.text()).find_first_of(" :") == std::string_view::npos) return false;
+  return is_spacing(header_.delimiter) || std::none_of(cells.begin(), cells.end(), is_value);
 }
 
 /// A record that is no row is a fault, unless only remarks are left.

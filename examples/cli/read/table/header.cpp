@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "read/lines/trimmings.hpp"
 #include "read/text/text.hpp"
 
 namespace cli {
@@ -38,6 +39,17 @@ std::size_t Header::find(std::string_view name, std::string_view option) const {
 }
 
 bool Header::has(std::string_view name) const { return by_key_.contains(name_key(name)); }
+
+bool Header::takes_for_comment(std::string_view text, const std::vector<std::string_view>& cells) const {
+  const bool fits = width_of(cells) > 1 && width_of(cells) == names_.size();
+  return is_comment(text, fits) && !(fits && starts_with_words && has_a_label(cells));
+}
+
+std::size_t Header::width_of(const std::vector<std::string_view>& cells) const {
+  std::size_t count = cells.size();
+  while (count > names_.size() && cells[count - 1].empty()) --count;
+  return count;
+}
 
 std::string Header::place() const {
   if (!origin.empty()) return origin;

@@ -19,6 +19,10 @@ class Header {
   std::size_t last_line = 0;
   /// The table was JSON, whose rows are known as records and not by their lines.
   bool json = false;
+  /// For JSON, whether each column has numbers of JSON's own, whose decimal mark is a point in every locale.
+  std::vector<bool> holds_json_numbers;
+  /// Whether the first column holds words, which may start as a comment does.
+  bool starts_with_words = false;
   /// What holds the names, if that is no line of a file.
   std::string origin;
 
@@ -29,6 +33,10 @@ class Header {
   /// The column of that name, in any letter case, or else of that number. `option` is where the name came from.
   [[nodiscard]] std::size_t find(std::string_view name, std::string_view option) const;
   [[nodiscard]] bool has(std::string_view name) const;
+  /// Whether a line with these cells is a comment among the rows.
+  [[nodiscard]] bool takes_for_comment(std::string_view text, const std::vector<std::string_view>& cells) const;
+  /// The number of cells, without the empty ones beyond the header's.
+  [[nodiscard]] std::size_t width_of(const std::vector<std::string_view>& cells) const;
   /// "the header on line 3", or "the first row".
   [[nodiscard]] std::string place() const;
 

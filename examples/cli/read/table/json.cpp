@@ -3,19 +3,26 @@
 #include <algorithm>
 #include <map>
 #include <nlohmann/json.hpp>
+#include <set>
 #include <sstream>
 #include <utility>
 #include <vector>
 
 #include "read/lines/records.hpp"
+#include "read/lines/trimmings.hpp"
 #include "read/text/text.hpp"
 
 namespace cli {
 namespace {
 
+/// NA would be a word in a column of words.
+constexpr std::string_view absent_cell = "#N/A";
+/// About the fewest rows in which a change can show.
+constexpr std::size_t fewest_rows = 8;
+
 /// A JSON value that keeps its keys in order and its numbers as they were written.
 struct Node {
-  enum class Type { scalar, array, object };
+  enum class Type { scalar, number, array, object };
 
   Type type = Type::scalar;
   /// In an array it is the item's number, from 1.
@@ -34,11 +41,11 @@ class Builder {
  public:
   using Json = nlohmann::json;
 
-  bool null() { return add("NA"); }
+  bool null() { return add(std::string(absent_cell)); }
   bool boolean(bool value) { return add(value ? "true" : "false"); }
-  bool number_integer(Json::number_integer_t value) { return add(std::to_string(value)); }
-  bool number_unsigned(Json::number_unsigned_t value) { return add(std::to_string(value)); }
-  bool number_float(double /*value*/, const std::string& text) { return add(text); }
+  bool number_integer(Json::number_integer_t value) { return add(std::to_string(value), Node::Type::number); }
+  bool number_unsigned(Json::number_unsigned_t value) { return add(std::to_string(value), Node::Type::number); }
+  bool number_float(double /*value*/, const std::string& text) { return add(text, Node::Type::number); }
   bool string(std::string& text) { return add(std::move(text)); }
   static bool binary(Json::binary_t& /*bytes*/) { return false; }
   bool start_object(std::size_t /*size*/) { return open(Node::Type::object); }
@@ -87,7 +94,29 @@ class Grid {
   /// The parts of a nested value get names such as `cpu.user`.
   void put(std::size_t row, const std::string& name, const Node& value) {  // NOLINT(misc-no-recursion): see `deepest`
     for (const Node& item : value.items) put(row, name.empty() ? item.key : name + '.' + item.key, item);
-    if (value.type == Node::Type::scalar) set(row, name.empty() ? "value" : name, value.text);
+    if (value.type <= Node::Type::number) set(row, name.empty() ? "value" : name, value.text);
+    if (value.type == Node::Type::number) numeric_.insert(name.empty() ? "value" : name);
+    if (value.type == Node::Type::array && !name.empty() && value.items.size() > nested_.first)
+      nested_ = {value.items.size(), name};
+  }
+
+  /// Refuses a table of a few records that hold their series in nested lists, as those of metrics services do.
+  void require_flat() const {
+    const auto& [length, path] = nested_;
+    const bool prometheus = path.ends_with("values") && std::ranges::any_of(names_, [](const std::string& name) {
+                              return name.find("metric.") != std::string::npos;
+                            });
+    const bool grafana = path.ends_with("datapoints") || path.find("frames.") != std::string::npos ||
+                         path.find("fields.") != std::string::npos;
+    if (length < fewest_rows || (rows_.size() >= fewest_rows && !prometheus && !grafana)) return;
+    if (prometheus)
+      throw Refusal(
+          "the JSON is a Prometheus range query, whose series are nested lists; write one record for each row, as "
+          "with: "
+          "jq -c '.data.result[] | .metric as $m | .values[] | $m + {time: .[0], value: .[1]}'");
+    throw Refusal(grafana ? "the JSON is Grafana's or Graphite's, and" : "the JSON",
+                  " holds its series in nested lists, such as ", quote(path),
+                  "; export it as CSV, or write one record for each row, as jq can");
   }
 
   void set(std::size_t row, const std::string& name, const std::string& text) {
@@ -108,7 +137,7 @@ class Grid {
     for (const auto& [column, text] : rows_.at(row)) {
       if (names_[column] == name) return text;
     }
-    return "NA";
+    return std::string(absent_cell);
   }
 
   [[nodiscard]] std::string as_text() const {
@@ -119,9 +148,12 @@ class Grid {
                     " different keys, so it is no table; write one record for each row");
     std::string text;
     append_line({names_.begin(), names_.end()}, text);
+    std::vector<std::string_view> types;
+    for (const std::string& name : names_) types.emplace_back(numeric_.contains(name) ? "number" : "text");
+    append_line(types, text);
     for (const auto& row : rows_) {
-      std::vector<std::string_view> cells(names_.size(), "NA");
-      for (const auto& [column, cell] : row) cells[column] = trim(cell).empty() ? "NA" : std::string_view(cell);
+      std::vector<std::string_view> cells(names_.size(), absent_cell);
+      for (const auto& [column, cell] : row) cells[column] = trim(cell).empty() ? absent_cell : std::string_view(cell);
       append_line(cells, text);
     }
     return text;
@@ -140,6 +172,9 @@ class Grid {
   std::map<std::string, std::size_t> columns_;
   std::map<std::string, std::size_t> keys_;
   std::vector<std::string> names_;
+  std::set<std::string> numeric_;
+  /// The length and the name of the longest list inside a cell.
+  std::pair<std::size_t, std::string> nested_;
   std::vector<std::vector<std::pair<std::size_t, std::string>>> rows_;
 };
 
@@ -162,7 +197,28 @@ void add_split(const Node& whole, const Node& data, Grid& grid) {
   }
 }
 
-/// One object holds the whole table. Where it holds objects, whichever level has more keys is taken for the rows.
+/// Whether an object's keys are numbers, dates or commits' hashes.
+bool has_row_labels(const Node& object) {
+  const auto labels_row = [](const Node& item) {
+    return is_value(item.key) ||
+           (item.key.size() >= 7 && item.key.find_first_not_of("0123456789abcdef") == std::string::npos);
+  };
+  return std::ranges::all_of(object.items, labels_row);
+}
+
+/// Whether an object of objects has a column in each, as pandas writes by default, and not a row. The keys decide, and
+/// failing those a mix of words and numbers, which a column does not have.
+bool is_by_columns(const Node& whole) {
+  if (whole.items.empty() || whole.items.front().items.empty()) return false;
+  const Node& first = whole.items.front();
+  if (has_row_labels(first) != has_row_labels(whole)) return has_row_labels(first);
+  const auto is_number = [](const Node& item) { return item.type == Node::Type::number; };
+  const auto is_word = [&](const Node& item) { return !is_number(item) && item.text != absent_cell; };
+  if (std::ranges::any_of(first.items, is_number) && std::ranges::any_of(first.items, is_word)) return false;
+  return first.items.size() >= std::min(fewest_rows, whole.items.size());
+}
+
+/// One object holds the whole table.
 void add_object(const Node& whole, Grid& grid) {
   const auto is_array = [](const Node& item) { return item.type == Node::Type::array; };
   const auto arrays = std::count_if(whole.items.begin(), whole.items.end(), is_array);
@@ -170,7 +226,7 @@ void add_object(const Node& whole, Grid& grid) {
   if (arrays == 1) data = &*std::find_if(whole.items.begin(), whole.items.end(), is_array);
   if (data != nullptr && (data->key == "data" || (!data->items.empty() && !data->items.front().items.empty())))
     return add_split(whole, *data, grid);
-  const bool by_columns = arrays > 0 || (!whole.items.empty() && whole.items.front().items.size() > whole.items.size());
+  const bool by_columns = arrays > 0 || is_by_columns(whole);
   for (const Node& outer : whole.items) {
     if (!by_columns) grid.put(grid.row_keyed(outer.key), "", outer);
     for (std::size_t i = 0; i < outer.items.size() && by_columns; ++i)
@@ -201,7 +257,7 @@ std::optional<std::vector<std::string>> json_record(std::string_view line, const
   Builder builder;
   if (!nlohmann::json::sax_parse(with_null_for_nan(to_utf8(line)), &builder)) return std::nullopt;
   Grid grid;
-  grid.set(0, "", "NA");
+  grid.set(0, "", std::string(absent_cell));
   add_records(builder.release(), grid);
   std::vector<std::string> cells;
   cells.reserve(names.size());
@@ -234,7 +290,18 @@ std::optional<Source> table_from_json(Source& source) {
   const Node top = builder.release();
   const Node& whole = top.items.size() == 1 ? top.items.front() : top;
   Grid grid;
-  whole.type == Node::Type::object ? add_object(whole, grid) : add_records(whole, grid);
+  const auto is_benchmark_output = [](const Node& one) { return one.array_named("benchmarks") != nullptr; };
+  if (whole.type == Node::Type::object) {
+    add_object(whole, grid);
+  } else if (!whole.items.empty() && std::ranges::all_of(whole.items, is_benchmark_output)) {
+    std::size_t row = 0;
+    for (const Node& output : whole.items) {
+      for (const Node& run : output.array_named("benchmarks")->items) grid.put(row++, "", run);
+    }
+  } else {
+    add_records(whole, grid);
+  }
+  grid.require_flat();
   return Source::from_text(grid.as_text());
 }
 

@@ -9,7 +9,8 @@
 
 namespace cli {
 
-/// If the text is JSON, the same table as comma-separated text with a header. docs/command.md lists the shapes.
+/// If the text is JSON, the same table as comma-separated text: a header, a line that says which columns hold
+/// numbers, and the rows. docs/command.md lists the shapes.
 std::optional<Source> table_from_json(Source& source);
 
 /// The values that one line of JSON has under these names, or nothing if it is no whole record.

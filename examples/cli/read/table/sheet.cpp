@@ -24,7 +24,11 @@ std::string_view singular(std::string_view unit) {
 }  // namespace
 
 Column::Column(std::string name, std::size_t index, const ColumnSurvey& survey)
-    : name_(std::move(name)), index_(index), kind_(survey.kind), decimal_(survey.decimal.value_or(Decimal::point)) {
+    : name_(std::move(name)),
+      index_(index),
+      kind_(survey.kind),
+      decimal_(survey.decimal.value_or(Decimal::point)),
+      codes_(survey.codes) {
   if (kind_ == Kind::number && !survey.decimal) {
     throw Refusal("column ", quote(name_), " holds ", quote(survey.ambiguous),
                   ", whose mark may separate decimals or thousands; give --decimal point or --decimal comma");
@@ -37,7 +41,7 @@ void Column::add(std::string_view cell) {
     if (double plain = 0; parse_plain_number(cell, decimal_, plain)) return values_.push_back(plain);
     if (const std::optional<double> plain = parse_number(cell, decimal_)) return values_.push_back(*plain);
   }
-  if (is_missing(cell) || (kind_ != Kind::text && is_placeholder(cell))) return values_.push_back(absent);
+  if (is_absent(cell)) return values_.push_back(absent);
   std::optional<double> value;
   if (numeric()) {
     if (kind_ == Kind::truth) value = parse_truth(cell);
@@ -48,6 +52,11 @@ void Column::add(std::string_view cell) {
   // A mistyped cell waits for the search that holds it, so that it stops no other.
   if (!value) mistyped_.emplace(values_.size(), cell);
   values_.push_back(value.value_or(absent));
+}
+
+bool Column::is_absent(std::string_view cell) const {
+  if (kind_ != Kind::text) return is_missing(cell) || is_placeholder(cell);
+  return names_groups_ ? cell.empty() || cell == "#N/A" : is_missing(cell) && !(codes_ && cell == "NA");
 }
 
 void Column::assign(std::span<const double> numbers) {
@@ -142,13 +151,15 @@ Sheet::Sheet(Source& source, const Header& header, std::vector<Column> columns)
   Body body(source, header);
   for (std::size_t expected = 0; body.next(); ++rows_) {
     const Records& row = body.row();
-    if (std::exchange(expected, row.line() + 1) != row.line()) jumps_.emplace(rows_, row.line());
-    for (Column& column : columns_) column.add(row.cells()[column.index()]);
+    if (std::exchange(expected, row.line() + 1) != row.line())
+      jumps_.emplace(rows_, row.line() - (header.json ? header.last_line : 0));
+    for (Column& column : columns_) column.add(body.cells()[column.index()]);
     last_rows_.at(rows_ % last_rows_.size()) = row.text();
   }
-  if (rows_ == 0) throw Refusal("there are no rows", header.line > 0 ? " under " + header.place() : "");
+  if (rows_ == 0)
+    throw Refusal("there are no rows", header.line > 0 ? " under " + header.place() : "",
+                  body.note() ? "; " + *body.note() : "");
   note_ = body.note();
-  if (header.json) jumps_ = {{0, 1}};
 }
 
 Sheet::Sheet(std::vector<Column> columns, std::size_t rows, const std::function<std::string(std::size_t row)>& text_of)

@@ -25,6 +25,13 @@ class Column {
     keeps_text_ = true;
     dates_rows_ = only_labels;
   }
+  /// Any word may name a group, NA too.
+  void name_groups() {
+    keep_text(false);
+    names_groups_ = true;
+  }
+
+  [[nodiscard]] bool is_absent(std::string_view cell) const;
   void add(std::string_view cell);
   /// For a column of numbers that were never text. They are their own labels.
   void assign(std::span<const double> numbers);
@@ -62,6 +69,8 @@ class Column {
   std::size_t index_;
   Kind kind_;
   Decimal decimal_;
+  bool codes_;
+  bool names_groups_ = false;
   // A vector would hold the numbers three times over while it grows.
   std::deque<double> values_;
   bool keeps_text_ = false;

@@ -3,27 +3,25 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 #include <set>
 
 #include "read/table/body.hpp"
 #include "read/text/dates.hpp"
+#include "read/text/stamps.hpp"
 #include "read/text/text.hpp"
 
 namespace cli {
 namespace {
 
 constexpr std::size_t numbers_kept = 200;
+constexpr std::ptrdiff_t words_kept = 200;
 
 bool names_an_identifier(const std::string& name) {
   constexpr std::array words{"id", "index", "row", "date", "time", "timestamp", "datetime", "year", "unnamed: 0"};
   const std::string lower = lower_case(name);
   return std::find(words.begin(), words.end(), lower) != words.end() || lower.ends_with("_id") ||
          lower.ends_with(" id") || lower.ends_with(".id") || name.ends_with("Id");
-}
-
-bool names_a_date_part(const std::string& name) {
-  constexpr std::array words{"year", "quarter", "month", "week", "day", "hour", "date", "period"};
-  return std::find(words.begin(), words.end(), name_key(name)) != words.end();
 }
 
 /// Whether the numbers move one way by steps that are even, to within the difference between months, or would be
@@ -40,9 +38,37 @@ bool is_evenly_spaced(const std::vector<double>& numbers) {
   return typical != 0 && backward <= 1 && 10 * even >= 7 * std::ssize(steps);
 }
 
+/// Whether numbers are dates such as 20240331. Measurements seldom all are, unless they are few or hardly differ.
+bool are_date_digits(const std::set<double>& numbers, bool named) {
+  const bool telling = numbers.size() >= 6 && (*numbers.begin() > 1e7 || *numbers.rbegin() - *numbers.begin() > 12);
+  return (named || telling) && numbers.size() > 2 &&
+         std::ranges::all_of(numbers, [](double one) { return parse_date_digits(one).has_value(); });
+}
+
+/// Whether numbers under the name of a time are instants, in whatever order they come. Under `time` itself they may be
+/// how long something took, unless they are whole minutes apart, or count the milliseconds or less to recent years.
+bool are_instants(const std::set<double>& numbers, const std::string& name) {
+  if (numbers.size() < 4) return false;
+  const double first = *numbers.begin();
+  if (is_evenly_spaced({numbers.begin(), numbers.end()}) && first > 1500) return true;
+  if (const std::string key = name_key(name);
+      !key.empty() && key != "time" && key != "t" && key != "dt" && key != "period")
+    return first >= 15000;
+  const auto recent = [&](double each_second) {
+    return first > 9.4e8 * each_second && *numbers.rbegin() < 2.1e9 * each_second;
+  };
+  return recent(1e3) || recent(1e6) || recent(1e9) ||
+         (first > 3e8 && first < 4.2e9 &&
+          std::ranges::all_of(numbers, [&](double one) { return std::fmod(one - first, 60) == 0; }));
+}
+
 class Tally {
  public:
-  void add(std::string_view cell, bool judge_kind) {
+  /// Its kind is judged by the first cells that it has, however late those come.
+  [[nodiscard]] bool is_judged() const { return cells_ >= rows_surveyed; }
+  [[nodiscard]] bool is_empty() const { return cells_ == 0; }
+
+  void add(std::string_view cell) {
     if (is_missing(cell)) return;
     if (is_placeholder(cell)) return static_cast<void>(++placeholders_);
     const std::optional<Amount> point = parse_measurement(cell, Decimal::point);
@@ -50,7 +76,8 @@ class Tally {
     points_ += point && !comma ? 1 : 0;
     commas_ += comma && !point ? 1 : 0;
     if (point && comma && point->value != comma->value && ambiguous_.empty()) ambiguous_ = cell;
-    if (!judge_kind) return;
+    if (is_judged()) return;
+    ++cells_;
     if (first_.empty()) first_ = cell;
     if (parse_amount(cell, Decimal::point) || parse_amount(cell, Decimal::comma)) {
       ++count(Kind::number);
@@ -81,21 +108,31 @@ class Tally {
     const bool rising = std::is_sorted(first_numbers_.begin(), first_numbers_.end()) ||
                         std::is_sorted(first_numbers_.rbegin(), first_numbers_.rend());
     // Under a name such as `time`, numbers that go up and down are how long something took.
-    const bool named =
-        (names_a_time(name) || (name.empty() && whole_)) && (rising || (whole_ && names_a_date_part(name)));
-    const bool clock = (kind() == Kind::number || measured()) && (named || is_evenly_spaced(first_numbers_));
-    const bool empty = std::all_of(counts_.begin(), counts_.end(), [](std::size_t cells) { return cells == 0; });
     const std::set<double> numbers(first_numbers_.begin(), first_numbers_.end());
-    return {.kind = empty && placeholders_ > 0 ? Kind::text : kind(),
-            .decimal = decimal(),
-            .ambiguous = ambiguous_,
-            .identifier = name.empty() || numbers_rows || names_rows,
-            .clock = clock,
-            .surely_time = clock && named,
-            .measured = measured(),
-            .empty = empty,
-            .distinct = kind() == Kind::date ? dates_.size() : numbers.size(),
-            .first = first_};
+    const bool may_be_time = names_a_time(name) || (name.empty() && whole_);
+    const bool named =
+        (may_be_time && (rising || (whole_ && names_a_date_part(name)) || are_instants(numbers, name))) ||
+        (kind() == Kind::number && are_date_digits(numbers, may_be_time));
+    const bool clock = (kind() == Kind::number || measured()) && (named || is_evenly_spaced(first_numbers_));
+    const bool empty = is_empty();
+    const auto is_code = [](const std::string& word) {
+      return word.size() >= 2 && word.size() <= 5 &&
+             std::ranges::all_of(word, [](char c) { return c >= 'A' && c <= 'Z'; });
+    };
+    return {
+        .kind = empty && placeholders_ > 0 ? Kind::text : kind(),
+        .decimal = decimal(),
+        .ambiguous = ambiguous_,
+        .identifier = name.empty() || numbers_rows || names_rows,
+        .clock = clock,
+        .surely_time = clock && named,
+        .measured = measured(),
+        .empty = empty,
+        .distinct = kind() == Kind::date ? dates_.size() : numbers.size(),
+        .first = first_,
+        .monotone = rising && numbers.size() == first_numbers_.size(),
+        .codes = !words_.empty() && std::ranges::all_of(words_, is_code),
+        .words = {words_.begin(), std::next(words_.begin(), std::min<std::ptrdiff_t>(std::ssize(words_), words_kept))}};
   }
 
   [[nodiscard]] const std::string& ambiguous() const { return ambiguous_; }
@@ -122,6 +159,7 @@ class Tally {
   }
 
   std::array<std::size_t, 4> counts_{};
+  std::size_t cells_ = 0;
   std::size_t points_ = 0;
   std::size_t commas_ = 0;
   std::string ambiguous_;
@@ -154,6 +192,11 @@ bool point_will_do(const Tally& tally, char delimiter) {
 
 }  // namespace
 
+bool names_a_date_part(const std::string& name) {
+  constexpr std::array words{"year", "quarter", "month", "week", "day", "hour", "date", "period"};
+  return std::find(words.begin(), words.end(), name_key(name)) != words.end();
+}
+
 bool names_a_time(const std::string& name) {
   constexpr std::array words{"t", "ts", "ds", "dt", "when", "time", "datetime", "stamp", "epoch", "serial"};
   const std::string key = name_key(name);
@@ -166,7 +209,7 @@ bool names_a_time(const std::string& name) {
 ColumnSurvey survey_cells(const std::string& name, const std::vector<std::string>& cells,
                           std::optional<Decimal> decimal) {
   Tally tally;
-  for (const std::string& cell : cells) tally.add(cell, true);
+  for (const std::string& cell : cells) tally.add(cell);
   ColumnSurvey survey = tally.conclude(name);
   if (decimal) survey.decimal = decimal;
   if (!survey.decimal && point_will_do(tally, ',')) survey.decimal = Decimal::point;
@@ -175,8 +218,11 @@ ColumnSurvey survey_cells(const std::string& name, const std::vector<std::string
 
 std::vector<ColumnSurvey> survey_columns(Source& source, const Header& header, std::optional<Decimal> decimal) {
   std::vector<Tally> tallies(header.names().size());
-  // Later rows are read only while they may yet show the decimal mark.
+  // Later rows are read only while a column has yet to start, or they may yet show the decimal mark.
   const auto settled = [&] {
+    for (std::size_t column = 0; column < tallies.size(); ++column) {
+      if (tallies[column].is_empty() && !header.names()[column].empty()) return false;
+    }
     const auto plain = [&](const Tally& tally) { return point_will_do(tally, header.delimiter); };
     return decimal || std::any_of(tallies.begin(), tallies.end(), [](const Tally& tally) { return tally.decimal(); }) ||
            (header.delimiter == ',' && std::all_of(tallies.begin(), tallies.end(), plain));
@@ -184,10 +230,9 @@ std::vector<ColumnSurvey> survey_columns(Source& source, const Header& header, s
   Body body(source, header);
   for (std::size_t row = 0; (row == 0 || row % rows_surveyed != 0 || !settled()) && body.next(); ++row) {
     for (std::size_t column = 0; column < tallies.size(); ++column) {
-      const std::string_view cell = body.row().cells()[column];
-      const bool early = row < rows_surveyed;
+      const std::string_view cell = body.cells()[column];
       const auto mark = [](char c) { return c == '.' || c == ','; };
-      if (early || std::any_of(cell.begin(), cell.end(), mark)) tallies[column].add(cell, early);
+      if (!tallies[column].is_judged() || std::any_of(cell.begin(), cell.end(), mark)) tallies[column].add(cell);
     }
   }
 
@@ -196,6 +241,7 @@ std::vector<ColumnSurvey> survey_columns(Source& source, const Header& header, s
   for (std::size_t column = 0; column < tallies.size(); ++column) {
     ColumnSurvey& survey = surveys.emplace_back(tallies[column].conclude(header.names()[column]));
     if (decimal) survey.decimal = decimal;
+    if (header.json && header.holds_json_numbers[column]) survey.decimal = Decimal::point;
     if (!survey.decimal) survey.decimal = shared;
     if (!survey.decimal && point_will_do(tallies[column], header.delimiter)) survey.decimal = Decimal::point;
   }

@@ -34,7 +34,16 @@ struct ColumnSurvey {
   /// How many different dates or numbers its first cells hold, and the very first cell.
   std::size_t distinct = 0;
   std::string first{};
+  /// Its numbers only rise or only fall, and never stay.
+  bool monotone = false;
+  /// Its words are all short and in capitals, as EU and APAC are, so NA is one of them.
+  bool codes = false;
+  /// Some of its different words.
+  std::vector<std::string> words{};
 };
+
+/// `month`, `hour` and the like.
+bool names_a_date_part(const std::string& name);
 
 /// `date`, `timestamp`, `created_at` and the like.
 bool names_a_time(const std::string& name);

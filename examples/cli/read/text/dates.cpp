@@ -8,7 +8,9 @@
 #include <vector>
 
 #include "read/text/cells.hpp"
+#include "read/text/stamps.hpp"
 #include "read/text/text.hpp"
+#include "read/text/zones.hpp"
 
 namespace cli {
 namespace {
@@ -112,20 +114,6 @@ std::optional<double> parse_day(std::string_view text, DateOrder order) {
                     small_number(parts[month_first ? 1 : 0]));
 }
 
-/// How far a zone such as Z, +02:00 or -0500 is ahead of UTC.
-std::optional<double> parse_zone(std::string_view text) {
-  if (text.empty() || text == "z" || text == "utc" || text == "gmt") return 0;
-  std::string digits(text.substr(1));
-  std::erase(digits, ':');
-  if (digits.size() == 2) digits += "00";
-  const bool signed_digits = (text[0] == '+' || text[0] == '-') && std::all_of(digits.begin(), digits.end(), is_digit);
-  if (!signed_digits || digits.size() != 4) return std::nullopt;
-  const int minutes = 60 * small_number(digits.substr(0, 2)) + small_number(digits.substr(2));
-  // No clock is more than 14 hours from UTC.
-  if (minutes > 14 * 60 || digits[2] > '5') return std::nullopt;
-  return (text[0] == '-' ? -60 : 60) * minutes;
-}
-
 std::optional<Moment> parse_time(std::string_view text) {
   const auto colon = [](char c) { return c == ':'; };
   int hour = small_number(take_while(text, is_digit));
@@ -149,12 +137,8 @@ std::optional<Moment> parse_time(std::string_view text) {
                 *zone};
 }
 
-}  // namespace
-
-std::optional<Moment> parse_date(std::string_view cell, DateOrder order) {
-  constexpr std::size_t longest = 64;
-  if (cell.size() > longest) return std::nullopt;
-  std::string lower = lower_case(cell);
+/// A day and a time in lower case, each in parts that may come in several orders.
+std::optional<Moment> parse_parts(std::string lower, DateOrder order) {
   // ISO 8601 may stop at the hour, as in 2024-03-01T05.
   if (lower.size() == 13 && lower[10] == 't' && lower[4] == '-') lower += ":00";
   std::string_view text = lower;
@@ -172,6 +156,21 @@ std::optional<Moment> parse_date(std::string_view cell, DateOrder order) {
       duration ? 24 * seconds_in_hour * small_number(take_while(text, is_digit)) : parse_day(text, order);
   if (!time || !day) return std::nullopt;
   return Moment{*day + time->whole, time->fraction, time->zone};
+}
+
+}  // namespace
+
+std::optional<Moment> parse_date(std::string_view cell, DateOrder order) {
+  constexpr std::size_t longest = 96;
+  if (cell.size() > longest) return std::nullopt;
+  if (const std::optional<Moment> plain = parse_parts(lower_case(cell), order)) return plain;
+  const std::string bare = bare_date(lower_case(cell));
+  if (const std::optional<Moment> plain = parse_parts(bare, order)) return plain;
+  return order == DateOrder::no_year ? std::nullopt : parse_stamp(bare);
+}
+
+bool recurs(std::string_view cell) {
+  return parse_date(cell, DateOrder::no_year) && cell.find("days") == std::string_view::npos;
 }
 
 bool is_date(std::string_view cell) {

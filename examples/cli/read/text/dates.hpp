@@ -23,6 +23,9 @@ struct Moment {
 
 /// A date, a time of day or both, as seconds from 1970. docs/command.md lists the forms.
 std::optional<Moment> parse_date(std::string_view cell, DateOrder order);
+/// Whether it may be a time of day or a date with no year, which comes round again.
+bool recurs(std::string_view cell);
+
 /// In any order.
 bool is_date(std::string_view cell);
 

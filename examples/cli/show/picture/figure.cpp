@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <optional>
+#include <utility>
 
 #include "read/text/text.hpp"
 #include "show/format.hpp"
@@ -109,11 +110,8 @@ std::vector<Tick> Figure::annotations() const {
   changes.resize(std::min(changes.size(), most));
   std::vector<Tick> labels;
   for (const std::size_t change : changes) {
-    const seam::Size& size = found_.sizes[change];
-    const std::string response =
-        found_.responses.size() > 1 ? shorten(found_.responses[static_cast<std::size_t>(size.response)], 20) + ' ' : "";
     labels.push_back({axis_.of_position(best_.change_points[change]),
-                      shorten(when_changed(found_, change), 25) + ": " + response + headline(size)});
+                      shorten(when_changed(found_, change), 25) + ": " + shorten(headline(found_, change), 60)});
   }
   return labels;
 }
@@ -182,16 +180,22 @@ double Figure::largest_move(Index j) const {
 }
 
 void Figure::coefficient(Index j) {
-  std::vector<Point> steps;
-  std::vector<Point> lows;
-  std::vector<Point> highs;
+  // The line is broken where a segment's rows do not determine the coefficient.
+  std::vector<std::array<std::vector<Point>, 3>> pieces(1);
   std::optional<Interval> range;
+  double from = axis_.range().low;
   for (const seam::Segment* segment : visible_segments()) {
     const double value = segment->coefficients[j];
     const double error = 2 * segment->standard_errors[j];
-    add_step(*segment, value, steps);
-    add_step(*segment, value - error, lows);
-    add_step(*segment, value + error, highs);
+    const std::array ends{std::exchange(from, axis_.of_position(segment->end)), from};
+    if (segment->rank_deficient && value == 0 && error == 0) {
+      pieces.emplace_back();
+      continue;
+    }
+    const std::array heights{value, value - error, value + error};
+    for (std::size_t k = 0; k < heights.size(); ++k) {
+      for (const double x : ends) pieces.back().at(k).push_back({x, heights.at(k)});
+    }
     // A separated fit's size means nothing, and would flatten all the others.
     if (segment->separated) continue;
     if (!range) range = {value, value};
@@ -200,8 +204,11 @@ void Figure::coefficient(Index j) {
   }
   Panel panel = along_rows(found_.coefficients[static_cast<std::size_t>(j)] + ": coefficient ± 2 standard errors", 80,
                            range.value_or(Interval{}));
-  panel.band(lows, highs, "error");
-  panel.line(steps, "fit");
+  for (const auto& [steps, lows, highs] : pieces) {
+    if (steps.empty()) continue;
+    panel.band(lows, highs, "error");
+    panel.line(steps, "fit");
+  }
   mark_changes(panel);
 }
 

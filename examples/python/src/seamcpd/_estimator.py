@@ -1,21 +1,34 @@
 """The search as an estimator, by the conventions of skchange and scikit-learn."""
 
+import hashlib
 from typing import Any, Self, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._options import Options
-from ._search import detect
-from ._table import Table
+from ._result import Result
+from ._search import result_of
+from ._table import Column, Table
 
 
 def _columns_in(X: Any) -> int:
     return int(np.shape(X)[1]) if np.ndim(X) == 2 else 1
 
 
+def _fingerprint(X: Any) -> bytes:
+    digest = hashlib.sha256()
+    for source in Table(X).sources.values():
+        values = Column(source).values
+        digest.update(repr(values.tolist()).encode() if values.dtype.kind == "O" else values.tobytes())
+    return digest.digest()
+
+
 class Detector:
-    """Finds the changes in all the columns of X together. Its parameters are the options of `detect`."""
+    """Finds the changes in all the columns of X together or, given a y, in its regression on them.
+
+    Its parameters are the options of `detect`.
+    """
 
     def __init__(self, **options: Unpack[Options]) -> None:
         self.set_params(**(dict.fromkeys(Options.__annotations__) | options))
@@ -30,24 +43,40 @@ class Detector:
             setattr(self, name, value)
         return self
 
-    def fit(self, X: Any, y: object = None) -> Self:
-        """Notes the number of columns. All else is estimated from the data that `predict` is given."""
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Notes the number of columns, and keeps any y for this X. All else is estimated by `predict`."""
         self.n_features_in_ = _columns_in(X)
+        self._target = None if y is None else (_fingerprint(X), np.array(y))
         return self
 
-    def predict(self, X: Any) -> NDArray[np.int64]:
-        """The first row of each segment but the first."""
+    def predict(self, X: Any, y: Any = None) -> NDArray[np.int64]:
+        """The first row of each segment but the first, as X has its rows, for the changes that pass the filters."""
         if not hasattr(self, "n_features_in_"):
             raise ValueError("this Detector is not fitted yet; call fit first")
         if (columns := _columns_in(X)) != self.n_features_in_:
             raise ValueError(f"X has {columns} columns, but the Detector was fitted to {self.n_features_in_}")
-        options = self.get_params()
-        if options["response"] is None and options["predictors"] is None and columns > 1:
-            options["response"] = Table(X).names[:columns]
-        return np.array(detect(X, **options).change_points, np.int64)
+        if y is None and self._target is not None:
+            fingerprint, y = self._target
+            if fingerprint != _fingerprint(X):
+                raise ValueError("this Detector was fitted with the y of another X; give predict the y of this one")
+        return self._search(X, y, columns)._boundaries()
 
-    def fit_predict(self, X: Any, y: object = None) -> NDArray[np.int64]:
-        return self.fit(X, y).predict(X)
+    def _search(self, X: Any, y: Any, columns: int) -> Result:
+        options = self.get_params()
+        table = Table(X)
+        if y is None:
+            if options["response"] is None and options["predictors"] is None and columns > 1:
+                options["response"] = table.measurements(columns, options)
+            return result_of(table, options)
+        if options["response"] is not None:
+            raise ValueError("y is the response, so `response` does not apply")
+        if options["predictors"] is None:
+            options["predictors"] = table.measurements(columns, options, words=True)
+        table.add_responses(y)
+        return result_of(table, options)
+
+    def fit_predict(self, X: Any, y: Any = None) -> NDArray[np.int64]:
+        return self.fit(X, y).predict(X, y)
 
     def __sklearn_tags__(self) -> Any:
         from sklearn.utils import InputTags, Tags, TargetTags

@@ -27,17 +27,20 @@ class Changes:
         #: The data's row after each change.
         self.rows: list[int] = []
         self.labels: list[str | None] = []
+        self.kinds: list[str | None] = []
         self.numbers: list[list[float | None]] = []
 
     def add(self, answer: dict[str, Any], rows: Sequence[int]) -> None:
         if "error" in answer:
             self._append(answer, 0, 0, None, [None] * (len(SIZES) + 1))
+            self.kinds.append(None)
             return
         reported = set(answer.get("reported", answer["change_points"]))
         for i, point in enumerate(answer["change_points"]):
             if point in reported:
                 numbers = [*(answer["sizes"][i][name] for name in SIZES), answer["p_values"][i]]
                 self._append(answer, point, rows[point], answer["labels"][i] if "labels" in answer else None, numbers)
+                self.kinds.append(",".join(answer["sizes"][i]["kinds"]))
 
     def _append(self, answer: dict[str, Any], point: int, row: int, label: str | None, numbers: list[Any]) -> None:
         self.groups.append(answer.get("group", ""))
@@ -83,6 +86,7 @@ class Changes:
             columns["time"] = words(self.labels)
         numbers = np.array(self.numbers, np.float64).reshape(-1, len(SIZES) + 1)
         columns |= {name: series(values, nw.Float64) for name, values in zip([*SIZES, "p_value"], numbers.T)}
+        columns["kinds"] = words(self.kinds)
         if key is not None:
             columns["error"] = words(self.errors)
         return nw.from_dict(columns).to_native()

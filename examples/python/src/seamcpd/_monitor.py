@@ -2,6 +2,7 @@
 
 import copy
 import json
+import threading
 from dataclasses import dataclass
 from typing import Any, Unpack
 
@@ -35,6 +36,7 @@ class Monitor:
     """
 
     def __init__(self, history: Any = None, *, false_alarm_every: int = 100_000, **options: Unpack[Options]) -> None:
+        self._lock = threading.Lock()
         self._options = options
         self._arguments = ["--watch", f"--false-alarm-every={false_alarm_every}"]
         self._watching: core.Watching | None = None
@@ -59,15 +61,16 @@ class Monitor:
     def push(self, data: Any) -> list[Alarm]:
         """Takes a number, a dict that holds one row, or a batch of any kind that `detect` takes.
 
-        A missing value is skipped. A bad one raises `ValueError`, and none of the batch is then taken.
+        A missing value is skipped. A bad one raises `ValueError`, and none of the batch is then taken. Batches
+        from several threads are taken one after another.
         """
-        with errors_in_keywords():
+        with self._lock, errors_in_keywords():
             table = Table(data)
             if table.rows == 0:
                 return []
             watching = self._watching or self._lay_out(table).watch()
             lines = watching.push(self._columns_of(table))
-        self._watching = watching
+            self._watching = watching
         return [Alarm(**json.loads(line)) for line in lines]
 
     def _columns_of(self, table: Table) -> list[core.Cells]:
@@ -86,13 +89,24 @@ class Monitor:
     @property
     def rows(self) -> int:
         """How many rows were pushed."""
-        return self._watching.rows if self._watching else 0
+        with self._lock:
+            return self._watching.rows if self._watching else 0
 
     @property
     def skipped(self) -> int:
         """How many of those had a missing value."""
-        return self._watching.skipped() if self._watching else 0
+        with self._lock:
+            return self._watching.skipped() if self._watching else 0
 
     def __copy__(self) -> "Monitor":
         """A copy goes its own way."""
         return copy.deepcopy(self)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Monitor":
+        other = object.__new__(type(self))
+        with self._lock:
+            vars(other).update(
+                copy.deepcopy({name: part for name, part in vars(self).items() if name != "_lock"}, memo)
+            )
+        other._lock = threading.Lock()
+        return other

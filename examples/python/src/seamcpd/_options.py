@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Literal, TypedDict
 
+import numpy as np
+
 from ._native import core
 
 Names = str | Sequence[str]
@@ -55,6 +57,7 @@ class Options(TypedDict, total=False):
     fill_missing: bool | None
     decimal: Literal["point", "comma"] | None
     date_order: Literal["dmy", "mdy", "ymd"] | None
+    row_order: Literal["oldest-first", "newest-first"] | None
     stats: bool | None
 
 
@@ -63,9 +66,9 @@ class SeamWarning(UserWarning):
 
 
 def _word(value: object) -> str:
-    """A time is given by its own clock, as the labels are."""
-    if getattr(value, "tzinfo", None) is not None:
-        value = value.replace(tzinfo=None)  # type: ignore[attr-defined]
+    """A time prints in ISO 8601, with its zone if it has one."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
     if isinstance(value, Iterable) and not isinstance(value, str):
         return ",".join(map(_word, value))
     return str(value)

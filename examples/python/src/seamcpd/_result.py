@@ -66,6 +66,13 @@ class Result:
         fitted[details["rows"]] = details["fitted"].reshape(-1, len(details["rows"])).T
         return fitted[:, 0] if fitted.shape[1] == 1 else fitted
 
+    def _boundaries(self) -> NDArray[np.int64]:
+        """The data's own row that follows each reported change. Where the newest come first, that is the older row."""
+        points = np.array(self._answer.get("reported", self.change_points), np.int64)
+        rows: NDArray[np.int64] = self._details[0]["rows"]
+        backwards = bool((np.diff(rows) < 0).all())
+        return np.sort(rows[points - backwards]).astype(np.int64)
+
     def to_dict(self) -> dict[str, Any]:
         """What the command prints with --json."""
         return copy.deepcopy(self._answer)

@@ -54,9 +54,13 @@ def detect(data: Any, *, progress: Progress = False, **options: Unpack[Options])
 
     Bad input raises `ValueError`, which names the row, counted from 0, and the column. A doubt is a `SeamWarning`.
     """
-    found = search(Table(data), options, progress)
+    return result_of(Table(data), options, progress)
+
+
+def result_of(table: Table, options: Mapping[str, object], progress: Progress = False) -> Result:
+    found = search(table, options, progress)
     for answer in found.answer.get("groups", [found.answer]):
         place = f"{answer['group']}: " if "group" in answer else ""
-        warn(place + warning["message"] for warning in answer.get("warnings", []))
-        warn([place + answer["error"]] if "error" in answer else [])
+        warn((place + warning["message"] for warning in answer.get("warnings", [])), depth=2)
+        warn([place + answer["error"]] if "error" in answer else [], depth=2)
     return Result(found.answer, found.details, found.origin)

@@ -21,6 +21,14 @@ def _days(instants: NDArray[Any]) -> NDArray[np.float64]:
     return days
 
 
+def _are_dates(numbers: NDArray[Any]) -> bool:
+    """Evenly spaced years, or numbers larger than any table's length, as times since 1970 are."""
+    if len(numbers) < 2:
+        return False
+    years = 1500 < numbers.min() and numbers.max() < 2200 and len(np.unique(np.diff(numbers))) == 1
+    return bool(years or numbers.min() > 3e8)
+
+
 class Column:
     """Values that are converted once, and handed over whole or in part."""
 
@@ -57,6 +65,15 @@ class Column:
         if array.dtype.kind == "O" and all(item is None or isinstance(item, float | bool) for item in array):
             return array.astype(np.float64)
         return np.ascontiguousarray(array, np.float64) if array.dtype.kind in "biuf" else array
+
+    def first_known(self) -> int | None:
+        values = self.values
+        absent = (
+            values != values
+            if values.dtype.kind != "O"
+            else np.array([item is None or item != item for item in values])
+        )  # noqa: PLR0124
+        return None if absent.all() else int(absent.argmin())
 
     def cells(self, rows: slice) -> core.Cells:
         values = self.values[rows]
@@ -117,11 +134,11 @@ class Table:
             self._add_index(data.index, is_time=isinstance(found, nw.Series))
 
     def _add_index(self, index: Any, is_time: bool) -> None:
-        """Whole numbers with no name only number the rows, unless they are a series' own times."""
+        """Whole numbers with no name are what sorting or filtering has left of the rows' numbers, unless they date a series."""
         for level in range(index.nlevels):
             values = index.get_level_values(level) if index.nlevels > 1 else index
             numbered = values.name is None and values.dtype.kind in "iu"
-            if numbered and (not is_time or np.array_equal(values, np.arange(len(values)))):
+            if numbered and not (is_time and _are_dates(values.to_numpy())):
                 continue
             name = str(values.name) if values.name is not None else "index" if level == 0 else f"level_{level}"
             if name not in self.sources:
@@ -140,7 +157,17 @@ class Table:
         return self._whole[name].cells(rows)
 
     def first(self) -> list[core.Cells]:
-        return [self._column(name, slice(core.rows_surveyed)) for name in self.names]
+        """The first cells of each column, from where it starts."""
+        return [self._head(name) for name in self.names]
+
+    def _head(self, name: str) -> core.Cells:
+        if self.rows <= core.rows_surveyed:
+            return self._column(name, slice(None))
+        head = Column(self.sources[name][: core.rows_surveyed], name == self._index)
+        if head.first_known() is not None:
+            return head.cells(slice(None))
+        start = Column(self.sources[name]).first_known() or 0
+        return self._column(name, slice(start, start + core.rows_surveyed))
 
     def last(self) -> list[core.Cells]:
         """An array or a series has no row of totals."""
@@ -150,6 +177,31 @@ class Table:
         if absent := [name for name in names if name not in self.sources]:
             raise ValueError(f'there is no column named "{absent[0]}"')
         return [self._column(name, slice(None)) for name in names]
+
+    def measurements(self, count: int, options: Mapping[str, object], words: bool = False) -> list[str]:
+        """The first so many columns, but for dates and those that an option names. Text counts only with `words`."""
+        roles = ["time", "order_by", "group_by", "weights", "offset", "exposure", "trials", "shared"]
+        named = {str(name) for role in roles for name in np.atleast_1d(np.array(options.get(role), object))}
+        kinds = {
+            name: Column(self.sources[name][: core.rows_surveyed]).values.dtype.kind for name in self.names[:count]
+        }
+        chosen = [
+            name for name, kind in kinds.items() if name not in named and (kind == "f" or (words and kind != "M"))
+        ]
+        return chosen or self.names[:count]
+
+    def add_responses(self, y: Any) -> None:
+        """Makes the columns of an array the responses, under names that no other column has."""
+        values = np.asarray(y)
+        if len(values) != self.rows:
+            raise ValueError(f"X has {self.rows} rows, but y has {len(values)}")
+        stem = "y"
+        while any(name.startswith(stem) for name in self.names):
+            stem += "_"
+        responses = {stem + (str(j) if j else ""): column for j, column in enumerate(values.reshape(self.rows, -1).T)}
+        self.sources |= responses
+        self.names += responses
+        self.implied["response"] = list(responses)
 
     def with_implied(self, options: Mapping[str, object]) -> dict[str, object]:
         given = {name: value for name, value in options.items() if value is not None and value is not False}

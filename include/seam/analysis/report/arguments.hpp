@@ -23,11 +23,13 @@ class Arguments {
     add("--group-by", request.group_by);
     if (request.method != Request::Method::fast) add("--method", std::string(name_of(request.method)));
     flag("--no-intercept", request.no_intercept);
+    add_filters(request);
     add_spec(request.spec);
     if (request.predictors.empty()) words.insert(words.end(), {"--predictors", ""});
     add("--at", listed(request.at));
     add("--order-by", request.order_by);
     flag("--descending", request.descending);
+    add("--row-order", std::array{"", "oldest-first", "newest-first"}.at(static_cast<std::size_t>(request.row_order)));
     add("--time", request.time);
     flag("--drop-missing", request.drop_missing);
     flag("--fill-missing", request.fill_missing);
@@ -46,6 +48,15 @@ class Arguments {
 
   void flag(const char* option, bool set) {
     if (set) words.emplace_back(option);
+  }
+
+  /// Under any of these, a change in the last rows is one of the answer's.
+  void add_filters(const Request& request) {
+    add("--direction", std::array{"", "up", "down"}.at(static_cast<std::size_t>(request.direction)));
+    if (request.min_size > 0 || request.min_share > 0)
+      add("--min-size", request.min_size > 0 ? exactly(request.min_size) : message(100 * request.min_share, "%"));
+    add("--since", request.since);
+    flag("--fail-on-change", request.fail_on_change);
   }
 
   void add_spec(const Spec& spec) {

@@ -26,6 +26,7 @@ struct Remarks {
   Index filled_cells = 0;
   Index ties = 0;
   bool sorted = false;
+  std::vector<Sentinel> sentinels{};
 };
 
 /// Spreads the values of the kept rows over all the rows, one response after another.
@@ -34,24 +35,6 @@ inline Eigen::VectorXd over_all_rows(const Eigen::VectorXd& values, const RowMap
   Eigen::VectorXd all = filled(values.size() / kept * map.rows, missing);
   for (Index i = 0; i < values.size(); ++i) all[i / kept * map.rows + map.kept[i % kept]] = values[i];
   return all;
-}
-
-inline void warn_of_sentinels(const Roles& roles, const Selection& selection, std::vector<Warning>& warnings) {
-  for (const Variables* some : {&roles.responses, &roles.predictors, &roles.shared}) {
-    for (const Variable* column : *some) {
-      if (column->kind != Variable::Kind::number) continue;
-      std::vector<double> values(at(selection.kept.size()));
-      for (Index index = 0; index < size_of(values); ++index)
-        values[at(index)] = column->values[at(selection.row(index))];
-      const std::optional<double> sentinel = sentinel_in(values);
-      if (!sentinel) continue;
-      const auto count = std::count(values.begin(), values.end(), *sentinel);
-      warnings.push_back({Warning::Kind::sentinel,
-                          message("column ", in_quotes(column->name), " holds ", *sentinel, " in ", count,
-                                  count == 1 ? " row" : " rows",
-                                  ", far from its other values; if that means missing, write NA in its place")});
-    }
-  }
 }
 
 /// Ends each warning with the option that would help.
@@ -71,17 +54,21 @@ inline void add_advice(Finding& finding) {
 inline Request spelled_out(Request request, const Finding& finding, const Selection& selection,
                            const LabelledTerms& terms) {
   request.spec = finding.spec;
-  if (!request.at.empty()) request.spec.changes.reset();
+
   request.method = finding.method;
   request.responses = finding.responses;
   const bool axis_matters =
       selection.axis != nullptr && (selection.sorted || terms.uneven || terms.ties > 0 || selection.dropped > 0);
   // Ordering would move a row that has no time to the end, and with it the positions.
-  const bool blanks =
-      axis_matters && !selection.sorted && terms.ties == 0 &&
-      std::ranges::any_of(selection.order.list(), [&](Index row) { return is_nan(selection.axis->values[at(row)]); });
-  if (axis_matters && !blanks && request.order_by.empty()) request.order_by = selection.axis->name;
-  if (request.order_by.empty() && finding.time && (blanks || !finding.periods.empty()))
+  const bool blanks = axis_matters && terms.ties == 0 && std::ranges::any_of(selection.order.list(), [&](Index row) {
+                        return is_nan(selection.axis->values[at(row)]);
+                      });
+  if (axis_matters && !blanks && request.order_by.empty()) {
+    request.order_by = selection.axis->name;
+    request.row_order = Request::RowOrder::by_labels;
+  }
+  if (request.order_by.empty() && finding.time &&
+      (blanks || (selection.sorted && tells_time(*finding.time)) || !finding.periods.empty()))
     request.time = finding.time->name;
   request.fill_missing = request.fill_missing || terms.filled_cells > 0;
   // The other groups must not fail under the same arguments.
@@ -89,11 +76,15 @@ inline Request spelled_out(Request request, const Finding& finding, const Select
   return request;
 }
 
-inline void filter_changes(const Request& request, Index since, Finding& finding) {
+/// The changes that are asked about, from `since` on, in which something passes the filters. `known` is in the
+/// positions of the finding.
+inline void filter_changes(const Request& request, const Positions& known, Index since, Finding& finding) {
+  const bool any_will_do = request.passes(0, 1) && request.direction == Request::Direction::any;
   for (std::size_t i = 0; i < finding.sizes.size(); ++i) {
-    const Size& size = finding.sizes[i];
-    if (request.passes(size.amount, size.base) && finding.segmentation.change_points[i] >= since)
-      finding.reported.push_back(i);
+    const Index change = finding.segmentation.change_points[i];
+    if (change < since || (!known.empty() && !std::ranges::binary_search(known, change))) continue;
+    const std::vector<Move>& moves = finding.sizes[i].moves;
+    if (any_will_do || (!moves.empty() && passes(request, moves.front()))) finding.reported.push_back(i);
   }
 }
 
@@ -108,18 +99,14 @@ inline void filter_changes(const Request& request, Index since, Finding& finding
 
 inline Remarks analyse_group(const Roles& roles, Positions rows, const Request& request, const Context& context,
                              const Search& search, Finding& finding) {
-  Selection selection(roles, std::move(rows), request.descending);
+  Selection selection(roles, request, std::move(rows));
   const Index since = request.since.empty() ? 0 : position_of(request.since, "--since", roles, selection);
+  Positions known = known_changes(request.at, roles, selection);
   LabelledTerms terms(roles, selection, !request.no_intercept);
   try {
     Rows numbers = terms.take_rows(request.spec);
     finding.spec = request.spec;
-    if (!request.at.empty()) {
-      const Positions known = known_changes(request.at, roles, selection);
-      numbers.allow_only(known);
-      finding.spec.changes = size_of(known);
-      finding.spec.min_segment = 1;
-    }
+    numbers.known = known;
     search(std::move(numbers), request, context, finding);
   } catch (const BadValue& bad) {
     restate(bad, roles, selection);
@@ -135,7 +122,7 @@ inline Remarks analyse_group(const Roles& roles, Positions rows, const Request& 
 
   Segmentation& found = finding.segmentation;
   found.warnings.insert(found.warnings.end(), selection.warnings.begin(), selection.warnings.end());
-  warn_of_sentinels(roles, selection, found.warnings);
+
   add_advice(finding);
 
   const RowMap map{std::move(selection.kept), size_of(selection.order)};
@@ -143,10 +130,12 @@ inline Remarks analyse_group(const Roles& roles, Positions rows, const Request& 
   for (PathStep& step : finding.path) map.restore(step.change_points);
   for (Eigen::VectorXd* values : {&found.fitted, &found.residuals, &finding.unseasoned})
     *values = over_all_rows(*values, map);
-  filter_changes(request, since, finding);
+  map.restore(known);
+  filter_changes(request, known, since, finding);
   finding.rows = selection.order.list();
   finding.dropped = selection.dropped;
-  return {terms.filled_cells, roles.order == nullptr ? terms.ties : 0, selection.sorted};
+  return {terms.filled_cells, roles.order == nullptr ? terms.ties : 0, selection.sorted,
+          std::move(selection.sentinels)};
 }
 
 }  // namespace seam::detail

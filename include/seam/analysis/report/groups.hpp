@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <exception>
+#include <map>
 #include <new>
 #include <string>
 #include <utility>
@@ -16,8 +17,11 @@ inline void add_notes(const Roles& roles, const Request& request, const std::vec
                       Report& report) {
   Remarks all;
   Index dropped = 0;
-  for (const Remarks& some : remarks)
+  std::map<std::pair<std::string, double>, Index> sentinels;
+  for (const Remarks& some : remarks) {
     all = {all.filled_cells + some.filled_cells, all.ties + some.ties, all.sorted || some.sorted};
+    for (const Sentinel& one : some.sentinels) sentinels[{one.column->name, one.value}] += one.cells;
+  }
   std::size_t filtered = 0;
   for (const Finding& finding : report.findings) {
     dropped += finding.dropped;
@@ -27,18 +31,38 @@ inline void add_notes(const Roles& roles, const Request& request, const std::vec
     if (applies) report.notes.push_back(message(parts...));
   };
   const std::string label = roles.label ? in_quotes(roles.label->name) : "";
-  note(all.sorted, "the rows did not run forwards in column ", label, ", so they are sorted by it, oldest first");
+  note(all.sorted, "the rows did not run forwards in column ",
+       roles.dates != nullptr ? in_quotes(roles.dates->name) : label, ", so they are sorted by it, oldest first");
+  for (const auto& [what, cells] : sentinels)
+    note(true, "cells of column ", in_quotes(what.first), " that hold ", what.second,
+         ", far from its other values, are taken as missing: ", cells);
   note(all.ties > 0, "no change is placed between rows that share a value of column ", label);
-  note(filtered > 0, "changes that are in the fit, but do not pass the filter: ", filtered);
+  note(filtered > 0, "changes that are in the fit, but ",
+       request.at.empty() ? "do not pass the filter: " : "are not reported: ", filtered);
   note(ungrouped > 0, "rows dropped because their group is missing: ", ungrouped);
   note(dropped > 0 && !request.drop_missing, "rows left out because a cell is missing: ", dropped);
   note(all.filled_cells > 0, "missing cells filled in from the same response's neighbouring rows: ", all.filled_cells);
+}
+
+/// Keeps the changes on which a gate may fail, so that a run in which nothing changed seldom does (Bonferroni's rule).
+inline void apply_gate(const Request& request, Report& report) {
+  // The p-values are approximate far out in their tails, and this leaves room for that below one run in twenty.
+  constexpr double false_failures = 0.01;
+  const double tests = real(size_of(report.findings) * (std::max)(size_of(request.at), Index{1}));
+  std::size_t weak = 0;
+  for (Finding& finding : report.findings)
+    weak += std::erase_if(finding.reported,
+                          [&](std::size_t change) { return finding.p_values[change] * tests > false_failures; });
+  if (weak > 0)
+    report.notes.push_back(message("changes with too little evidence to fail the gate, which needs p below ",
+                                   false_failures / tests, ": ", weak));
 }
 
 /// Searches each group, or each response in each, on as many threads as the request allows. A failure goes into its
 /// finding and stops no other, unless there is just the one series.
 inline Report analyse_groups(const Series& series, Request request, const Search& search) {
   validate(request);
+  const Heartbeat heartbeat(request.progress);
   const Context shown{request.confidence, request.fitted, request.threads};
   shown.validate();
   const Roles roles(series, request);
@@ -73,6 +97,7 @@ inline Report analyse_groups(const Series& series, Request request, const Search
     ++finished;
   });
   add_notes(roles, request, remarks, ungrouped, report);
+  if (request.fail_on_change) apply_gate(request, report);
   return report;
 }
 

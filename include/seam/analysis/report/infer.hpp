@@ -2,15 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <optional>
 #include <utility>
 #include <vector>
 
+#include "seam/analysis/report/p_values.hpp"
 #include "seam/analysis/report/report.hpp"
-#include "seam/analysis/steps/steps.hpp"
-#include "seam/inference/sizes.hpp"
+#include "seam/inference/sizes/sizes.hpp"
 
-// The last step of a run: how large each change is, and how sure.
+// The last step of a run: one account of each change, which the headline, the filters and the picture all read.
 namespace seam::detail {
 
 /// The means of the user's offset and shared predictors, at which levels are reported. An exposure is left out, so that
@@ -36,131 +37,167 @@ struct Typical {
   }
 };
 
-/// The p-value of a change: the chance of as large a likelihood ratio in the rows between its neighbours, if they held
-/// no change. That is at any place or, if the place was `known`, at that one. It uses the long-run variance of those
-/// rows.
-inline double p_value(const Solution& solution, Index index, double evidence, bool known) {
-  const Fit& fit = solution.fit;
-  const Range both{fit.found.segments[at(index)].begin, fit.found.segments[at(index + 1)].end};
-  const Noise noise(fit, solution.segmenter->rows(), solution.has_predictors(), likely_variance);
-  const double parameters = (std::max)(std::round(fit.parameters * real(noise.responses())), 1.0);
-  const double count = real(both.size());
-  if (solution.spec.model == Spec::Model::walk)
-    return -std::expm1((known ? 1 : count) * std::log1p(-chi_squared_tail(2 * evidence, 1)));
-
-  // Searching for the place uses about as many degrees of freedom as one more segment.
-  const double dispersion = noise.dispersion(both, known ? 2 : 3);
-  if (dispersion == 0) return evidence > 0 ? 0 : 1;
-  const std::vector<double> z = noise.residuals(0, both);
-  const double memory = dot(z, z) > 0 ? (std::max)(likely_variance(z, 2) * real(size_of(z)) / dot(z, z), 1.0) : 1;
-  // The variance and the memory are both estimated, which leaves about a third of the degrees of freedom.
-  const double freedom = (std::max)(real(size_of(z) * noise.responses()) / 3, 2.0);
-  const double statistic =
-      parameters * as_chi_squared(2 * (std::max)(evidence, 0.0) * fit.found.dispersion / dispersion / parameters,
-                                  freedom / parameters + 1);
-  if (known) return chi_squared_tail(statistic, parameters);
-  const double least = real(fit.found.min_segment) / memory;
-  return largest_chi_squared_tail(statistic, parameters, (std::max)(count / memory, 2.0), (std::max)(least, 1.0));
-}
-
-/// The log likelihood ratio of each change against none, with the other changes fixed.
-inline std::vector<double> evidence_for(const Solution& solution, const LossTraits& loss) {
-  const Segmentation& found = solution.fit.found;
-  std::vector<double> gains;
-  const bool assess = found.changes.empty() && loss.continuous;
-  for (const Change& change : assess ? solution.segmenter->assess(found, 0.5, {}) : found.changes)
-    gains.push_back(change.evidence);
-  Eigen::VectorXd scratch(gains.empty() ? solution.fit.standardised.size() : 0);
-  for (std::size_t i = gains.size(); i < found.change_points.size(); ++i) {
-    const Segment& left = found.segments[i];
-    const Segment& right = found.segments[i + 1];
-    gains.push_back(solution.segmenter->refit({left.begin, right.end}, scratch.data(), solution.terms.rows.count) -
-                    left.cost - right.cost);
-  }
-  return gains;
-}
-
 /// A walk's level is its value, so a jump runs from one row to the next, and has the error of one step.
-inline Size size_of_jump(const Solution& solution, const Scale& scale, double centre, Index change, double level) {
-  const Rows& rows = solution.terms.rows;
-  Index last = change - 1;
-  while (last > 0 && rows.weight(last) == 0) --last;
-  const double before = scale(rows.y[last] - rows.shift(last) + centre);
-  const double eta = rows.y[change] - rows.shift(change) + centre;
-  const double reach = normal_quantile(level) * std::sqrt(solution.fit.found.dispersion);
-  const Estimate after{scale(eta), scale(eta - reach), scale(eta + reach)};
-  Size size{.level = {before, after.value},
-            .difference = difference_of({before, before, before}, after),
-            .amount = after.value - before,
-            .base = before};
+inline Size size_of_jump(const Solution& solution, const Regressors& regressors, Index index, double confidence) {
+  const Rows& rows = regressors.rows;
+  const Scale& scale = regressors.scale;
+  const Segment& right = solution.fit.found.segments[at(index + 1)];
+  Index last = right.begin - 1;
+  Index next = right.begin;
+  while (rows.weight(last) == 0) --last;
+  while (rows.weight(next) == 0) ++next;
+  const auto eta = [&](Index row) { return rows.y[row] - rows.shift(row) + regressors.centres.front(); };
+  const double span = (std::max)(std::abs(rows.time(next) - rows.time(last)), 1.0);
+  const double reach = normal_quantile(confidence) * std::sqrt(solution.fit.found.dispersion * span);
+  const double before = scale(eta(last));
+  const Estimate after{scale(eta(next)), scale(eta(next) - reach), scale(eta(next) + reach)};
+  Size size{.level = {before, after.value}, .difference = difference_of({before, before, before}, after)};
   if (before > 0 && after.value > 0) size.ratio = {after.value / before, after.low / before, after.high / before};
+  if (rows.is_known(right.begin)) {
+    const double length = real(right.end - right.begin);
+    size.total_effect = {length * size.difference.value, length * size.difference.low, length * size.difference.high};
+  }
+  const double amount = size.difference.value;
+  size.moves = {{.kind = Move::Kind::level,
+                 .sides = size.level,
+                 .difference = size.difference,
+                 .ratio = size.ratio,
+                 .amount = amount,
+                 .base = before,
+                 .rise = amount}};
   return size;
 }
 
 /// Under the local check, the dispersion is deliberately high, and is the same for the whole series. So the reported
 /// standard errors come from the long-run variance of each segment's own scores.
-inline void replace_standard_errors(const Sizer& sizer, Index responses, Segmentation& found) {
-  for (Index index = 0; index < size_of(found.segments); ++index) {
-    Eigen::VectorXd& errors = found.segments[at(index)].standard_errors;
-    for (Index response = 0; response < responses && !found.segments[at(index)].separated; ++response) {
-      const Sandwich own = sizer.sandwich(index, response);
-      for (Index j = 0; j < own.size(); ++j) {
-        const Contrast one = own.contrast(unit_vector(own.size(), j));
-        double& error = errors[response * own.size() + j];
-        if (error > 0) error = std::sqrt(one.unit_variance * likely_variance(one.scores, one.parameters));
-      }
-    }
+inline void replace_standard_errors(const Side& side, Segment& segment) {
+  const Index size = segment.coefficients.size() / size_of(side.errors);
+  for (Index place = 0; place < segment.coefficients.size() && !segment.separated; ++place) {
+    if (segment.standard_errors[place] == 0) continue;
+    const Contrast one = side.errors[at(place / size)].contrast(unit_vector(size, place % size));
+    segment.standard_errors[place] = std::sqrt(one.unit_variance * likely_variance(one.scores, one.parameters));
   }
 }
 
-/// The size of change `index`. `lefts` holds each response's sandwich for the segment before it, if that is at hand,
-/// and receives the one after it. At a `known` place where only the level can change, `p` becomes that of Wald's test,
-/// which allows for unequal variances.
-inline Size size_of_change(const Solution& solution, const Sizer& sizer, Index index, bool known,
-                           std::vector<std::optional<Sandwich>>& lefts, double& p) {
-  const Rows& rows = solution.terms.rows;
-  const Run shares = rows.responses() > 1 ? run_of(solution.fit.found.contributions[at(index)]) : Run();
-  const auto leader = static_cast<Index>(std::max_element(shares.begin(), shares.end()) - shares.begin());
-  Size size;
-  Size listed;
-  for (Index j = 0; j < rows.responses(); ++j) {
-    const Sandwich left = lefts[at(j)] ? std::move(*lefts[at(j)]) : sizer.sandwich(index, j);
-    const Sandwich& right = lefts[at(j)].emplace(sizer.sandwich(index + 1, j));
-    if (solution.has_predictors() || rows.responses() > 1) sizer.add_coefficients(left, right, listed);
-    if (j != leader) continue;
-    double wald = 0;
-    size = sizer.size(left, right, j, wald);
-    if (!known) continue;
-    size.total_effect = sizer.total_effect(left, right, j);
-    const bool level_alone = !solution.has_predictors() && rows.responses() == 1 && !size.slope && !size.deviation;
-    if (level_alone && !left.segment().separated && !right.segment().separated) p = chi_squared_tail(wald, 1);
+/// The aspects that clearly moved, the largest first. Each is allowed for the others of its kind, and for the search
+/// over `places` places, which seeks out chance jumps as well as true ones. If the change is `sure` and none is clear
+/// by itself, the likeliest stands for it.
+inline std::vector<Move> clear_moves(std::vector<Aspect> aspects, double places, bool sure) {
+  const auto chance = [&](const Aspect& one) {
+    const double searched = places > 1 ? largest_chi_squared_tail(one.test.statistic, 1, places, 1) : 0;
+    return one.tries * (std::max)(one.test.p(), searched);
+  };
+  std::ranges::stable_sort(aspects, std::greater(), &Aspect::effect);
+  std::vector<Move> moves;
+  for (const Aspect& one : aspects) {
+    if (chance(one) < significance) moves.push_back(one.move);
   }
-  size.coefficients = std::move(listed.coefficients);
+  if (moves.empty() && sure && !aspects.empty())
+    moves.push_back(std::ranges::min(aspects, {}, [](const Aspect& one) { return one.tries * one.test.p(); }).move);
+  return moves;
+}
+
+/// The jump at a searched bend owes much to chance, so one that is not clear is given as none.
+inline void claim_no_jump(Size& size) {
+  const auto moved = [&](Move::Kind kind) {
+    return std::ranges::any_of(size.moves,
+                               [&](const Move& move) { return move.kind == kind && move.response == size.response; });
+  };
+  if (!moved(Move::Kind::slope) || moved(Move::Kind::level) || size.adjusted) return;
+  const auto centre_on = [](double none, Estimate& one) {
+    one = {none, (std::min)(one.low, none), (std::max)(one.high, none)};
+  };
+  size.level.before = size.level.after = (size.level.before + size.level.after) / 2;
+  centre_on(0, size.difference);
+  for (std::optional<Estimate>* ratio : {&size.ratio, &size.odds_ratio}) {
+    if (*ratio) centre_on(1, **ratio);
+  }
+}
+
+/// The account of change `index`. At a known place where only the level can change, `p` becomes that of Wald's test,
+/// which allows for unequal variances.
+inline Size size_of_change(const Solution& solution, const Regressors& regressors, const Sizer& sizer, Index index,
+                           const Request& request, double& p) {
+  const Segmentation& found = solution.fit.found;
+  const Segment& left = found.segments[at(index)];
+  const Segment& right = found.segments[at(index + 1)];
+  const bool known = regressors.rows.is_known(right.begin);
+  std::vector<Aspect> aspects;
+  std::vector<Size> sizes;
+  std::vector<Estimate> coefficients;
+  for (Index j = 0; j < regressors.rows.responses(); ++j) {
+    const Size& own = sizes.emplace_back(sizer.size(j, aspects));
+    coefficients.insert(coefficients.end(), own.coefficients.begin(), own.coefficients.end());
+  }
+  for (Index j = 0; j < size_of(sizes) && !known && sizes[at(j)].slope && !regressors.loss.continuous; ++j) {
+    if (bend_without_jump(regressors, left, right, j, found.min_segment))
+      std::erase_if(aspects,
+                    [&](const Aspect& one) { return one.move.kind == Move::Kind::level && one.move.response == j; });
+  }
+  const std::optional<double> brief = known ? p_value_if_brief(solution, regressors, index) : std::nullopt;
+  if (brief) std::erase_if(aspects, [](const Aspect& one) { return one.move.kind != Move::Kind::level; });
+  const bool level_alone = regressors.size() == 1 && aspects.size() == 1 && !left.separated && !right.separated;
+  if (known) p = brief.value_or(level_alone ? aspects.front().test.p() : p);
+
+  std::vector<Move> moves;
+  if (!brief || p < significance)
+    moves = clear_moves(std::move(aspects), known ? 1 : real(right.end - left.begin), !known || p < significance);
+  std::ranges::stable_partition(moves, [&](const Move& move) { return passes(request, move); });
+  const Run shares = sizes.size() > 1 ? run_of(found.contributions[at(index)]) : Run();
+  const Index leader =
+      moves.empty() ? static_cast<Index>(std::ranges::max_element(shares) - shares.begin()) : moves.front().response;
+  Size size = std::move(sizes[at(leader)]);
+  size.coefficients = std::move(coefficients);
+  size.moves = std::move(moves);
+  if (known && !request.at.empty()) size.total_effect = sizer.total_effect(leader);
+  if (!known) claim_no_jump(size);
   return size;
 }
 
-/// Sets a finding's sizes, p-values and levels. `known` says that the places were given, and not searched for.
-inline void infer(Solution& solution, const LossTraits& loss, const Typical& typical, double level, bool known,
-                  Finding& finding) {
-  Segmentation& found = solution.fit.found;
-  const Rows& rows = solution.terms.rows;
-  const std::vector<double> centres = typical.centres(solution);
-  const Sizer sizer(rows, loss, solution.spec.log, found, centres, level);
-  for (const Segment& segment : found.segments)
-    finding.levels.push_back({sizer.level_at(segment, segment.begin), sizer.level_at(segment, segment.end - 1)});
-
-  const std::vector<double> evidence = evidence_for(solution, loss);
-  std::vector<std::optional<Sandwich>> lefts(at(rows.responses()));
-  for (Index index = 0; index < size_of(evidence); ++index) {
-    double& p = finding.p_values.emplace_back(p_value(solution, index, evidence[at(index)], known));
-    if (solution.spec.model == Spec::Model::walk) {
-      finding.sizes.push_back(size_of_jump(solution, {*loss.mean, solution.spec.log}, centres.front(),
-                                           found.change_points[at(index)], level));
-      continue;
-    }
-    finding.sizes.push_back(size_of_change(solution, sizer, index, known, lefts, p));
+/// About the noise of each response. Least squares needs no scale, and there this only keeps its squares in range.
+inline std::vector<double> units_of(const Regressors& regressors, double dispersion) {
+  std::vector<double> units;
+  for (Index j = 0; j < regressors.rows.responses(); ++j) {
+    const double unit =
+        regressors.loss.joint ? largest_size(regressors.rows.y.column(j)) + 1e-300 : std::sqrt(dispersion);
+    units.push_back(regressors.scale.has_link() ? 1 : unit);
   }
-  if (solution.spec.check) replace_standard_errors(sizer, rows.responses(), found);
+  return units;
+}
+
+/// Sets a finding's levels, sizes and p-values.
+inline void infer(Solution& solution, const Regressors& regressors, const Request& request, Finding& finding) {
+  Segmentation& found = solution.fit.found;
+  for (const Segment& segment : found.segments) {
+    require(regressors.rows.count_with_weight({segment.begin, segment.end}) > 0 || regressors.rows.known.empty(),
+            "--at leaves a segment in which no row has all its lags; ask for fewer lags");
+    const Levels levels(regressors, segment);
+    const auto level_at = [&](Index row) { return regressors.scale(levels.level(0, levels.own(), row).eta); };
+    const double first = level_at(segment.begin);
+    finding.levels.push_back({first, regressors.has(Regressors::Role::trend) ? level_at(segment.end - 1) : first});
+  }
+
+  const double confidence = request.confidence.value_or(0.95);
+  const std::vector<double> evidence = evidence_for(solution, regressors.loss);
+  const std::vector<double> units = units_of(regressors, found.dispersion);
+  const bool walk = solution.spec.model == Spec::Model::walk;
+  std::optional<Side> left;
+  for (Index index = 0; index <= size_of(evidence) && (solution.spec.check || !evidence.empty()); ++index) {
+    Segment& segment = found.segments[at(index)];
+    Side right(regressors, segment, walk ? Run() : Run(units));
+    if (solution.spec.check && !walk) replace_standard_errors(right, segment);
+    if (left) {
+      double& p = finding.p_values.emplace_back(p_value(solution, index - 1, evidence[at(index - 1)]));
+      Size& size = finding.sizes.emplace_back(walk ? size_of_jump(solution, regressors, index - 1, confidence)
+                                                   : size_of_change(solution, regressors,
+                                                                    Sizer(regressors, *left, right, confidence),
+                                                                    index - 1, request, p));
+      if (walk && regressors.rows.is_known(segment.begin) && p >= significance) size.moves.clear();
+      size.amount = size.moves.empty() ? size.difference.value : size.moves.front().amount;
+      size.base = size.moves.empty() ? size.level.before : size.moves.front().base;
+    }
+    left.emplace(std::move(right));
+  }
 }
 
 }  // namespace seam::detail

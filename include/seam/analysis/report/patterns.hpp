@@ -5,7 +5,7 @@
 
 #include "seam/analysis/report/report.hpp"
 #include "seam/analysis/steps/steps.hpp"
-#include "seam/inference/sizes.hpp"
+#include "seam/inference/sizes/scale.hpp"
 
 // The seasons of a run, as a picture shows them.
 namespace seam::detail {
@@ -58,7 +58,7 @@ inline void describe_seasons(const Solution& solution, const Scale& scale, Findi
 
   finding.unseasoned = finding.periods.empty() ? Eigen::VectorXd() : found.fitted;
   for (Index i = 0; i < finding.unseasoned.size(); ++i) {
-    double eta = scale.log ? std::log(found.fitted[i]) : link_of(scale.loss, found.fitted[i]);
+    double eta = scale.inverse(found.fitted[i]);
     for (std::size_t season = 0; season < finding.periods.size(); ++season)
       eta -= effect(season, i / rows.count, i % rows.count);
     finding.unseasoned[i] = scale(eta + solution.seasons.centre(i / rows.count));

@@ -35,8 +35,7 @@ struct Finding {
   /// The periods in use, in rows, and the one whose phases have their effects in `Segmentation::shared`, or 0.
   std::vector<double> periods{};
   Index season = 0;
-  /// Under `Auto`: one sentence on what it chose, and the command's arguments that give the same changes. Those from
-  /// `--model` on are the `Spec`, printed.
+  /// Under `Auto`: one sentence on what it chose, and the command's arguments that give the same changes.
   std::string reason{};
   std::vector<std::string> equivalent{};
 
@@ -46,7 +45,7 @@ struct Finding {
   /// One for each change point.
   std::vector<Size> sizes{};
   std::vector<double> p_values{};
-  /// The changes that pass the request's filters, by their places in `change_points`.
+  /// The changes that the request asks about and that pass its filters, by their places in `change_points`.
   std::vector<std::size_t> reported{};
   /// For each segment, the first response's level at its first row and at its last.
   std::vector<Sides> levels{};
@@ -82,6 +81,11 @@ struct Report {
 
 namespace detail {
 
+/// Whether a move has the direction and the size that are asked for.
+inline bool passes(const Request& request, const Move& move) {
+  return request.passes(request.direction == Request::Direction::any ? move.amount : move.rise, move.base);
+}
+
 struct WarningWords {
   std::string_view name;
   /// The option that would help.
@@ -100,7 +104,7 @@ inline WarningWords words_for(Warning::Kind kind) {
                                                 {"min_segment", "a lower --min-segment"},
                                                 {"raw_exposure", "--exposure in place of --offset"},
                                                 {"date_order", ""},
-                                                {"row_order", "--order-by"},
+                                                {"row_order", "--row-order oldest-first or newest-first"},
                                                 {"sentinel", ""},
                                                 {"late_change", ""}}};
   return words.at(static_cast<std::size_t>(kind));

@@ -58,6 +58,7 @@ class LocalCheck {
 
   /// The evidence for a change as a share of what it needs, so that it passes at 1 or more.
   double strength(const Segment& left, const Segment& right) {
+    if (std::ranges::binary_search(segmenter_.known(), right.begin)) return never;
     const Range both{left.begin, right.end};
     const double gain = cost_as_one(both) - left.cost - right.cost;
     const Moments moments = Moments::of(rows_, both, run_of(fit_.standardised));

@@ -60,8 +60,8 @@ struct StartingPoint {
 
   StartingPoint(Rows scaled, Seasons fitted, const LossTraits& loss, bool clipped)
       : rows(std::move(scaled)), seasons(std::move(fitted)), adjusted(rows, seasons, loss, clipped) {
-    // They are needed only to fit the seasons again.
-    if (seasons.listed().empty()) rows = {};
+    // All but the responses are needed only to fit the seasons again.
+    if (seasons.listed().empty()) rows = {.y = rows.y};
   }
 
   /// From the rows in the user's units.

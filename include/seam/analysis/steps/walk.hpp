@@ -16,7 +16,7 @@ namespace seam::detail {
 /// less the drift, so a change gains just the cost of one step. A row's fit is the row before, plus the drift.
 class WalkSegmenter final : public Segmenter {
  public:
-  WalkSegmenter(Rows rows, const Spec& spec) : rows_(std::move(rows)), steps_(at(rows_.count)) {
+  WalkSegmenter(Rows rows, const Spec& spec) : Segmenter(rows.known), rows_(std::move(rows)), steps_(at(rows_.count)) {
     require(rows_.is_level() && rows_.responses() == 1 && !spec.trend,
             "a walk takes one response, and no predictors, lags or trend");
     std::vector<double> rates;
@@ -35,8 +35,10 @@ class WalkSegmenter final : public Segmenter {
   [[nodiscard]] const Rows& rows() const override { return rows_; }
   [[nodiscard]] const Rules& rules() const override { return rules_; }
 
+  [[nodiscard]] Index resolution() const override { return 1; }
+
   /// Takes the largest steps first. Of two within a minimum segment, the larger stays.
-  [[nodiscard]] Proof search(const Rules& rules, Progress /*progress*/) const override {
+  [[nodiscard]] Proof search_freely(const Rules& rules, Progress /*progress*/) const override {
     Positions places;
     for (Index row = 1; row < rows_.count; ++row) {
       if (rules.allows(row) && (rules.changes || gain(row) > rules.penalty)) places.push_back(row);

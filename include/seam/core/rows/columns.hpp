@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <memory>
 
+#include "seam/core/context.hpp"
 #include "seam/core/positions.hpp"
 #include "seam/core/simd/runs.hpp"
 
@@ -33,7 +34,9 @@ class Columns {
         stride_(whole_packs(rows) + lane_count),
         columns_(columns),
         owner_(std::make_shared<Eigen::VectorXd>(stride_ * columns)),
-        first_(owner_->data()) {}
+        first_(owner_->data()) {
+    Heartbeat::pulse(rows);
+  }
 
   [[nodiscard]] static Columns all(Index rows, Index columns, double value) {
     Columns made(rows, columns);

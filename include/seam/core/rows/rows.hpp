@@ -9,6 +9,9 @@
 
 namespace seam::detail {
 
+/// A segment of up to this many rows cannot be told from a run of spikes by its neighbours alone.
+inline constexpr Index brief_rows = 3;
+
 /// The data of a regression. A copy shares the columns, so a step that changes one column writes that one alone.
 struct Rows {
   Index count = 0;
@@ -32,6 +35,8 @@ struct Rows {
   double clock_step = 0;
   /// For each position, whether a change may fall there. Empty allows all.
   std::vector<bool> cuts{};
+  /// The changes that every segmentation must have.
+  Positions known{};
 
   [[nodiscard]] Range all() const { return {0, count}; }
   [[nodiscard]] Index responses() const { return y.cols(); }
@@ -50,6 +55,13 @@ struct Rows {
 
   /// Whether x is one constant column, so that a fit is a level.
   [[nodiscard]] bool is_level() const { return x.is_level(); }
+
+  [[nodiscard]] bool is_known(Index change) const { return std::binary_search(known.begin(), known.end(), change); }
+  /// Whether known changes put a row in a brief segment. It is then no outlier, however far it lies from the others.
+  [[nodiscard]] bool is_cut_off(Index row) const {
+    const auto before = static_cast<Index>(std::upper_bound(known.begin(), known.end(), row) - known.begin());
+    return !known.empty() && segment_of(known, before, count).size() <= brief_rows;
+  }
 
   /// The rows with one response alone.
   [[nodiscard]] Rows response(Index j) const {

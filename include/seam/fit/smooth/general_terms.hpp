@@ -7,6 +7,7 @@
 #include "seam/core/data.hpp"
 #include "seam/fit/cholesky.hpp"
 #include "seam/fit/quadratic.hpp"
+#include "seam/fit/smooth/optional.hpp"
 #include "seam/loss/concepts.hpp"
 
 namespace seam::detail {
@@ -55,6 +56,7 @@ class GeneralTerms {
       const Observation z = observation(row);
       loss_.gradient(z, theta, scratch.gradient);
       hessian(z, theta, scratch);
+      Heartbeat::pulse(size_);
       sums.gradient += weight(row) * scratch.gradient;
       sums.hessian += weight(row) * scratch.hessian;
     }
@@ -65,6 +67,7 @@ class GeneralTerms {
     const Eigen::Map<const ByColumns, 0, Eigen::OuterStride<>> x(first_cell(rows.begin), rows.size(), rows_->x.cols(),
                                                                  Eigen::OuterStride<>(rows_->x.stride()));
     const Eigen::Map<const Eigen::VectorXd> y(&rows_->y[rows.begin], rows.size());
+    check_optional_members<decltype(x), decltype(y)>(loss_);
     if constexpr (requires { loss_.start(x, y); }) {
       theta = loss_.start(x, y);
       require(theta.size() == size_, "the loss's start has ", theta.size(), " values, but it has ", size_,

@@ -108,6 +108,7 @@ class LinearTerms {
 
   void evaluate(Range rows, const Eigen::VectorXd& theta, Tile& tile,
                 Evaluation evaluation = Evaluation::observed) const {
+    Heartbeat::pulse(rows.size());
     tile.rows = rows;
     predict(rows, theta, tile.slope);
     loss_.fill(evaluation == Evaluation::observed ? usual_ : evaluation,

@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <optional>
 #include <vector>
 
@@ -43,8 +44,10 @@ struct Basis {
 
 /// Gram-Schmidt works in place, and keeps the precision that a factorisation of X'X would square away.
 inline Basis whiten_by_gram_schmidt(Rows& rows) {
-  // A column that keeps less than this share of its length is rounding error.
+  // What is left of a column is rounding error if it is less than this share of what the others took out. A leading
+  // constant comes out exactly and does not count, so times since 1970 keep their steps down to their last digits.
   constexpr double dependent = 1e-11;
+  constexpr double last_digits = 4 * std::numeric_limits<double>::epsilon();
   // One that keeps less than this has lost digits, and is orthogonalised again.
   constexpr double cancelled = 1e-3;
 
@@ -53,13 +56,16 @@ inline Basis whiten_by_gram_schmidt(Rows& rows) {
   Basis basis{zeros(columns, most), zeros(most, columns), {}};
   const double count = real(rows.count);
   Index rank = 0;
+  bool centred = false;
   for (Index j = 0; j < columns; ++j) {
-    const double unit = largest_size(rows.x.column(j));
+    Heartbeat::pulse(rows.count);
+    const double unit = power_of_two_below(largest_size(rows.x.column(j)));
     if (unit == 0) continue;
     double* const own = rows.x.edit(rank);
     const Run column = rows.x.column(rank);
     divide(rows.x.column(j), unit, own);
     const double original = norm_of(column);
+    centred = rank == 0 ? is_constant(column) : centred;
     double length = original;
     for (int pass = 0; pass < 2 && rank > 0 && (pass == 0 || length < cancelled * original); ++pass) {
       for (Index k = 0; k < rank; ++k) {
@@ -69,7 +75,11 @@ inline Basis whiten_by_gram_schmidt(Rows& rows) {
       }
       length = norm_of(column);
     }
-    if (length <= dependent * original || rank == rows.count) continue;
+    const Run shares = column_of(basis.from_user, j).subspan(centred ? 1 : 0);
+    double explained = 0;
+    for (const double share : shares) explained = (std::max)(explained, std::abs(share) / unit);
+    if (length <= (std::max)(dependent * explained * std::sqrt(count), last_digits * original) || rank == rows.count)
+      continue;
 
     const double spread = length / std::sqrt(count);
     divide(column, spread, own);

@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 #include <vector>
@@ -36,28 +37,35 @@ struct Standardisation {
 /// Sets each standardised column that repeats an earlier one, up to its sign, to zeros. The lasso fits just as well
 /// without it, and it would otherwise raise λ and the price of every other column.
 inline void drop_repeats(Rows& rows, Standardisation& made) {
-  // Columns that differ by less than this, in their own deviations, differ by rounding alone.
-  constexpr double same = 1e-10;
-  // Equal columns have equal products with any other, and few that are not equal do.
+  // A copy that was rounded or converted differs by less than this, in its own deviations. It has a correlation of
+  // 0.9998.
+  constexpr double same = 0.02;
+  // Close columns have close products with a vector of noise, and few others do.
   std::vector<double> probe(at(rows.count));
-  for (Index row = 0; row < rows.count; ++row) probe[at(row)] = std::sin(real(row) * real(row) + 1) / real(rows.count);
+  for (Index row = 0; row < rows.count; ++row) probe[at(row)] = std::sin(real(row) * real(row) + 1);
+  const double reach = 5 * same * norm_of(probe);
   std::vector<std::pair<double, Index>> keys;
   for (Index j = 0; j < rows.x.cols(); ++j) {
     if (made.scale[j] != 0 && j != made.intercept) keys.emplace_back(std::abs(dot(rows.x.column(j), probe)), j);
   }
   std::sort(keys.begin(), keys.end());
   const auto repeats = [&](Index j, Index k) {
-    std::vector<double> difference(&rows.x(0, j), &rows.x(rows.count, j));
-    add_multiple(dot(difference, rows.x.column(k)) > 0 ? -1 : 1, rows.x.column(k), difference.data());
-    return largest_size(difference) < same;
+    std::array<double, 2> squares{};
+    for (Index row = 0; row < rows.count; ++row) {
+      squares = {squares[0] + std::pow(rows.x(row, j) - rows.x(row, k), 2),
+                 squares[1] + std::pow(rows.x(row, j) + rows.x(row, k), 2)};
+      if ((std::min)(squares[0], squares[1]) > same * same * real(rows.count)) return false;
+    }
+    return true;
   };
   for (std::size_t i = 1; i < keys.size(); ++i) {
-    const auto [first, later] = std::minmax({keys[i - 1].second, keys[i].second});
-    if (keys[i].first - keys[i - 1].first >= same || !repeats(later, first)) continue;
-    std::fill_n(rows.x.edit(later), rows.count, 0.0);
-    made.centre[later] = made.scale[later] = 0;
-    --made.penalised;
-    keys[i].second = first;
+    for (std::size_t k = i; k > 0 && keys[i].first - keys[k - 1].first < reach; --k) {
+      const auto [first, later] = std::minmax({keys[k - 1].second, keys[i].second});
+      if (made.scale[first] == 0 || made.scale[later] == 0 || !repeats(later, first)) continue;
+      std::fill_n(rows.x.edit(later), rows.count, 0.0);
+      made.centre[later] = made.scale[later] = 0;
+      --made.penalised;
+    }
   }
 }
 
@@ -75,18 +83,22 @@ inline Standardisation standardise(Rows& rows) {
   Eigen::VectorXd squares(rows.count);
   for (Index j = 0; j < columns; ++j) {
     double* const own = rows.x.edit(j);
-    const double unit = j == made.intercept ? *own : largest_size(column(j));
+    const double unit = j == made.intercept ? *own : power_of_two_below(largest_size(column(j)));
     if (unit == 0) continue;
     divide(column(j), unit, own);
-    const double mean = made.intercept >= 0 && j != made.intercept ? dot(column(j), run_of(shares)) : 0;
+    const bool centres = made.intercept >= 0 && j != made.intercept;
+    // Taking the first value out is exact, so times since 1970 keep their steps.
+    const double first = centres ? *own : 0;
+    for (Index row = 0; row < rows.count; ++row) own[row] -= first;
+    const double mean = centres ? dot(column(j), run_of(shares)) : 0;
     for (Index row = 0; row < rows.count; ++row) squares[row] = std::pow(own[row] -= mean, 2);
     const double spread = std::sqrt(dot(squares, shares));
-    // Less than this is the rounding error of the mean.
-    const bool varies = spread > 1e-12;
+    // Less than this is in the last digit.
+    const bool varies = spread > 1e-15;
     divide(column(j), spread + 1e-300, own);
     if (!varies) std::fill_n(own, rows.count, 0.0);
     if (!varies) continue;
-    made.centre[j] = mean * unit;
+    made.centre[j] = (first + mean) * unit;
     made.scale[j] = spread * unit;
     made.penalised += j == made.intercept ? 0 : 1;
   }

@@ -25,6 +25,10 @@ inline constexpr double aimed_share = 0.8;
 /// Rows that lie far out are no lone spikes once they are most of the last so many, as in `--clip`.
 inline constexpr std::size_t spike_window = 7;
 
+/// A row's time and a monitor's memory grow with the square of the coefficients, and a watch's with its series.
+inline constexpr Index most_coefficients = 300;
+inline constexpr std::size_t most_series = 50000;
+
 /// Larger numbers would overflow when they are squared and summed.
 inline constexpr double largest_value = 1e100;
 

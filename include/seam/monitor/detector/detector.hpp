@@ -55,12 +55,16 @@ class Detector {
     open(fit, 1);
   }
 
-  /// Learns the level again, from the rows of the present segment.
+  /// Learns the level again, from the rows of the present segment. They come before position 0.
   void learn_level(const Rows& rows) {
     Eigen::VectorXd coefficients = filled(size_of(x_), 0);
     // The second fit has the ridge centred on the first.
     coefficients = frame_.to_user(fit_of(rows, coefficients).theta);
     open(fit_of(rows, coefficients), 1);
+    for (Index row = (std::max)(rows.count - monitoring::kept_rows, Index{0}); row < rows.count; ++row) {
+      for (Index j = 0; j < size_of(x_); ++j) x_[at(j)] = rows.x(row, j);
+      recent_.add({x_, rows.y[row], rows.weights[row], rows.offset[row], row - rows.count});
+    }
   }
 
   /// Until it has learnt, it only keeps the row. One that the fit cannot take is refused before anything has changed.
@@ -152,7 +156,9 @@ class Detector {
     const double freedom = noise_.freedom();
     double memory = noise_.memory(splits_.rows());
     dispersion_ = shows_dispersion_ ? (std::max)(noise_.variance(), frame_.least_dispersion()) : 1;
-    // Counts are taken to be as their model says, unless they are two standard errors from that.
+    // A long run of one outcome leaves scores that are all alike, but far too small to be noise with a memory.
+ if (!shows_dispersion_) memory = (std::max)(memory * (std::min)(2 * noise_.variance(), 1.0), 1.0);
+ // Counts are taken to be as their model says, unless they are two standard errors from that.
     const bool estimated = estimates_dispersion() || dispersion_ * memory > 1 + 2 * std::sqrt(2 / freedom);
     if (!estimated) dispersion_ = memory = 1;
     // Correlated rows give chance fewer tries.
@@ -197,8 +203,13 @@ class Detector {
     Index first = recent_.index_of(split.position);
     RobustFit fit = fit_of(recent_.rows(first), shift.before);
     if (first > 0) {
-      first = best_place(working, *loss_, before, fit.theta,
-                         {(std::min)(first, earliest + 1), (std::max)(first + 1, working.count - 1)});
+      // The split may hold more old rows than new ones, so that its robust fit is the old one. The last rows' is not.
+      const Range places{(std::min)(first, earliest + 1), (std::max)(first + 1, working.count - 1)};
+      const Index last_few = (std::max)(working.count - 2 * size_of(x_) - 2, first);
+      first =
+          (std::max)(best_place(working, *loss_, before, fit.theta, places),
+                     best_place(working, *loss_, before, fit_of(recent_.rows(last_few), shift.before).theta, places))
+              .second;
       fit = fit_of(recent_.rows(first), shift.before);
       shift.position = recent_[first].position;
       shift.after = frame_.to_user(fit.theta);

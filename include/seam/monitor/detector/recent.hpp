@@ -53,15 +53,6 @@ class RecentRows {
     return index;
   }
 
-  /// The mean of x from a position on.
-  [[nodiscard]] Eigen::VectorXd typical(Index position) const {
-    Eigen::VectorXd mean = filled(columns_, 0);
-    const Index first = index_of(position);
-    for (Index index = first; index < size(); ++index)
-      add_multiple(1 / real(size() - first), (*this)[index].x, mean.data());
-    return mean;
-  }
-
   /// Those from `first` on, as a fit takes them.
   [[nodiscard]] Rows rows(Index first = 0) const {
     const Index count = size() - first;

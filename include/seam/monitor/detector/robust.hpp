@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <optional>
 #include <utility>
@@ -134,21 +135,22 @@ struct RobustFit : NewtonFit {
   }
 };
 
-/// The row among `places` from which θ `after` fits best, with `before` up to there. No row counts for more than one at
-/// the limit of its reach.
-inline Index best_place(const Rows& rows, const AnyLoss& loss, const Eigen::VectorXd& before,
-                        const Eigen::VectorXd& after, Range places) {
+/// The gain, and the row among `places`, from which θ `after` fits best with `before` up to there. No row counts for
+/// more than one on the new fit would, plus one at the limit of its reach.
+inline std::pair<double, Index> best_place(const Rows& rows, const AnyLoss& loss, const Eigen::VectorXd& before,
+                                           const Eigen::VectorXd& after, Range places) {
   constexpr double most = steps::clip_deviations * steps::clip_deviations / 2;
   std::pair best{-never, places.end - 1};
   double gain = 0;
   for (Index row = places.end - 1; row >= places.begin; --row) {
-    const auto value = [&](const Eigen::VectorXd& theta) {
-      return or_never(loss.expand(eta_at(rows, row, theta), rows.y[row]).value);
-    };
-    gain += std::clamp(rows.weights[row] * (value(before) - value(after)), -most, most);
+    const std::array etas{eta_at(rows, row, before), eta_at(rows, row, after)};
+    const auto value = [&](double eta) { return or_never(loss.expand(eta, rows.y[row]).value); };
+    const auto at_new_fit = [&](double eta) { return or_never(loss.expand(eta, loss.mean(etas[1])).value); };
+    const double limit = most + rows.weights[row] * std::abs(at_new_fit(etas[0]) - at_new_fit(etas[1]));
+    gain += std::clamp(rows.weights[row] * (value(etas[0]) - value(etas[1])), -limit, limit);
     best = (std::max)(best, std::pair(gain, row));
   }
-  return best.second;
+  return best;
 }
 
 }  // namespace seam::detail

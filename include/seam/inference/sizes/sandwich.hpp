@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "seam/inference/noise.hpp"
-#include "seam/model/factory.hpp"
+#include "seam/inference/sizes/regressors.hpp"
 
 // Errors that hold under correlated and uneven noise. Each comes from the long-run variance of its own scores.
 namespace seam::detail {
@@ -20,55 +20,81 @@ struct Contrast {
   /// Each time's share in its error, scaled so that those residuals would give a mean square of 1.
   std::vector<double> scores{};
   double parameters = 0;
+
+  /// Adds a multiple of another response's contrast over the same rows, as far as the error goes.
+  void add_error(double factor, const Contrast& other) {
+    const double total = unit_variance + factor * factor * other.unit_variance;
+    scores.resize(other.scores.size());
+    parameters = other.parameters;
+    for (std::size_t i = 0; i < scores.size() && total > 0; ++i)
+      scores[i] = std::sqrt(unit_variance / total) * scores[i] +
+                  factor * std::sqrt(other.unit_variance / total) * other.scores[i];
+    unit_variance = total;
+  }
 };
 
 /// One response's fit in one segment, on the scale of the linear predictor.
 class Sandwich {
  public:
-  /// `rows` are in the user's units, without the trend's column. They and `loss` must outlive the sandwich.
-  Sandwich(const Rows& rows, const LossTraits& loss, const Segmentation& found, Index index, Index response)
-      : rows_(rows), segment_(found.segments[at(index)]), size_(segment_.coefficients.size() / rows.responses()) {
-    theta_ = vector_of(run_of(segment_.coefficients, {response * size_, (response + 1) * size_}));
-    const Index length = segment_.end - segment_.begin;
-    own_ = {.count = length, .x = Columns::all(length, size_, 0)};
+  /// Measurements are divided by `unit`, which is about their noise. The first two arguments must outlive the sandwich.
+  Sandwich(const Regressors& regressors, const Segment& segment, Index response, double unit)
+      : rows_(regressors.rows), segment_(segment), theta_(regressors.coefficients(segment, response)) {
+    const Index length = segment.end - segment.begin;
+    own_ = {.count = length, .x = Columns::all(length, size_of(theta_), 0)};
     double* const own = own_.x.edit();
+    const LossTraits& loss = regressors.loss;
     const AnyLoss& mean = *loss.mean;
-    // Least squares needs no scale, and this one only keeps its squares in range.
-    const double unit = !mean.in_noise_units() ? 1
-                        : loss.joint           ? largest_size(rows.y.part(range(), response)) + 1e-300
-                                               : std::sqrt(found.dispersion);
-
-    for (Index row = segment_.begin; row < segment_.end; ++row) {
-      const double eta = (predictor(row) + rows.shift(row, response)) / unit;
-      const Expansion<double> local = mean.expected(eta, rows.y(row, response) / unit);
-      const double root = std::sqrt(rows.weight(row) * local.curvature);
+    for (Index row = segment.begin; row < segment.end; ++row) {
+      Heartbeat::pulse(1);
+      const Expansion<double> local =
+          mean.expected(regressors.eta(segment, response, row) / unit, rows_.y(row, response) / unit);
+      const double root = std::sqrt(rows_.weight(row) * local.curvature);
       const double spread = std::sqrt(mean.score_variance() != 1 ? mean.score_variance() : local.curvature);
-      z_.push_back(spread > 0 ? -std::sqrt(rows.weight(row)) * local.slope / spread : 0);
+      z_.push_back(spread > 0 ? -std::sqrt(rows_.weight(row)) * local.slope / spread : 0);
       // The lasso's errors take its choice of columns as known.
-      for (Index j = 0; j < size_; ++j)
-        own[j * own_.x.stride() + row - segment_.begin] = loss.plain || theta_[j] != 0 ? root * x(row, j) / unit : 0;
+      for (Index j = 0; j < size_of(theta_); ++j)
+        own[j * own_.x.stride() + row - segment.begin] =
+            loss.plain || theta_[at(j)] != 0 ? root * rows_.x(row, j) / unit : 0;
     }
-    if (largest_size({own, at(own_.x.stride() * size_)}) > 0) basis_ = whiten(own_);
-    if (loss.joint && loss.joint->ranks) use_signs(segment_.standard_errors[response]);
+    if (largest_size({own, at(own_.x.stride()) * theta_.size()}) > 0) basis_ = whiten(own_);
+    noise_ = unit * norm_of(z_) / std::sqrt(real(length));
+    if (loss.joint && loss.joint->ranks) use_signs(segment.standard_errors[response]);
   }
 
-  [[nodiscard]] Index size() const { return size_; }
   [[nodiscard]] Range range() const { return {segment_.begin, segment_.end}; }
-  [[nodiscard]] const Segment& segment() const { return segment_; }
-  [[nodiscard]] double coefficient(Index j) const { return theta_[j]; }
+  /// The root mean square of the residuals.
+  [[nodiscard]] double noise() const { return noise_; }
 
-  /// Any row of the series, with its time for the trend.
-  [[nodiscard]] double x(Index row, Index j) const { return j < rows_.x.cols() ? rows_.x(row, j) : rows_.time(row); }
+  /// The squared standard error of the logarithm of the noise's standard deviation.
+  [[nodiscard]] double variance_of_log_noise() const {
+    const double mean = dot(z_, z_) / real(rows_.count_with_weight(range())) + 1e-300;
+    const std::vector<double> scores =
+        by_time(rows_, range(), [&](Index row) { return std::pow(z_[at(row - segment_.begin)], 2) / mean - 1; });
+    // That of normal noise is the least, since few rows seldom show the tails.
+    return (std::max)(likely_variance(scores, 1), 2.0) / 4 / real(size_of(scores));
+  }
 
-  /// x'θ at any row of the series.
-  [[nodiscard]] double predictor(Index row) const {
-    double sum = 0;
-    for (Index j = 0; j < size_; ++j) sum += x(row, j) * theta_[j];
-    return sum;
+  /// Whether these rows determine coefficient j, and make it stand for the same as in another segment. A column that
+  /// is constant or follows from earlier ones has no coefficient, and those others take its part.
+  [[nodiscard]] bool is_comparable(Index j, const Sandwich& other) const {
+    constexpr double rounding = 1e-6;
+    for (const Sandwich* side : {this, &other}) {
+      if (!std::ranges::binary_search(side->basis_.source, j)) return false;
+    }
+    for (Index k = 0; k < size_of(theta_); ++k) {
+      if (std::ranges::binary_search(basis_.source, k) && std::ranges::binary_search(other.basis_.source, k)) continue;
+      const double length =
+          (std::max)(norm_of(column_of(basis_.from_user, k)), norm_of(column_of(other.basis_.from_user, k)));
+      if (std::abs(part_taken(j, k) - other.part_taken(j, k)) * norm_of(column_of(basis_.from_user, j)) >
+          rounding * length)
+        return false;
+    }
+    return true;
   }
 
   [[nodiscard]] Contrast contrast(const Eigen::VectorXd& factors) const {
-    Contrast made{.value = dot(factors, theta_), .parameters = real(size_of(basis_.source))};
+    Contrast made{.value = dot(run_of(factors), theta_), .parameters = real(size_of(basis_.source))};
+    Heartbeat::pulse(own_.count);
     // The columns are orthogonal, each with a squared length of n, so no matrix is left to invert.
     std::vector<double> shares(at(own_.count));
     for (Index k = 0; k < size_of(basis_.source); ++k)
@@ -84,6 +110,13 @@ class Sandwich {
   }
 
  private:
+  /// The multiple of column j in column k, when that is written as a sum of the columns that are in use.
+  [[nodiscard]] double part_taken(Index j, Index k) const {
+    double sum = 0;
+    for (Index i = 0; i < size_of(basis_.source); ++i) sum += basis_.to_user(j, i) * basis_.from_user(i, k);
+    return sum;
+  }
+
   /// A median's error is that of its order statistics, and its scores are the residuals' signs.
   void use_signs(double standard_error) {
     fixed_variance_ = standard_error * standard_error;
@@ -92,8 +125,8 @@ class Sandwich {
 
   const Rows& rows_;
   const Segment& segment_;
-  Index size_;
-  Eigen::VectorXd theta_;
+  Run theta_;
+  double noise_ = 0;
   /// The segment's columns, each row times the root of its information, and then whitened.
   Rows own_;
   Basis basis_;
@@ -137,8 +170,10 @@ struct PairedErrors {
     // Welch's rule. Estimating the memory costs about as much again as the variance does.
     double uncertainty = 1e-300;
     const double total = std::hypot(errors[0], errors[1]) + 1e-300;
-    for (const std::size_t i : {0U, 1U})
-      uncertainty += std::pow(errors[i] / total, 4) * (1 + inflations[i]) / (counts[i] + rows_lent);
+    for (const std::size_t i : {0U, 1U}) {
+      const bool borrowed = counts[i] <= sides[i].parameters;
+      uncertainty += std::pow(errors[i] / total, 4) * (1 + inflations[i]) / (borrowed ? spare : counts[i] + rows_lent);
+    }
     freedom = std::clamp(1 / uncertainty, 2.0, 1e9);
   }
 

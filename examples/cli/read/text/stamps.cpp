@@ -1,0 +1,93 @@
+#include "read/text/stamps.hpp"
+
+#define ONLY_C_LOCALE 1  // NOLINT: the names of months are English in every locale
+#include <date/date.h>
+
+#include <algorithm>
+#include <array>
+#include <chrono>
+#include <cmath>
+#include <sstream>
+
+#include "read/text/text.hpp"
+#include "read/text/zones.hpp"
+
+namespace cli {
+namespace {
+
+/// Whatever follows the layout is a zone.
+std::optional<Moment> parse_layout(const std::string& text, const char* layout) {
+  using Seconds = std::chrono::duration<double>;
+  std::istringstream stream(text);
+  date::fields<std::chrono::nanoseconds> fields;
+  std::string zone;
+  date::from_stream(stream, layout, fields, &zone);
+  if (stream.fail() || !fields.ymd.ok() || !fields.tod.in_conventional_range()) return std::nullopt;
+  if (std::string rest; std::getline(stream, rest)) zone += rest;
+  const std::optional<double> ahead = parse_zone(zone);
+  if (!ahead || fields.ymd.year() < date::year(1800) || fields.ymd.year() > date::year(2199)) return std::nullopt;
+  const double day = Seconds(date::sys_days(fields.ymd).time_since_epoch()).count();
+  const double fraction = Seconds(fields.tod.subseconds()).count();
+  return Moment{day + Seconds(fields.tod.to_duration() - fields.tod.subseconds()).count() - *ahead, fraction, *ahead};
+}
+
+}  // namespace
+
+std::string bare_date(std::string_view text) {
+  if (text.starts_with('[')) text.remove_prefix(1);
+  text = trim(text.substr(0, text.find_first_of("[](")));
+  constexpr std::array<std::string_view, 7> weekdays{"monday", "tuesday",  "wednesday", "thursday",
+                                                     "friday", "saturday", "sunday"};
+  const auto is_weekday = [&](std::string_view word) {
+    return word.size() >= 3 &&
+           std::ranges::any_of(weekdays, [&](std::string_view day) { return day.starts_with(word); });
+  };
+  if (const std::size_t end = text.find_first_of(" ,."); is_weekday(text.substr(0, end)))
+    text.remove_prefix(std::min(text.find_first_not_of(" ,.", end), text.size()));
+  if (const std::size_t last = text.find_last_of(" ,"); last < text.size() && is_weekday(text.substr(last + 1)))
+    text = text.substr(0, last);
+
+  std::string bare(text);
+  for (const std::string_view word : {"st", "nd", "rd", "th", " at"}) {
+    const std::size_t place = bare.find(std::string(word) + ' ');
+    const std::size_t first = std::min(place, bare.find(std::string(word) + ','));
+    if (first > 0 && first < bare.size() && is_digit(bare[first - 1])) bare.erase(first, word.size());
+  }
+  // Loggers put a comma before the milliseconds.
+  if (const std::size_t colon = bare.rfind(':', bare.rfind(',')); colon < bare.size() && bare.rfind(',') == colon + 3)
+    bare[colon + 3] = '.';
+  return bare;
+}
+
+std::optional<Moment> parse_stamp(const std::string& text) {
+  static constexpr std::array layouts{
+      "%b %d %T %Y",   "%b %d %T %Z %Y", "%d %b %T %Z %Y", "%d/%b/%Y:%T",   "%d%b%Y:%T",   "%Y:%m:%d %T",
+      "%Y%m%dt%H%M%S", "%Y%m%dt%H%M",    "%Y%m%dt%H",      "%Y%m%d_%H%M%S", "%Y%m%d_%H%M", "%Y%m%d-%H%M%S",
+      "%Y%m%d %T",     "%Y%m%d %H:%M",   "%F_%H-%M-%S",    "%Ft%H-%M-%S",   "%F %H.%M.%S", "%F %H"};
+  // A stream takes a microsecond to make, so text with no year is turned away first, and the last layout that fitted
+  // leads.
+  const auto starts_year = [&](std::size_t i) {
+    return (text[i] == '1' || text[i] == '2') && std::all_of(&text[i], &text[i + 4], is_digit);
+  };
+  std::size_t year = 0;
+  while (year + 4 <= text.size() && !starts_year(year)) ++year;
+  // Digits alone are a number, and a hash has no mark at all.
+  if (year + 4 > text.size() || text.find_first_of(":t_- ") == std::string::npos) return std::nullopt;
+  static thread_local std::size_t last = 0;
+  for (std::size_t tried = 0; tried < layouts.size(); ++tried, last = (last + 1) % layouts.size()) {
+    if (const std::optional<Moment> moment = parse_layout(text, layouts.at(last))) return moment;
+  }
+  return std::nullopt;
+}
+
+std::optional<double> parse_date_digits(double number) {
+  if (!(number >= 1e5 && number < 1e14) || number != std::floor(number)) return std::nullopt;
+  std::string digits = std::to_string(std::llround(number));
+  if (digits.size() % 2 == 1 || digits < "18" || digits >= "22") return std::nullopt;
+  if (digits.size() == 6) digits += "01";
+  digits.resize(14, '0');
+  const std::optional<Moment> moment = parse_layout(digits, "%Y%m%d%H%M%S");
+  return moment ? std::optional(moment->whole / 86400) : std::nullopt;
+}
+
+}  // namespace cli

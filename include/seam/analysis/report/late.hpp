@@ -1,0 +1,82 @@
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <vector>
+
+#include "seam/analysis/steps/steps.hpp"
+#include "seam/inference/brief.hpp"
+
+// Segments that are too brief for a search: those that a known change cuts off, and one in the very last rows.
+namespace seam::detail {
+
+/// Tests some rows against the fit of `reference`, with the series' other rows, each from its own fit, for the noise.
+inline RunTest test_rows(const Departures& departures, const Segmentation& found, const Segment& reference,
+                         Index response, Range rows) {
+  std::vector<double> run;
+  departures.add(reference, response, rows, run);
+  std::vector<double> others;
+  for (const Segment& segment : found.segments) {
+    const bool holds_them = segment.begin <= rows.begin && rows.begin < segment.end;
+    departures.add(holds_them ? reference : segment, response, {segment.begin, holds_them ? rows.begin : segment.end},
+                   others);
+  }
+  return {run, std::move(others), departures.least_deviation()};
+}
+
+/// Tests a walk's step into a row against its other steps, but for its jumps. `steps` has one for each row.
+inline RunTest test_step(Run steps, const Positions& jumps, Index row) {
+  std::vector<double> others;
+  for (Index other = 1; other < size_of(steps); ++other) {
+    if (other != row && !std::ranges::binary_search(jumps, other)) others.push_back(steps[at(other)]);
+  }
+  return {steps.subspan(at(row), 1), std::move(others), 0};
+}
+
+/// A late change is one of a great many that could have been seen, a row at a time.
+inline bool is_late_change(const RunTest& test) { return test.unprecedented && test.p < 1e-3; }
+
+/// The start of a walk's largest step among its last few, if that is a late change.
+inline std::optional<Index> late_jump(const Solution& solution) {
+  const Rows& rows = solution.terms.rows;
+  std::vector<double> steps(at(rows.count));
+  Index largest = rows.count - 1;
+  for (Index row = rows.count - 1; row > 0; --row) {
+    const double step = solution.values[row] - rows.shift(row) - solution.values[row - 1] + rows.shift(row - 1);
+    steps[at(row)] = step / std::sqrt((std::max)(std::abs(rows.time(row) - rows.time(row - 1)), 1.0));
+    if (rows.count - row <= brief_rows && std::abs(steps[at(row)]) > std::abs(steps[at(largest)])) largest = row;
+  }
+  return is_late_change(test_step(steps, solution.proof.changes, largest)) ? std::optional(largest) : std::nullopt;
+}
+
+/// Where a change begins that has had too few rows for the search to see it, if some response's last rows lie far
+/// outside all that its noise and its spikes have done.
+inline std::optional<Index> late_change(const Solution& solution, const Regressors& regressors) {
+  if (solution.spec.model == Spec::Model::walk) return late_jump(solution);
+  const Segmentation& found = solution.fit.found;
+  const Rows& rows = regressors.rows;
+  // Such rows pull a change to the last place that the minimum segment allows, and the fit before that is the one to go
+  // by.
+  const Segment& last = found.segments.back();
+  const bool pressed = last.begin > 0 && last.end - last.begin <= found.min_segment;
+  const Segment& reference = pressed ? found.segments[found.segments.size() - 2] : last;
+  const Range tail{(std::max)(rows.count - (std::max)(found.min_segment, brief_rows) - 1, last.begin - 1), rows.count};
+  if (tail.begin < 0 || regressors.loss.continuous) return std::nullopt;
+
+  const Departures departures(regressors, solution.values);
+  for (Index response = 0; response < rows.responses(); ++response) {
+    std::vector<double> z;
+    departures.add(reference, response, tail, z);
+    // The run goes back as far as the rows are nearer to the last one than to the fit.
+    const auto earlier =
+        std::find_if(z.rbegin(), z.rend(), [&](double own) { return std::abs(own - z.back()) >= std::abs(own); });
+    const Index begin = rows.count - static_cast<Index>(earlier - z.rbegin());
+    if (begin == rows.count || begin <= last.begin || earlier == z.rend() ||
+        (!rows.cuts.empty() && !rows.cuts[at(begin)]))
+      continue;
+    if (is_late_change(test_rows(departures, found, reference, response, {begin, rows.count}))) return begin;
+  }
+  return std::nullopt;
+}
+
+}  // namespace seam::detail
