@@ -33,6 +33,15 @@ def step_values(count=100, change=60):
     return [round(12 + 3 * (row >= change) + (tenths[row] + draw.random()) / 10, 2) for row in range(count)]
 
 
+def series(value, count=300, seed=1, **others):
+    """`value` gives y from the row and its noise. Each of `others` is a column."""
+    noise = even_noise(seeded(seed), count)
+    return [
+        ["y", *others],
+        *([f"{value(t, noise[t]):.5f}", *(str(other[t]) for other in others.values())] for t in range(count)),
+    ]
+
+
 def sample_rows(count=80):
     """A header and rows whose level jumps after row 40."""
     draw = seeded(1)

@@ -78,9 +78,13 @@ class Exports(CommandTest):
         found = self.answer(table("y,extra", VALUES, ["None", "Salt"] * 50))
         self.assertIn("extra=Salt", found["segments"][0]["coefficients"])
 
-    def test_a_sentinel_brings_a_warning(self):
-        found = self.answer(table("y", [*VALUES[:20], *[-999] * 8, *VALUES[28:]]), **UNNAMED)
-        self.assertIn("-999", next(one["message"] for one in found["warnings"] if one["kind"] == "sentinel"))
+    def test_a_negative_sentinel_is_missing_and_a_positive_one_brings_a_warning(self):
+        for names in [UNNAMED, {}]:
+            found = self.answer(table("y", [*VALUES[:20], *[-999] * 8, *VALUES[28:]]), **names)
+            self.assertEqual((found["change_points"], found["dropped"]), ([60], 8))
+            self.assertIn("-999", found["notes"][0])
+        found = self.answer(table("y", [*VALUES[:20], *[999] * 8, *VALUES[28:]]), **UNNAMED)
+        self.assertIn("999", next(one["message"] for one in found["warnings"] if one["kind"] == "sentinel"))
 
     def test_mixed_units_and_a_table_of_times_alone_are_refused(self):
         for other in ["2 s", "950"]:
@@ -93,16 +97,6 @@ class Exports(CommandTest):
             self.assert_refused(self.run_seam(content), name)
         self.assert_refused(self.run_seam('{"y": 1}\n{"y": 2}\n{"y": }\n'), "line 3", "JSON")
         self.assert_refused(self.run_seam(json.dumps([*RECORDS, {"y": "x"}]), "--predictors="), "record 101")
-
-    def test_a_picture_keeps_its_targets_extended_attributes(self):
-        picture = self.folder / "out.svg"
-        picture.write_text("old")
-        try:
-            os.setxattr(picture, "user.origin", b"report")
-        except (AttributeError, OSError):
-            self.skipTest("this file system has no extended attributes")
-        self.answer(table("y", VALUES), "--plot", picture)
-        self.assertEqual((os.getxattr(picture, "user.origin"), picture.read_text()[:4]), (b"report", "<svg"))
 
     def test_too_many_coefficients_are_refused_at_once(self):
         rows = table("y,code", [row % 7 for row in range(4000)], [f"A{row % 1000}" for row in range(4000)])

@@ -101,7 +101,8 @@ class Files(CommandTest):
         rows = dated("%d/%m/%Y", [datetime.date(2000 + row // 12, row % 12 + 1, 1) for row in range(80)])
         self.assertEqual(self.answer(rows, "--order-by", "day")["labels"], ["01/05/2003"])
         rows[1:] = rows[1::2] + rows[2::2]
-        rows = [[*row[:3], row[3].replace("01/", "02/", 1) if row[3][3:5] == "01" else row[3]] for row in rows]
+        self.assertEqual(self.answer(rows, "--order-by", "day")["labels"], ["01/05/2003"])
+        rows[1][3], rows[2][3] = "02/01/1990", "01/02/1990"
         self.assert_refused(self.run_seam(rows, "--order-by", "day"), "--date-order")
         self.assertEqual(self.answer(rows, "--order-by", "day", "--date-order", "dmy")["labels"], ["01/05/2003"])
 
@@ -122,7 +123,7 @@ class Files(CommandTest):
         )
 
     def test_dates_and_identifiers_are_no_default_predictors(self):
-        rows = with_column(ROWS, "when", [f"2024-01-{row % 28 + 1}" for row in range(80)])
+        rows = with_column(ROWS, "when", [f"2024-{row // 28 + 1}-{row % 28 + 1}" for row in range(80)])
         rows = with_column(rows, "serial", range(500, 580))
         rows = with_column(rows, "code", [f"A{row}" for row in range(80)])
         found = self.answer(rows)

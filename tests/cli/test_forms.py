@@ -109,7 +109,16 @@ class Forms(CommandTest):
         self.assertIn("year, month, day", found["notes"][0])
         seeded(6).shuffle(rows)
         shuffled = [["y", "day"], *rows]
-        self.assertIn("date_order", [one["kind"] for one in self.answer(shuffled, "--order-by", "day")["warnings"]])
+        self.assertEqual(self.answer(shuffled, "--order-by", "day")["change_points"], [15])
+        draw = seeded(6)
+        scattered = [
+            ["y", "day"],
+            *(
+                [str(row % 2), f"{draw.randint(13, 28)}-{draw.randint(1, 12)}-{draw.randint(13, 28)}"]
+                for row in range(40)
+            ),
+        ]
+        self.assertIn("date_order", [one["kind"] for one in self.answer(scattered, "--order-by", "day")["warnings"]])
         self.assertEqual(self.answer(shuffled, "--order-by", "day", "--date-order", "ymd")["change_points"], [15])
 
     def test_a_broken_archive_is_refused(self):

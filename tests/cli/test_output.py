@@ -78,6 +78,59 @@ class Output(CommandTest):
             self.assertEqual(self.plot_to("/dev/stdout", stdout=output).returncode, 0)
         self.assertRegex(log.read_text(), r"(?s)^earlier\n.*</svg>")
 
+    def test_an_output_that_is_an_input_or_another_output_is_refused(self):
+        source = self.folder / "input.csv"
+        source.write_text(as_text(ROWS))
+        (self.folder / "link").symlink_to("new")
+        for words in [
+            "- --fitted input.csv <input.csv",
+            "input.csv >>input.csv",
+            "input.csv --fitted /dev/stdin <input.csv",
+            "input.csv --plot new --fitted ./new",
+            "input.csv --plot new --fitted link",
+            "input.csv --plot log >log",
+        ]:
+            command = ["bash", "-c", f'"$0" --response y {words}', PROGRAMS / "seam"]
+            done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True, check=False)
+            self.assert_refused(done, "overwrite")
+        self.assertEqual((source.read_text(), (self.folder / "new").exists()), (as_text(ROWS), False))
+
+    def test_a_closed_pipe_or_a_failed_picture_loses_no_other_file(self):
+        fitted = self.folder / "fitted.csv"
+        self.assertEqual(
+            self.run_seam(ROWS, "--plot", self.folder / "absent" / "out.svg", "--fitted", fitted).returncode, 2
+        )
+        self.assertEqual(len(fitted.read_text().splitlines()), 81)
+        reader, writer = os.pipe()
+        os.close(reader)
+        self.addCleanup(os.close, writer)
+        done = self.plot_to(self.folder / "out.svg", stdout=writer)
+        self.assertEqual((done.returncode, done.stderr), (0, b""))
+        self.assertIn("1 change", self.picture_text(self.folder / "out.svg"))
+
+    def test_an_interrupt_leaves_a_whole_file_and_no_draft(self):
+        source, fitted = self.folder / "input.csv", self.folder / "fitted.csv"
+        source.write_text("name,y\n" + "".join(f"{'n' * 2000}{row},{row % 7}\n" for row in range(10000)))
+        fitted.write_text("old")
+        command = [
+            PROGRAMS / "seam",
+            source,
+            "--model",
+            "linear",
+            "--response",
+            "y",
+            "--time",
+            "name",
+            "--fitted",
+            fitted,
+        ]
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+            while process.poll() is None and len(os.listdir(self.folder)) == 2:
+                pass
+            process.send_signal(signal.SIGINT)
+        self.assertEqual(sorted(os.listdir(self.folder)), ["fitted.csv", "input.csv"])
+        self.assertIn(fitted.read_text().count("\n"), [0, 10001])
+
     def test_the_path_is_drawn(self):
         self.answer(ROWS, "--plot", self.folder / "out.svg", "--path", 1, 100)
         self.assertIn("number of changes", self.picture_text(self.folder / "out.svg"))

@@ -43,10 +43,10 @@ class Sizes(CommandTest):
         outcomes = [["y"], *([str(int((row % 5 == 0) == (row < 50)))] for row in range(100))]
         self.assertAlmostEqual(self.answer(outcomes, "--at", 50, model="logistic")["sizes"][0]["odds_ratio"], 16, 3)
 
-    def test_a_known_date_is_not_searched_for_and_has_a_total_effect(self):
-        found = self.answer(DATED, "--at", DAYS[70])
-        self.assertEqual(found["change_points"], [70])
-        self.assertAlmostEqual(found["sizes"][0]["effect"]["total"], sum(VALUES[70:]) - 30 * mean(VALUES[:70]))
+    def test_a_known_date_is_the_one_reported_and_has_a_total_effect(self):
+        found = self.answer(DATED, "--at", DAYS[80])
+        self.assertEqual((found["change_points"], found["reported"], found["sizes"][1]["kinds"]), ([60, 80], [80], []))
+        self.assertAlmostEqual(found["sizes"][1]["effect"]["total"], sum(VALUES[80:]) - sum(VALUES[60:80]))
         self.assert_refused(self.run_seam(DATED, "--at", "soon"), "--at", '"soon"')
         self.assert_refused(self.run_seam(DATED, "--at", "2030-01-01"), "no row from there on")
 

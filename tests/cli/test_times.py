@@ -23,16 +23,6 @@ class Times(CommandTest):
         self.assertEqual(self.answer(rows, *found["equivalent"], **UNNAMED)["change_points"], found["change_points"])
         return found
 
-    def test_newest_first_is_sorted_under_auto_and_warned_of_under_a_model(self):
-        header, *rows = dated([START + timedelta(row) for row in range(100)], step_values())
-        shuffled = seeded(1).sample(rows, len(rows))
-        for unsorted in [rows[::-1], shuffled]:
-            found = self.reproduced([header, *unsorted])
-            self.assertEqual((found["change_points"], found["labels"]), ([60], ["2024-03-01"]))
-            self.assertIn("sorted", found["notes"][0])
-        found = self.answer([header, *rows[::-1]])
-        self.assertEqual((found["change_points"], found["warnings"][0]["kind"]), ([40], "row_order"))
-
     def test_weeks_and_the_parts_of_a_date_label_the_change(self):
         weeks = [(date(2022, 1, 3) + timedelta(weeks=row)).strftime("%G-W%V") for row in range(100)]
         self.assertEqual(self.reproduced(dated(weeks, step_values(), "week"))["labels"], ["2023-W09"])

@@ -112,6 +112,76 @@ class WatchTest(CommandTest):
         alarms, _ = self.watch(later, "--history", history)
         self.assertEqual([alarm["label"] for alarm in alarms], [row(1300)[0]])
 
+    def after(self, history, later, *options, header="y"):
+        path = self.folder / "history.csv"
+        path.write_text("\n".join([header, *map(str, history)]))
+        alarms, remarks = self.watch("\n".join([header, *map(str, later)]), "--history", path, *options)
+        self.assertEqual(remarks, "")
+        return alarms
+
+    def test_no_value_is_skipped_for_the_scale_or_the_family_of_the_history(self):
+        draw = seeded(6)
+        skewed = [draw.lognormvariate(3, 1) for _ in range(500)]
+        outcomes = [int(draw.random() < 0.4) for _ in range(300)]
+        counts = [sum(draw.random() < 0.02 for _ in range(200)) for _ in range(300)]
+        for history, value in [(skewed, 0), (skewed, -5), (outcomes, 7), (counts, -20), (counts, 0)]:
+            (alarm,) = self.after(history, [value] * 60)
+            self.assertAlmostEqual(alarm["after"], value)
+            self.assertLess(alarm["change_point"], 3)
+
+    def test_a_leak_adds_up_to_the_least_size(self):
+        draw = seeded(7)
+        for slope, flat in [(0.02, 0), (0.05, 500), (0.3, 0)]:
+            rows = [
+                ["y"],
+                *([str(200 + slope * max(i - flat, 0) + draw.gauss(0, 2))] for i in range(flat + int(60 / slope))),
+            ]
+            first = self.watch(rows, "--min-size", "10%")[0][0]
+            self.assertAlmostEqual(first["before"], 200, delta=8)
+            self.assertTrue(1.1 * first["before"] <= first["after"] < 255, first)
+
+    def test_dates_count_in_a_trend(self):
+        draw = seeded(8)
+        days = [day for day in range(400) if not 180 <= day < 210]
+        rows = [[str(datetime.date(2024, 1, 1) + datetime.timedelta(day)), str(draw.gauss(day, 1))] for day in days]
+        self.assertEqual(self.changes([["day", "y"], *rows], "--trend"), [])
+
+    def test_an_exact_cycle_is_quiet_until_it_breaks(self):
+        for cycle in [[10.5] * 12 + [30.5] * 12, [row / 7 for row in range(60)], [5.5] * 200 + [9] * 88]:
+            self.assertEqual(self.after(cycle * 5, cycle * 6), [])
+            self.assertGreaterEqual(self.after(cycle * 5, cycle * 2 + [99.5] * 30)[0]["alarm"], 2 * len(cycle))
+
+    def test_a_day_keeps_its_season_at_any_hour_and_an_outage_is_at_zero(self):
+        draw = seeded(9)
+
+        def row(day, hour, share=1):
+            when = datetime.datetime.fromisoformat("2024-01-01") + datetime.timedelta(days=day, hours=hour)
+            return f"{when},{share * draw.gauss(100 + [10, 12, 14, 13, 30, 40, 5][day % 7], 1)}"
+
+        history = [row(day, 0) for day in range(200)]
+        for hour, share in [(12, 0), (23, 0.01), (6, 1.1)]:
+            later = [row(day, hour, share if day >= 300 else 1) for day in range(200, 310)]
+            alarm = self.after(history, later, header="day,y")[0]
+            self.assertEqual(alarm["change_point"], 100)
+            self.assertAlmostEqual(alarm["after"], 118 * share, delta=5 * share)
+
+    def test_rows_that_run_backwards_are_refused_and_a_stray_one_is_skipped(self):
+        header, *rows = level_rows()
+        minutes = [[f"2024-01-01 {i // 60:02}:{i % 60:02}", row[1]] for i, row in enumerate(rows)]
+        builds = [[str(4000 + i), row[1]] for i, row in enumerate(rows)]
+        for given in [rows[::-1], minutes[::-1], builds[::-1], rows[:100] + rows[:100]]:
+            self.assertIn("run backwards", self.watch([header, *given], "--time", "date", status=2)[1])
+        alarms, remarks = self.watch([header, *rows[:50], rows[3], *rows[50:]])
+        self.assertEqual(
+            ([alarm["label"] for alarm in alarms], remarks.count("line 52")), ([rows[300][0], rows[600][0]], 1)
+        )
+
+    def test_groups_and_coefficients_have_limits(self):
+        many = [["id", "y"], *([f"r{i}", "1.5"] for i in range(50001))]
+        self.assertIn("limit of 50000", self.watch(many, "--group-by", "id", status=2)[1])
+        wide = [["y", *(f"x{j}" for j in range(300))], *([f"{(i * j) % 7}.5" for j in range(301)] for i in range(5))]
+        self.assertIn("limit is 300", self.watch(wide, "--model", "linear", "--response", "y", status=2)[1])
+
     def test_what_cannot_be_watched_is_refused_or_said(self):
         for options, words in [
             (["--changes", "2"], "--changes is for a search"),

@@ -157,6 +157,15 @@ class Picker {
     return parts;
   }
 
+  /// A time that is among the predictors, and gives each row its own place.
+  [[nodiscard]] std::vector<std::size_t> time_among(const std::vector<std::size_t>& predictors) const {
+    for (const std::size_t picked : predictors) {
+      if (const ColumnSurvey& survey = surveys_[columns_[picked].index()]; survey.surely_time && survey.unique)
+        return {picked};
+    }
+    return {};
+  }
+
   /// The only column of dates, if the rows are labelled by words.
   std::optional<std::size_t> pick_dates_beside(const std::vector<std::size_t>& label) {
     const std::vector<std::size_t> found =
@@ -217,7 +226,8 @@ class Picker {
   /// A name such as BM_FindById is not enough. The numbers must count too.
   [[nodiscard]] bool counts_rows(std::size_t index) const {
     const ColumnSurvey& survey = surveys_[index];
-    return survey.clock || header_.names()[index].empty() || (survey.identifier && !survey.measured && survey.monotone);
+    return survey.clock || header_.names()[index].empty() ||
+           (survey.identifier && !survey.measured && survey.monotone && survey.unique);
   }
 
   void expect_numbers(std::size_t index) {
@@ -326,6 +336,7 @@ Picks pick_columns(const Header& header, std::vector<ColumnSurvey> surveys, cons
   const bool needs_dates = settings.automatic() || !settings.request.at.empty() || !settings.request.since.empty();
   if (picks.order.empty() && !settings.watch) picks.dates = picker.pick_dates_beside(picks.label);
   if (picks.order.empty() && picks.label.empty()) picks.label = picker.pick_calendar(needs_dates, notes);
+  if (picks.order.empty() && picks.label.empty()) picks.label = picker.time_among(picks.predictors);
   if (request.each || !request.at.empty() || !request.since.empty()) {
     const std::vector<std::size_t> row_names = picker.pick_row_names();
     if (picks.order.empty() && picks.label.empty() && !row_names.empty()) picks.label = {row_names.front()};

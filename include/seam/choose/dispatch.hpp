@@ -36,7 +36,7 @@ Engine engine_asked_for(const R& request, Request::Method named, const Rows& row
 
 /// One group's search: the choice, if the request leaves it open, the run, and any path.
 template <std::same_as<Request> R>
-void search_group(Rows rows, const R& request, Context context, Finding& finding) {
+Spikes search_group(Rows rows, const R& request, Context context, Finding& finding) {
   const auto began = std::chrono::steady_clock::now();
   Spec& spec = finding.spec;
   finding.method = request.method;
@@ -71,6 +71,7 @@ void search_group(Rows rows, const R& request, Context context, Finding& finding
   if (request.path) finding.path = path_of(solution, engine, request.path->front(), request.path->back(), for_path);
   finding.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
   infer(solution, regressors(), request, finding);
+  const Spikes spikes = request.fail_on_change ? spikes_of(solution, regressors()) : Spikes{};
   if (request.fitted) describe_seasons(solution, {*engine.mean, spec.log}, finding);
   Segmentation& found = finding.segmentation = std::move(solution.fit.found);
   if (chosen) {
@@ -80,6 +81,7 @@ void search_group(Rows rows, const R& request, Context context, Finding& finding
       finding.reason += message("; --method ", name_of(request.method), " cannot search this model, so fast does");
   }
   complete(spec, found);
+  return spikes;
 }
 
 template <std::same_as<Request> R>

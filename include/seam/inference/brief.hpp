@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <vector>
 
 #include "seam/inference/sizes/compare.hpp"
@@ -54,43 +55,51 @@ class Departures {
   double typical_weight_ = regressors_.rows.mean_weight();
 };
 
-/// How far out all of some departures lie on one side.
-inline double least_departure(Run z) { return (std::max)({least_of(z), -greatest_of(z), 0.0}); }
+/// A departure is unprecedented at this many times the farthest other. Few new records are, among spikes that have a
+/// bound or a tail like Student's.
+inline constexpr double unprecedented_ratio = 1.5;
 
-/// The test of a short run of departures against a series' `others`.
+/// The tests of a short run of departures against a series' others.
 struct RunTest {
-  /// Whether it lies half as far again as any run of its length among them. Of spikes that have a bound, or a tail like
-  /// Student's, few new records do so.
+  /// Whether most of its rows are unprecedented.
   bool unprecedented = false;
-  /// The chance of such a run: by Student's law if it is unprecedented, and otherwise by its rank too.
-  double p = 1;
+  bool heavy_tails = false;
+  /// The chance of its mean, by Student's law. And that of so many rows so far out, if rows are independent and
+  /// distributed as the others are.
+  double normal_p = 1;
+  double rank_p = 1;
 
-  RunTest(Run run, std::vector<double> others, double least_deviation) {
-    constexpr double margin = 1.5;
-    constexpr std::size_t latest = 30;
+  /// With `one_sided`, rows count only on the side of the run's mean.
+  RunTest(Run run, std::vector<double> others, double least_deviation, bool one_sided = true) {
     if (others.size() < run.size() + 3) return;
-    const double own = least_departure(run);
-    double farthest = 0;
-    double rank = 1;
-    for (std::size_t first = 0; first + run.size() <= others.size(); ++first) {
-      const double other = least_departure(Run(others).subspan(first, run.size()));
-      farthest = (std::max)(farthest, other);
-      rank += other >= own ? 1 : 0;
-    }
-    unprecedented = own > margin * farthest;
-
-    pull_in_extremes(others);
     const double count = real(size_of(others));
     const double length = real(size_of(run));
+    const double side = std::copysign(1.0, sum_of(run));
+    const auto outward = [&](double z) { return one_sided ? side * z : std::abs(z); };
+    std::vector<double> own(run.size());
+    std::ranges::transform(run, own.begin(), outward);
+    std::ranges::sort(own, std::greater());
+    unprecedented = own[own.size() / 2] > unprecedented_ratio * largest_size(others);
+    double ways = 1;
+    for (std::size_t i = 0; i < own.size(); ++i) {
+      const double rows = static_cast<double>(i) + 1;
+      ways *= (length + 1 - rows) / rows;
+      const auto beyond =
+          static_cast<double>(std::ranges::count_if(others, [&](double z) { return outward(z) >= own[i]; }));
+      rank_p = (std::min)(rank_p, (one_sided ? 2 : 1) * ways * std::pow((beyond + 1) / (count + 1), rows));
+    }
+    heavy_tails = Moments::of(Rows{}, {0, size_of(others)}, Run(others)).kurtosis() > steps::heavy_tails;
+
+    pull_in_extremes(others);
     const auto mean_square = [](Run z) { return dot(z, z) / real(size_of(z) - 1); };
     // The noise may have risen of late.
-    const double variance =
-        (std::max)({mean_square(others), mean_square(Run(others).last((std::min)(latest, others.size()))),
-                    least_deviation * least_deviation});
+    const Run latest = Run(others).last((std::min)(std::size_t{30}, others.size()));
+    const double variance = (std::max)({mean_square(others), mean_square(latest), least_deviation * least_deviation});
     const double memory = std::clamp(likely_variance(others, 1) / (mean_square(others) + 1e-300), 1.0, length);
-    p = Wald::of(sum_of(run) / length, std::sqrt(variance * (memory / length + 1 / count)), count - 1).p();
-    if (!unprecedented) p = (std::max)(p, rank / (count - length + 2));
+    normal_p = Wald::of(sum_of(run) / length, std::sqrt(variance * (memory / length + 1 / count)), count - 1).p();
   }
+
+  [[nodiscard]] double p() const { return unprecedented ? normal_p : (std::max)(normal_p, rank_p); }
 };
 
 }  // namespace seam::detail

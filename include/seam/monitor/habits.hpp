@@ -20,7 +20,8 @@ class Cycle {
   /// A missing value matches any other.
   void add(const double& y) {
     if (values_.size() < longest) values_.emplace_back();
-    values_[added_++ % longest] = static_cast<float>(is_nan(y) ? missing : std::clamp(y, -1e38, 1e38));
+    if (is_nan(origin_)) origin_ = y;
+    values_[added_++ % longest] = static_cast<float>(is_nan(y) ? missing : std::clamp(y - origin_, -1e38, 1e38));
   }
 
   /// Whether they repeat those a period before: for a whole period, or for over half of one if no more is known.
@@ -28,9 +29,6 @@ class Cycle {
     // Fewer could match by chance, where the values are few.
     constexpr std::size_t fewest = 16;
     const auto back = [&](std::size_t age) -> double { return values_[(added_ - 1 - age) % longest]; };
-    double rounding = 0;
-    for (const double value : values_)
-      rounding = is_nan(value) ? rounding : (std::max)(rounding, 1e-7 * std::abs(value));
     for (std::size_t period = 2; period + (std::max)(period / 2, fewest) <= values_.size(); ++period) {
       const std::size_t wanted = (std::min)((std::max)(period, 2 * fewest), values_.size() - period);
       std::size_t matched = 0;
@@ -38,6 +36,9 @@ class Cycle {
       for (std::size_t age = 0; age < wanted; ++age) {
         const double gap = std::abs(back(age) - back(age + period));
         if (is_nan(gap)) continue;
+        // A value that should be the origin's is off it by a rounding error, which the step before shows to be one.
+        const double rounding =
+            2e-7 * std::abs(back(age)) + 1e-10 * (std::min)(std::abs(back(age + 1)), std::abs(back(age + period - 1)));
         matched = gap > rounding ? 0 : matched + 1;
         if (matched == 0) break;
         varies = varies || back(age) != back(0);
@@ -50,7 +51,9 @@ class Cycle {
  private:
   /// Two days of minutes.
   static constexpr std::size_t longest = 2880;
+  /// Less the first of them, so that a float holds the digits that vary.
   std::vector<float> values_;
+  double origin_ = missing;
   std::size_t added_ = 0;
 };
 

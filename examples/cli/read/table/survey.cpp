@@ -130,7 +130,8 @@ class Tally {
         .empty = empty,
         .distinct = kind() == Kind::date ? dates_.size() : numbers.size(),
         .first = first_,
-        .monotone = rising && numbers.size() == first_numbers_.size(),
+        .unique = numbers.size() == first_numbers_.size(),
+        .monotone = rising,
         .codes = !words_.empty() && std::ranges::all_of(words_, is_code),
         .words = {words_.begin(), std::next(words_.begin(), std::min<std::ptrdiff_t>(std::ssize(words_), words_kept))}};
   }

@@ -34,7 +34,8 @@ struct ColumnSurvey {
   /// How many different dates or numbers its first cells hold, and the very first cell.
   std::size_t distinct = 0;
   std::string first{};
-  /// Its numbers only rise or only fall, and never stay.
+  /// No number comes twice; and they only rise, or only fall.
+  bool unique = false;
   bool monotone = false;
   /// Its words are all short and in capitals, as EU and APAC are, so NA is one of them.
   bool codes = false;

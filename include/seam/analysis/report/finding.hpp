@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "seam/analysis/report/arguments.hpp"
+#include "seam/analysis/report/gate.hpp"
 #include "seam/analysis/report/report.hpp"
 #include "seam/analysis/weightless.hpp"
 #include "seam/core/context.hpp"
@@ -19,7 +20,7 @@ namespace seam::detail {
 
 /// Searches some rows as a request asks, from the finding's spec. It completes that, and sets the reason, sizes,
 /// segmentation and path. The positions in those count the rows that it was given.
-using Search = std::function<void(Rows, const Request&, Context, Finding&)>;
+using Search = std::function<Spikes(Rows, const Request&, Context, Finding&)>;
 
 /// What a group's search has to tell the user, besides its finding.
 struct Remarks {
@@ -27,6 +28,7 @@ struct Remarks {
   Index ties = 0;
   bool sorted = false;
   std::vector<Sentinel> sentinels{};
+  Spikes spikes{};
 };
 
 /// Spreads the values of the kept rows over all the rows, one response after another.
@@ -103,11 +105,12 @@ inline Remarks analyse_group(const Roles& roles, Positions rows, const Request& 
   const Index since = request.since.empty() ? 0 : position_of(request.since, "--since", roles, selection);
   Positions known = known_changes(request.at, roles, selection);
   LabelledTerms terms(roles, selection, !request.no_intercept);
+  Spikes spikes;
   try {
     Rows numbers = terms.take_rows(request.spec);
     finding.spec = request.spec;
     numbers.known = known;
-    search(std::move(numbers), request, context, finding);
+    spikes = search(std::move(numbers), request, context, finding);
   } catch (const BadValue& bad) {
     restate(bad, roles, selection);
   } catch (const Overflow& error) {
@@ -134,8 +137,8 @@ inline Remarks analyse_group(const Roles& roles, Positions rows, const Request& 
   filter_changes(request, known, since, finding);
   finding.rows = selection.order.list();
   finding.dropped = selection.dropped;
-  return {terms.filled_cells, roles.order == nullptr ? terms.ties : 0, selection.sorted,
-          std::move(selection.sentinels)};
+  return {terms.filled_cells, roles.order == nullptr ? terms.ties : 0, selection.sorted, std::move(selection.sentinels),
+          spikes};
 }
 
 }  // namespace seam::detail

@@ -44,20 +44,6 @@ inline void add_notes(const Roles& roles, const Request& request, const std::vec
   note(all.filled_cells > 0, "missing cells filled in from the same response's neighbouring rows: ", all.filled_cells);
 }
 
-/// Keeps the changes on which a gate may fail, so that a run in which nothing changed seldom does (Bonferroni's rule).
-inline void apply_gate(const Request& request, Report& report) {
-  // The p-values are approximate far out in their tails, and this leaves room for that below one run in twenty.
-  constexpr double false_failures = 0.01;
-  const double tests = real(size_of(report.findings) * (std::max)(size_of(request.at), Index{1}));
-  std::size_t weak = 0;
-  for (Finding& finding : report.findings)
-    weak += std::erase_if(finding.reported,
-                          [&](std::size_t change) { return finding.p_values[change] * tests > false_failures; });
-  if (weak > 0)
-    report.notes.push_back(message("changes with too little evidence to fail the gate, which needs p below ",
-                                   false_failures / tests, ": ", weak));
-}
-
 /// Searches each group, or each response in each, on as many threads as the request allows. A failure goes into its
 /// finding and stops no other, unless there is just the one series.
 inline Report analyse_groups(const Series& series, Request request, const Search& search) {
@@ -97,7 +83,9 @@ inline Report analyse_groups(const Series& series, Request request, const Search
     ++finished;
   });
   add_notes(roles, request, remarks, ungrouped, report);
-  if (request.fail_on_change) apply_gate(request, report);
+  std::vector<Spikes> spikes(remarks.size());
+  std::ranges::transform(remarks, spikes.begin(), &Remarks::spikes);
+  if (request.fail_on_change) apply_gate(request, spikes, report);
   return report;
 }
 

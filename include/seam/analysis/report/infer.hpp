@@ -80,9 +80,9 @@ inline void replace_standard_errors(const Side& side, Segment& segment) {
 }
 
 /// The aspects that clearly moved, the largest first. Each is allowed for the others of its kind, and for the search
-/// over `places` places, which seeks out chance jumps as well as true ones. If the change is `sure` and none is clear
+/// over `places` places, which seeks out chance jumps as well as true ones. If none is clear
 /// by itself, the likeliest stands for it.
-inline std::vector<Move> clear_moves(std::vector<Aspect> aspects, double places, bool sure) {
+inline std::vector<Move> clear_moves(std::vector<Aspect> aspects, double places) {
   const auto chance = [&](const Aspect& one) {
     const double searched = places > 1 ? largest_chi_squared_tail(one.test.statistic, 1, places, 1) : 0;
     return one.tries * (std::max)(one.test.p(), searched);
@@ -92,7 +92,7 @@ inline std::vector<Move> clear_moves(std::vector<Aspect> aspects, double places,
   for (const Aspect& one : aspects) {
     if (chance(one) < significance) moves.push_back(one.move);
   }
-  if (moves.empty() && sure && !aspects.empty())
+  if (moves.empty() && !aspects.empty())
     moves.push_back(std::ranges::min(aspects, {}, [](const Aspect& one) { return one.tries * one.test.p(); }).move);
   return moves;
 }
@@ -114,10 +114,9 @@ inline void claim_no_jump(Size& size) {
   }
 }
 
-/// The account of change `index`. At a known place where only the level can change, `p` becomes that of Wald's test,
-/// which allows for unequal variances.
+/// The account of change `index`. `p` receives its p-value.
 inline Size size_of_change(const Solution& solution, const Regressors& regressors, const Sizer& sizer, Index index,
-                           const Request& request, double& p) {
+                           const Request& request, ChangeTests& tests, double& p) {
   const Segmentation& found = solution.fit.found;
   const Segment& left = found.segments[at(index)];
   const Segment& right = found.segments[at(index + 1)];
@@ -134,14 +133,13 @@ inline Size size_of_change(const Solution& solution, const Regressors& regressor
       std::erase_if(aspects,
                     [&](const Aspect& one) { return one.move.kind == Move::Kind::level && one.move.response == j; });
   }
-  const std::optional<double> brief = known ? p_value_if_brief(solution, regressors, index) : std::nullopt;
+  const bool brief = known && (ChangeTests::is_brief(left) || ChangeTests::is_brief(right));
   if (brief) std::erase_if(aspects, [](const Aspect& one) { return one.move.kind != Move::Kind::level; });
   const bool level_alone = regressors.size() == 1 && aspects.size() == 1 && !left.separated && !right.separated;
-  if (known) p = brief.value_or(level_alone ? aspects.front().test.p() : p);
+  p = tests.p_value(index, level_alone ? std::optional(aspects.front().test) : std::nullopt);
 
   std::vector<Move> moves;
-  if (!brief || p < significance)
-    moves = clear_moves(std::move(aspects), known ? 1 : real(right.end - left.begin), !known || p < significance);
+  if (!known || p < significance) moves = clear_moves(std::move(aspects), known ? 1 : real(right.end - left.begin));
   std::ranges::stable_partition(moves, [&](const Move& move) { return passes(request, move); });
   const Run shares = sizes.size() > 1 ? run_of(found.contributions[at(index)]) : Run();
   const Index leader =
@@ -178,20 +176,21 @@ inline void infer(Solution& solution, const Regressors& regressors, const Reques
   }
 
   const double confidence = request.confidence.value_or(0.95);
-  const std::vector<double> evidence = evidence_for(solution, regressors.loss);
+  ChangeTests tests(solution, regressors);
   const std::vector<double> units = units_of(regressors, found.dispersion);
   const bool walk = solution.spec.model == Spec::Model::walk;
   std::optional<Side> left;
-  for (Index index = 0; index <= size_of(evidence) && (solution.spec.check || !evidence.empty()); ++index) {
+  for (Index index = 0; index < size_of(found.segments) && (solution.spec.check || found.segments.size() > 1);
+       ++index) {
     Segment& segment = found.segments[at(index)];
     Side right(regressors, segment, walk ? Run() : Run(units));
     if (solution.spec.check && !walk) replace_standard_errors(right, segment);
     if (left) {
-      double& p = finding.p_values.emplace_back(p_value(solution, index - 1, evidence[at(index - 1)]));
+      double& p = finding.p_values.emplace_back(walk ? tests.p_value(index - 1) : 1);
       Size& size = finding.sizes.emplace_back(walk ? size_of_jump(solution, regressors, index - 1, confidence)
                                                    : size_of_change(solution, regressors,
                                                                     Sizer(regressors, *left, right, confidence),
-                                                                    index - 1, request, p));
+                                                                    index - 1, request, tests, p));
       if (walk && regressors.rows.is_known(segment.begin) && p >= significance) size.moves.clear();
       size.amount = size.moves.empty() ? size.difference.value : size.moves.front().amount;
       size.base = size.moves.empty() ? size.level.before : size.moves.front().base;

@@ -1,27 +1,32 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 #include <optional>
 #include <vector>
 
+#include "seam/analysis/report/gate.hpp"
 #include "seam/analysis/steps/steps.hpp"
 #include "seam/inference/brief.hpp"
 
 // Segments that are too brief for a search: those that a known change cuts off, and one in the very last rows.
 namespace seam::detail {
 
-/// Tests some rows against the fit of `reference`, with the series' other rows, each from its own fit, for the noise.
+/// Tests some rows against the fit of `reference`. The noise is that of the other rows within `reach` of them, each
+/// from its own fit.
 inline RunTest test_rows(const Departures& departures, const Segmentation& found, const Segment& reference,
-                         Index response, Range rows) {
+                         Index response, Range rows, Index reach, bool one_sided) {
   std::vector<double> run;
   departures.add(reference, response, rows, run);
   std::vector<double> others;
-  for (const Segment& segment : found.segments) {
-    const bool holds_them = segment.begin <= rows.begin && rows.begin < segment.end;
-    departures.add(holds_them ? reference : segment, response, {segment.begin, holds_them ? rows.begin : segment.end},
-                   others);
+  for (auto segment = std::ranges::upper_bound(found.segments, rows.begin - reach, {}, &Segment::end);
+       segment != found.segments.end() && segment->begin < rows.end + reach; ++segment) {
+    const bool holds_them = segment->begin <= rows.begin && rows.begin < segment->end;
+    const Range own{(std::max)(segment->begin, rows.begin - reach),
+                    holds_them ? rows.begin : (std::min)(segment->end, rows.end + reach)};
+    departures.add(holds_them ? reference : *segment, response, own, others);
   }
-  return {run, std::move(others), departures.least_deviation()};
+  return {run, std::move(others), departures.least_deviation(), one_sided};
 }
 
 /// Tests a walk's step into a row against its other steps, but for its jumps. `steps` has one for each row.
@@ -34,7 +39,7 @@ inline RunTest test_step(Run steps, const Positions& jumps, Index row) {
 }
 
 /// A late change is one of a great many that could have been seen, a row at a time.
-inline bool is_late_change(const RunTest& test) { return test.unprecedented && test.p < 1e-3; }
+inline bool is_late_change(const RunTest& test) { return test.unprecedented && test.p() < 1e-3; }
 
 /// The start of a walk's largest step among its last few, if that is a late change.
 inline std::optional<Index> late_jump(const Solution& solution) {
@@ -74,9 +79,36 @@ inline std::optional<Index> late_change(const Solution& solution, const Regresso
     if (begin == rows.count || begin <= last.begin || earlier == z.rend() ||
         (!rows.cuts.empty() && !rows.cuts[at(begin)]))
       continue;
-    if (is_late_change(test_rows(departures, found, reference, response, {begin, rows.count}))) return begin;
+    if (is_late_change(test_rows(departures, found, reference, response, {begin, rows.count}, rows.count, true)))
+      return begin;
   }
   return std::nullopt;
+}
+
+/// The first response's lone spikes, by which a gate over many series judges a change that rests on one row.
+inline Spikes spikes_of(const Solution& solution, const Regressors& regressors) {
+  const Segmentation& found = solution.fit.found;
+  const bool last_alone = found.segments.size() > 1 && found.segments.back().begin + 1 == regressors.rows.count;
+  if (solution.spec.model == Spec::Model::walk || regressors.rows.count < 4) return {};
+  const Departures departures(regressors, solution.values);
+  std::vector<double> z;
+  for (std::size_t i = 0; i < found.segments.size(); ++i) {
+    const bool tested = last_alone && i + 1 == found.segments.size();
+    departures.add(found.segments[tested ? i - 1 : i], 0, {found.segments[i].begin, found.segments[i].end}, z);
+  }
+  for (double& departure : z) departure = std::abs(departure);
+  const double noise = median(z) + 1e-300;
+  const bool relative =
+      regressors.scale.has_link() || regressors.scale.multiplies() || has_spread(found.segments.front());
+  const double level =
+      relative ? 1 : std::abs(median({&solution.values[0], &solution.values[regressors.rows.count]})) + 1e-300;
+  const auto spike = [&](double departure) { return Spike{departure / noise, departure / level}; };
+  Spikes spikes;
+  if (last_alone) spikes.last = spike(z.back());
+  z.pop_back();
+  std::ranges::partial_sort(z, z.begin() + 2, std::greater());
+  if (z[0] > unprecedented_ratio * z[1]) spikes.record = spike(z[0]);
+  return spikes;
 }
 
 }  // namespace seam::detail

@@ -90,12 +90,15 @@ inline Positions at_their_bends(const Solution& solution, const Engine& engine, 
     return changes;
   const Regressors regressors(solution.terms.rows, engine, solution.spec, {0});
   if (!regressors.has(Regressors::Role::trend)) return changes;
-  Segmentation found = solution.segmenter->fit(changes, false).found;
-  for (std::size_t i = 0; i < changes.size(); ++i) {
-    if (regressors.rows.is_known(changes[i])) continue;
-    changes[i] = bend_without_jump(regressors, found.segments[i], found.segments[i + 1], 0, found.min_segment)
-                     .value_or(changes[i]);
-    found.segments[i + 1].begin = changes[i];
+  // Under a link, each round is one step of Fisher's scoring.
+  for (int round = 0; round < (regressors.scale.has_link() ? 3 : 1); ++round) {
+    Segmentation found = solution.segmenter->fit(changes, false).found;
+    for (std::size_t i = 0; i < changes.size(); ++i) {
+      if (regressors.rows.is_known(changes[i])) continue;
+      changes[i] = bend_without_jump(regressors, found.segments[i], found.segments[i + 1], 0, found.min_segment)
+                       .value_or(changes[i]);
+      found.segments[i + 1].begin = changes[i];
+    }
   }
   return changes;
 }
