@@ -53,12 +53,26 @@ if(NOT MSVC)
   set_tests_properties(eigen_settings_tests PROPERTIES TIMEOUT 120)
 
   get_target_property(eigen_folders Eigen3::Eigen INTERFACE_INCLUDE_DIRECTORIES)
-  foreach(method expand gradient)
-    add_test(NAME loss_without_${method}
-             COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 -fsyntax-only -DWITHOUT_${method} -I${PROJECT_SOURCE_DIR}/include
+  foreach(fault WITHOUT_expand WITHOUT_gradient WRONG_mean WRONG_information)
+    string(REGEX REPLACE ".*_" "" member ${fault})
+    add_test(NAME loss_${fault}
+             COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 -fsyntax-only -D${fault} -I${PROJECT_SOURCE_DIR}/include
                      "-I$<JOIN:${eigen_folders},;-I>" ${CMAKE_CURRENT_SOURCE_DIR}/loss/misuse.cpp COMMAND_EXPAND_LISTS)
-    set_tests_properties(loss_without_${method} PROPERTIES PASS_REGULAR_EXPRESSION "error[^\n]*the loss lacks: [^\n]* ${method}\\(")
+    set_tests_properties(loss_${fault} PROPERTIES PASS_REGULAR_EXPRESSION "error[^\n]*the loss( lacks:|'s)[^\n]* ${member}\\(")
   endforeach()
+
+  # seam::compiled links into a shared library, but not with code that aligns Eigen's arrays otherwise.
+  foreach(name shared_library other_alignment)
+    add_library(${name} SHARED EXCLUDE_FROM_ALL core/second_file.cpp)
+    target_link_libraries(${name} PRIVATE seam::compiled)
+  endforeach()
+  add_dependencies(seam_tests shared_library)
+  if(CMAKE_SYSTEM_NAME STREQUAL Linux AND NOT CMAKE_CXX_FLAGS MATCHES "sanitize")
+    target_compile_definitions(other_alignment PRIVATE EIGEN_MAX_ALIGN_BYTES=128)
+    target_link_options(other_alignment PRIVATE -Wl,--no-undefined)
+    add_test(NAME other_alignment COMMAND ${CMAKE_COMMAND} --build ${PROJECT_BINARY_DIR} --target other_alignment)
+    set_tests_properties(other_alignment PROPERTIES PASS_REGULAR_EXPRESSION "undefined[^\n]*needs_the_same_vector_flags")
+  endif()
 endif()
 
 if(SEAM_BUILD_EXAMPLES)

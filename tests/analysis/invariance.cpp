@@ -84,3 +84,29 @@ TEST_CASE("a row of weight 0 is in no estimate, and still has its fitted value",
   CHECK(all.objective == near(half.objective));
   CHECK(all.fitted[299] == near(sample.x.row(299).dot(all.segments.back().coefficients), 1e-4));
 }
+
+TEST_CASE("times since 1970 keep their trend", "[analysis]") {
+  Random random(92);
+  const VectorXd steps = VectorXd::LinSpaced(400, 0, 399);
+  VectorXd y = even_noise(random, 400) + steps / 10;
+  y.tail(200).array() += 8;
+  for (const double origin : {1.7e9, 1.7e12, 1.7e15}) {
+    seam::Data data(ones(400), y);
+    data.set_times(VectorXd(steps.array() + origin));
+    for (const seam::Segmentation& found : {seam::detect(data, seam::Linear{}, {.trend = true}),
+                                            seam::detect(data, seam::Lasso{}, {.penalty = 20.0, .trend = true})}) {
+      CHECK(found.change_points == Changes{200});
+      CHECK(std::abs(found.segments[0].coefficients[1] - 0.1) < 0.01);
+    }
+  }
+}
+
+TEST_CASE("a column's copy, converted and rounded, does not move the lasso's changes", "[analysis]") {
+  const auto sample = simulated({.model = Design::Model::linear, .rows = 300, .columns = 8, .changes = 2});
+  MatrixXd wider(300, 11);
+  wider << sample.x, (sample.x.leftCols(3).array() * -180).round();
+  const auto found = seam::detect(sample.x, sample.y, seam::Lasso{});
+  const auto beside = seam::detect(wider, sample.y, seam::Lasso{});
+  CHECK(beside.change_points == found.change_points);
+  CHECK(std::abs(beside.objective - found.objective) < 1e-6 * found.objective);
+}

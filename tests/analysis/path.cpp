@@ -25,3 +25,17 @@ TEST_CASE("a path's range may be one penalty, but may not run backwards", "[anal
   CHECK(seam::penalty_path(sample.x, sample.y, seam::Linear{}, 5, 5).size() == 1);
   CHECK_THROWS_WITH(seam::penalty_path(sample.x, sample.y, seam::Linear{}, 5, 2), says("at least the low one"));
 }
+
+TEST_CASE("the path runs the steps that Auto chose", "[analysis]") {
+  Random random(91);
+  VectorXd y = even_noise(random, 400) / 4;
+  for (Index row = 0; row < 400; ++row)
+    y[row] = std::exp(y[row] + (row % 200 < 100 ? 0 : 3) + (row % 83 == 40 ? 4 : 0));
+  seam::Options options = seam::detect(y).choice->options;
+  const auto path = seam::penalty_path(ones(400), y, seam::Linear{}, 8, 2000, options);
+  REQUIRE(path.size() > 1);
+  for (const seam::PathStep& step : path) {
+    options.penalty = (step.penalty_from + step.penalty_to) / 2;
+    CHECK(seam::detect(ones(400), y, seam::Linear{}, options).change_points == step.change_points);
+  }
+}

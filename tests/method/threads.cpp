@@ -53,3 +53,18 @@ TEST_CASE("a threaded search reports progress on the caller's thread, and can be
       seam::Cancelled);
   CHECK(!elsewhere);
 }
+
+TEST_CASE("a loop with no share of its own repeats the last, and can be cancelled", "[threads]") {
+  std::vector<double> shares;
+  const std::function<bool(double)> progress = [&](double share) {
+    shares.push_back(share);
+    return shares.size() < 3;
+  };
+  const seam::detail::Heartbeat heartbeat(progress);
+  seam::detail::Progress(progress).report(0.25);
+  const auto loop = [] {
+    while (true) (void)seam::detail::filled(1000, 0);
+  };
+  CHECK_THROWS_AS(loop(), seam::Cancelled);
+  CHECK(shares == std::vector(3, 0.25));
+}

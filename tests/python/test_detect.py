@@ -179,3 +179,43 @@ def test_the_estimator_keeps_the_conventions():
 
 def test_the_package_and_the_command_have_one_version():
     assert subprocess.check_output([SEAM, "--version"], text=True) == f"seam {seamcpd.__version__}\n"
+
+
+def test_what_sorting_leaves_of_an_index_is_no_time():
+    shuffled = np.random.default_rng(0).permutation(120)
+    for index in [shuffled, np.arange(120)[::-1], 1900 + shuffled * shuffled % 200]:
+        (row,) = seamcpd.detect(pd.Series(step(), index), **LINEAR).to_frame().to_dict("records")
+        assert (row["change_point"], round(row["difference"]), row["kinds"]) == (70, 8, "level")
+    assert seamcpd.detect(pd.Series(step(), range(1900, 2020)), **LINEAR).to_dict()["labels"] == ["1970"]
+
+
+def test_at_and_since_mean_the_instant_in_any_zone():
+    hours = pd.date_range("2024-01-01", periods=120, freq="h", tz="Asia/Tokyo")
+    series = pd.Series(step(), hours)
+    for when in [hours[70], hours[70].tz_convert("UTC"), hours[70].tz_convert("America/Lima").to_pydatetime()]:
+        assert seamcpd.detect(series, at=when, **LINEAR).to_dict()["reported"] == [70]
+        assert len(seamcpd.detect(series, since=when, **LINEAR).to_frame()) == 1
+        assert len(seamcpd.detect(series, since=when + pd.Timedelta(hours=1), **LINEAR).to_frame()) == 0
+    days = dated()
+    assert seamcpd.detect(days, at=days["day"].to_numpy()[70], **LINEAR).to_dict()["reported"] == [70]
+
+
+def test_a_column_may_start_late():
+    values = step(3000, 2500)
+    table = pd.DataFrame({"old": step(3000, 900), "new": np.where(np.arange(3000) < 2000, np.nan, values)})
+    assert seamcpd.detect(table, each=True, **LINEAR).groups["new"].change_points == [2500]
+
+
+def test_a_detector_uses_y_and_the_filters():
+    x = noise(200, 1)[:, None]
+    y = x[:, 0] * np.where(np.arange(200) < 90, 30, -30) + noise(200, 2) / 100
+    assert list(seamcpd.Detector(**LINEAR).fit(x, y).predict(x)) == [90]
+    with pytest.raises(ValueError, match="another X"):
+        seamcpd.Detector().fit(x, y).predict(-x)
+    for options, found in [({"direction": "up"}, [70]), ({"direction": "down"}, []), ({"min_size": 12}, [])]:
+        assert list(seamcpd.Detector(**options, **LINEAR).fit_predict(step())) == found
+
+
+def test_a_detector_counts_the_rows_as_it_was_given_them():
+    newest_first = dated().set_index("day")[::-1]
+    assert list(seamcpd.Detector(**LINEAR).fit_predict(newest_first)) == [50]

@@ -41,3 +41,12 @@ def test_a_cluster_gives_the_answers_of_one_process():
     alone = seamcpd.detect_many(table, "shop")
     assert len(alone) >= 60
     pd.testing.assert_frame_equal(spread.sort_values("shop", kind="stable", ignore_index=True), alone)
+
+
+@pytest.mark.parametrize("options", [LINEAR, {"time": "week", "penalty": 30}, {"time": "day", "penalty": 30}])
+def test_the_order_of_the_partitions_changes_nothing(options):
+    table = long_table(3).replace({"shop": {0: "NA", 1: "EU", 2: "# 3"}}).rename(columns={"week": options["time"]})
+    parts = [dd.from_pandas(table[start : start + 60], npartitions=1) for start in [120, 0, 180, 60]]
+    found = seamcpd.detect_many(dd.concat(parts), "shop", **options).compute(scheduler="synchronous")
+    assert dict(zip(found["shop"], found["time"])) == {"NA": 40, "EU": 41, "# 3": 42}
+    assert (found["difference"] > 0).all()

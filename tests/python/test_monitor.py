@@ -1,6 +1,7 @@
 """seamcpd.Monitor."""
 
 import copy
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -46,3 +47,10 @@ def test_a_history_gives_the_season():
     series = pd.Series(15 * np.sin(hours.hour * np.pi / 12) + step(1300, 1200), hours, name="load")
     assert [alarm.label for alarm in seamcpd.Monitor(series[:1000], **RARELY).push(series[1005:])] == ["2024-02-20"]
     assert [alarm.change_point for alarm in seamcpd.Monitor(series[:1000], **RARELY).push(list(series[1000:]))] == [200]
+
+
+def test_threads_that_share_a_monitor_lose_no_batch():
+    monitor = seamcpd.Monitor(**RARELY)
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(monitor.push, [noise(5000, seed) for seed in range(40)]))
+    assert monitor.rows == 200_000

@@ -132,17 +132,17 @@ class Account(CommandTest):
         self.assertGreater(told.count([(["slope"], 0)]), 50)
 
     def test_a_risk_that_starts_to_climb_with_the_dose_is_a_slope(self):
-        doses = [row / 50 for row in range(2000)]
-        rows = [
-            ["dose", "y"],
-            *(
-                [str(dose), str(int(row * 0.618034 % 1 < chance(-2 + max(dose - 22, 0) / 4)))]
-                for row, dose in enumerate(doses)
-            ),
+        draw = seeded(6)
+        rows = [["g", "dose", "y"]]
+        for group in range(20):
+            for dose in (row / 50 for row in range(2000)):
+                rows.append([str(group), str(dose), str(int(draw.random() < chance(-2 + max(dose - 22, 0) / 4)))])
+        groups = self.answer(rows, "--group-by", "g", "--order-by", "dose", "--predictors", "dose", model=None)[
+            "groups"
         ]
-        found = self.answer(rows, "--order-by", "dose", "--predictors", "dose", "--season", "none", model=None)
-        self.assertEqual([size["kinds"] for size in found["sizes"]], [["slope"]])
-        self.assertAlmostEqual(float(found["labels"][0]), 22, delta=1)
+        bends = [float(one["labels"][0]) for one in groups if [size["kinds"] for size in one["sizes"]] == [["slope"]]]
+        self.assertGreater(len(bends), 16)
+        self.assertAlmostEqual(median(bends), 22, delta=1)
 
     def test_a_known_change_keeps_the_model_and_works_at_the_last_row(self):
         noise = even_noise(seeded(5), 300)

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "seam/choose/fourier.hpp"
+#include "seam/core/context.hpp"
 #include "seam/core/order.hpp"
 
 // The period of a season that no dates give away, from the periodogram.
@@ -93,6 +94,7 @@ class Spectrum {
 
   /// The log likelihood that the first harmonics of a frequency gain, by Goertzel's recursion, one in each lane.
   [[nodiscard]] double harmonic_power(double frequency) {
+    Heartbeat::pulse();
     const Pack twice_cosine = each_lane(Pack(lane_numbers() + 1.0),
                                         [&](double k) { return 2 * std::cos(2 * std::numbers::pi * k * frequency); });
     Pack last = constant<Pack>(0);

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <chrono>
+#include <concepts>
 #include <functional>
 #include <optional>
 #include <utility>
+#include <vector>
 
 #include "seam/core/error.hpp"
 
@@ -53,6 +56,15 @@ class Heartbeat {
   Index rows_ = 0;
   Clock::time_point next_ = Clock::now() + interval;
 };
+
+/// Sorts as many values as there are rows, which can take seconds.
+template <std::totally_ordered T>
+void sort_with_heartbeat(std::vector<T>& values) {
+  std::sort(values.begin(), values.end(), [](const T& a, const T& b) {
+    Heartbeat::pulse(1);
+    return a < b;
+  });
+}
 
 /// A stretch of the user's progress bar. The default one reports to nobody.
 class Progress {

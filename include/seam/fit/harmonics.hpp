@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "seam/core/constants.hpp"
+#include "seam/core/context.hpp"
 #include "seam/core/simd/runs.hpp"
 
 // One season's pattern, as a sum of harmonics. All sums go by phase, so the time is linear in the rows.
@@ -85,6 +86,7 @@ class Harmonics {
   /// Returns the sum of the squares of the rows' moves, in units of that noise.
   double step(std::span<double> z, Run roots, const Whitening& whiten, double freedom, double longest) {
     const std::vector<double> white = whiten(z);
+    Heartbeat::pulse(size_of(z));
     std::vector<double> by_phase(effects_.size());
     for (std::size_t row = 0; row < z.size(); ++row)
       by_phase[at(plan_->phases[row])] += roots[row] * whiten.back(white, row);
@@ -95,6 +97,7 @@ class Harmonics {
     Waves direction(scores.size());
     for (std::size_t k = 0; k < scores.size(); ++k) direction[k] = scores[k] / precisions[k];
     const std::vector<double> moves = plan_->synthesise(direction, plan_->used);
+    Heartbeat::pulse(size_of(z));
     double gain = 0;
     double squares = 0;
     std::array<double, Whitening::order + 1> latest{};

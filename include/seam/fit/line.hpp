@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "seam/core/context.hpp"
 #include "seam/core/numbers.hpp"
 
 namespace seam::detail {
@@ -83,6 +84,7 @@ struct Points {
   }
 
   [[nodiscard]] Line line(Range some) const {
+    Heartbeat::pulse(some.size());
     Line sum;
     for (Index row = some.begin; row < some.end; ++row) sum += rows[at(row)];
     return sum;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "seam/core/context.hpp"
 #include "seam/inference/distributions.hpp"
 #include "seam/model/joinpoint.hpp"
 #include "seam/search/rules.hpp"
@@ -47,6 +48,7 @@ class BrokenLine {
     const auto lengths = [&](Index t) { return rules.length_term(t - both.begin) + rules.length_term(both.end - t); };
     const double limit = cost() + lengths(position) + inflation * chi_squared_threshold(level);
     const Rules window = rules.within(both);
+    Heartbeat::pulse(both.size());
     Line earlier = before_[left];
     for (Index t = both.begin; t < both.end; earlier += points_.rows[at(t++)]) {
       if (!window.allows(t - both.begin)) continue;

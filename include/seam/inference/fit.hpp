@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "seam/core/context.hpp"
 #include "seam/core/parallel.hpp"
 #include "seam/inference/broken_line.hpp"
 #include "seam/inference/intervals.hpp"
@@ -104,6 +105,7 @@ Fit fit_segments(const M& model, const Rules& rules, const Positions& changes, b
   fit.standardised.setZero(rules.rows * responses);
   if (with_fitted) found.fitted = found.residuals = fit.standardised;
   found.segments.resize(changes.size() + 1);
+  Heartbeat::pulse(rules.rows);
   std::vector<LagSums> slopes(found.segments.size());
   parallel_for(size_of(slopes), rules.threads_for_a_pass(), [&](Index index, Index /*worker*/) {
     const Index first = segment_of(changes, index, rules.rows).begin;

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "seam/core/constants.hpp"
+#include "seam/core/context.hpp"
 #include "seam/inference/dispersion.hpp"
 
 // The long-run variance of residuals that may be autocorrelated at many scales.
@@ -42,6 +43,7 @@ std::vector<double> by_time(const Rows& rows, Range range, Value value) {
 SEAM_DETAIL_KERNEL inline double mean_squared_step(Run sums, Index m) {
   const Index stride = 1 + m / 8;
   const Index count = (size_of(sums) - 1 - 2 * m) / stride + 1;
+  Heartbeat::pulse(count);
   const double* const first = sums.data();
   const auto step = [&](Index i) { return first[i * stride + 2 * m] - 2 * first[i * stride + m] + first[i * stride]; };
   Pack lanes = constant<Pack>(0);
@@ -71,6 +73,7 @@ inline double allan_variance(Run z) {
 /// A conservative long-run variance, as a search for changes needs: the largest of the AR(1) estimate and the Allan
 /// variances.
 inline double worst_variance(Run z, double parameters) {
+  Heartbeat::pulse(size_of(z));
   const double squares = dot(z, z);
   if (z.size() < 2 || squares == 0) return 0;
   const double correlation = std::clamp(dot(z.subspan(1), z) / squares, 0.0, 0.99);
@@ -99,6 +102,7 @@ inline double likely_variance(Run z, double parameters) {
 /// The variance of the residuals' innovations, under white noise plus AR(1) with any correlation up to 1. That is
 /// ARMA(1, 1): e(t) = z(t) - φ z(t - 1) + θ e(t - 1). Each lane takes one θ, and its best φ is a regression's.
 inline double innovation_variance(Run z) {
+  Heartbeat::pulse(size_of(z));
   static constexpr std::array<double, lane_count> grid{0, 0.2, 0.4, 0.6, 0.75, 0.87, 0.94, 0.98};
   if (z.size() < 2) return dot(z, z);
   const Pack theta = load(grid.data());

@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "seam/core/context.hpp"
 #include "seam/fit/line.hpp"
 #include "seam/model/description.hpp"
 #include "seam/model/design/design.hpp"
@@ -27,7 +28,9 @@ class JoinpointModel {
       const double least = 1e5 * least_deviation(rows_);
       return Spread{(std::max)(block_spread(LinearTerms(rows_, squares)).variance(), least * least), 1};
     });
+    points_.rows.reserve(at(rows_.count));
     for (Index row = 0; row < rows_.count; ++row) {
+      Heartbeat::pulse(1);
       points_.rows.push_back({.weight = units_.scale * rows_.weight(row),
                               .time = (rows_.time(row) - origin_) / span_,
                               .height = rows_.y[row] - rows_.shift(row)});

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <set>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -101,8 +102,7 @@ class Ordering {
       return is_nan(keys_of(label)[at(row)]) && !is_nan(roles.responses.front()->values[at(row)]);
     };
     const bool whole = 20 * std::ranges::count_if(rows, blank) <= size_of(rows) && label.faults.empty();
-    // Labels that recur go back once in each of their cycles.
-    const auto mostly = [&](Index one, Index other) { return other == 0 || (label.recurs && one > 2 * other); };
+    const auto mostly = [&](Index one, Index other) { return other == 0 || (one > 2 * other && cycles(label, other)); };
     if (!told && !mostly(course.forward, course.backward)) {
       const bool backwards = mostly(course.backward, course.forward);
       if (!tells_time(label) && !roles.label_named) return backwards ? doubt_that(" falls along the rows") : void();
@@ -112,6 +112,14 @@ class Ordering {
     }
     if (!roles.automatic || !tells_time(label) || !whole || course.forward + course.backward < 2) return;
     if (course.backward == 0 || Course(label, rows).backward == 0) axis = &label;
+  }
+
+  /// Labels that recur go back once in each of their cycles. Numbers that have done so twice have also repeated.
+  [[nodiscard]] bool cycles(const Variable& label, Index returns) const {
+    if (!label.recurs || returns == 1 || label.kind == Variable::Kind::date) return label.recurs;
+    std::set<double> seen;
+    return std::ranges::any_of(
+        rows, [&](Index row) { return !is_nan(label.values[at(row)]) && !seen.insert(label.values[at(row)]).second; });
   }
 
   /// A clock that was set back, or exports that overlap, repeat a few labels. Several series repeat many, and so do

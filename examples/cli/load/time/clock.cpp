@@ -106,9 +106,11 @@ std::vector<double> days_of_digits(const std::vector<double>& values) {
   return days;
 }
 
-/// A month, a day or an hour with no year.
+/// A month, a day or an hour with no year. One that runs past the end of its cycle is a count.
 bool is_cyclic_part(const std::string& name, double largest) {
-  return names_a_date_part(name) && name_key(name) != "year" && largest <= 366;
+  const std::string key = name_key(name);
+  const double cycle = key == "quarter" ? 4 : key == "month" ? 12 : key == "hour" ? 24 : key == "week" ? 53 : 366;
+  return names_a_date_part(name) && key != "year" && largest <= cycle;
 }
 
 void read_numbers(const Clock& clock, seam::Variable& variable, Table& table) {

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "seam/core/context.hpp"
 #include "seam/core/lanes.hpp"
 
 // Arithmetic on runs of numbers. Eigen would compile each of these anew for every kind of block that it is given, in
@@ -96,6 +97,7 @@ SEAM_DETAIL_KERNEL inline void divide(Run from, double divisor, double* to) {
 inline Eigen::VectorXd filled(Index size, double value) {
   Eigen::VectorXd values(size);
   std::fill_n(values.data(), size, value);
+  Heartbeat::pulse(size);
   return values;
 }
 

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "seam/core/context.hpp"
 #include "seam/fit/concepts.hpp"
 #include "seam/fit/joint/products.hpp"
 
@@ -45,6 +46,7 @@ class JointFitter {
   }
 
   SEAM_DETAIL_KERNEL void trace(Fit& fit, Range rows, double* costs) {
+    Heartbeat::pulse(rows.size());
     const bool forward = rows.begin == fit.rows.end;
     for (Index done = 0; done < rows.size(); done += lane_count) {
       const Index size = (std::min)(lane_count, rows.size() - done);
@@ -116,6 +118,7 @@ class JointFitter {
   }
 
   SEAM_DETAIL_KERNEL void read(Range rows, const Eigen::VectorXd& theta) {
+    Heartbeat::pulse(rows.size());
     for (Pack& sum : products_) sum = constant<Pack>(0);
     for (Index row = rows.begin; row < rows.end; row += lane_count)
       multiply_rows({row, rows.end}, theta, [&](std::size_t entry, const Pack& more) { products_[entry] += more; });

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "seam/core/context.hpp"
 #include "seam/core/rows/rows.hpp"
 
 namespace seam::detail {
@@ -121,6 +122,7 @@ class Simplex {
   }
 
   bool step(Eigen::VectorXd& theta) {
+    Heartbeat::pulse(rows_.size());
     Descent way = steepest();
     if (way.slot < 0) return false;
     find_crossings(way);

@@ -6,6 +6,7 @@
 #include <limits>
 #include <optional>
 
+#include "seam/core/context.hpp"
 #include "seam/fit/concepts.hpp"
 #include "seam/fit/smooth/linear_terms.hpp"
 
@@ -72,6 +73,7 @@ class LevelSums {
     const bool even = rows.weights.empty() && (rows.offset.empty() || loss_->quadratic());
     if (!even) weights_ = filled(sums_.size(), 0);
     const double centre = level_centre(terms, level, rows.all());
+    Heartbeat::pulse(rows.count);
     double weight = 0;
     double sum = sums_[0] = 0;
     double sizes = 0;

@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "seam/core/context.hpp"
 #include "seam/model/linear.hpp"
 
 namespace seam::detail {
@@ -43,7 +44,7 @@ struct ResponseFit {
       if (given.weight(row) > 0) y.values.push_back(given.y[row]);
     }
     if (y.values.empty()) return;
-    std::sort(y.values.begin(), y.values.end());
+    sort_with_heartbeat(y.values);
     const double reach = z / (2 * std::sqrt(real(size_of(y.values))));
     segment.coefficients[0] = y.at(0.5) / given.x(0, 0);
     segment.standard_errors[0] = (y.at(0.5 + reach) - y.at(0.5 - reach)) / (2 * z * std::abs(given.x(0, 0)));

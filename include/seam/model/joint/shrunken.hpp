@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "seam/core/context.hpp"
 #include "seam/model/joint/table.hpp"
 
 // Working responses for a table that may have more columns than rows.
@@ -67,6 +68,7 @@ inline JointTable shrunken_table(const std::vector<Rows>& responses, const AnyLo
   for (Index j = 0; j < count; ++j) {
     const Run column = table.columns.column(d + j);
     double* const own = table.columns.edit(d + j);
+    Heartbeat::pulse(both.count);
     divide(both.x.column(both.x.cols() - count + j), noise[at(j)], own);
     // Taking out the fit of all the rows changes no cost, and keeps the sums of products from cancelling.
     for (Index k = 0; k < d; ++k)

@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "seam/core/context.hpp"
 #include "seam/fit/joint/products.hpp"
 #include "seam/model/design/whiten.hpp"
 #include "seam/model/dispersion.hpp"
@@ -19,7 +20,7 @@ inline void rank_response(Rows& rows) {
   for (Index row = 0; row < rows.count; ++row) {
     if (rows.weight(row) > 0) sorted.emplace_back(rows.y[row], row);
   }
-  std::sort(sorted.begin(), sorted.end());
+  sort_with_heartbeat(sorted);
   rows.y = Columns::all(rows.count, 1, 0);
   double* const ranks = rows.y.edit();
   for (Index first = 0, end = 0; first < size_of(sorted); first = end) {
@@ -142,6 +143,7 @@ inline void scale_responses(JointTable& table, const Rows& rows, const std::vect
 /// A table of these columns, which knows how many of the rows have weight.
 inline JointTable table_of(const Rows& rows, Columns columns) {
   JointTable table{.columns = std::move(columns), .counted = {0}};
+  Heartbeat::pulse(rows.count);
   for (Index row = 0; row < rows.count + lane_count; ++row)
     table.counted.push_back(table.counted.back() + (row < rows.count ? rows.weight(row) : 0));
   return table;

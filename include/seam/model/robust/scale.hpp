@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "seam/core/context.hpp"
 #include "seam/fit/quantile/simplex.hpp"
 #include "seam/model/design/whiten.hpp"
 #include "seam/model/dispersion.hpp"
@@ -56,7 +57,7 @@ inline Sorted block_residuals(const Rows& rows, double flat) {
   for (std::size_t index = 0; index < blocks.size(); ++index) {
     if (sizes[index] <= limit) pooled.values.insert(pooled.values.end(), blocks[index].begin(), blocks[index].end());
   }
-  std::sort(pooled.values.begin(), pooled.values.end());
+  sort_with_heartbeat(pooled.values);
   return pooled;
 }
 
