@@ -80,15 +80,17 @@ struct RunTest {
     std::ranges::transform(run, own.begin(), outward);
     std::ranges::sort(own, std::greater());
     unprecedented = own[own.size() / 2] > unprecedented_ratio * largest_size(others);
-    double ways = 1;
-    for (std::size_t i = 0; i < own.size(); ++i) {
-      const double rows = static_cast<double>(i) + 1;
-      ways *= (length + 1 - rows) / rows;
-      const auto beyond =
-          static_cast<double>(std::ranges::count_if(others, [&](double z) { return outward(z) >= own[i]; }));
-      rank_p = (std::min)(rank_p, (one_sided ? 2 : 1) * ways * std::pow((beyond + 1) / (count + 1), rows));
+    for (Index rows = 1; rows <= size_of(own); ++rows) {
+      const double beyond =
+          real(std::ranges::count_if(others, [&](double z) { return outward(z) >= own[at(rows - 1)]; }));
+      // Any so many of the run's rows might have been among the farthest, with only `beyond` others.
+      double chance = one_sided ? 2 : 1;
+      for (Index k = 1; k <= rows; ++k)
+        chance *= (length + 1 - real(k)) / real(k) * (beyond + real(k)) / (count + real(k));
+      rank_p = (std::min)(rank_p, chance);
     }
-    heavy_tails = Moments::of(Rows{}, {0, size_of(others)}, Run(others)).kurtosis() > steps::heavy_tails;
+    // The run has taken the farthest rows with it, so one standard error above the normal law's kurtosis is enough.
+    heavy_tails = Moments::of(Rows{}, {0, size_of(others)}, Run(others)).kurtosis() > 3 + std::sqrt(24 / count);
 
     pull_in_extremes(others);
     const auto mean_square = [](Run z) { return dot(z, z) / real(size_of(z) - 1); };

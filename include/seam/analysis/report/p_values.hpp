@@ -88,11 +88,12 @@ class ChangeTests {
     if (!correlations_.empty()) p = (std::max)(p, by_innovations(left, right, known));
     // Up to here a mean is too short to tame heavy tails.
     constexpr Index short_rows = 10;
-    if ((std::min)(left.end - left.begin, right.end - right.begin) > short_rows || regressors_.loss.continuous)
-      return p;
+    const Index shorter = (std::min)(left.end - left.begin, right.end - right.begin);
+    if (shorter > short_rows || regressors_.loss.continuous) return p;
     const double by_ranks = of_short_side(
         left, right, [](const RunTest& test) { return test.heavy_tails && !test.unprecedented ? test.rank_p : 0; });
-    return (std::max)(p, -std::expm1(-(known ? 1 : real(right.end - left.begin)) * by_ranks));
+    // The search has chosen the run's place, and its length too.
+    return (std::max)(p, -std::expm1(-(known ? 1 : real((right.end - left.begin) * shorter)) * by_ranks));
   }
 
   static bool is_brief(const Segment& segment) { return segment.end - segment.begin <= brief_rows; }
