@@ -35,12 +35,17 @@ def logistic(random: np.random.Generator, step: Vector) -> dict[str, Vector]:
     return {"y": (random.random(ROWS) < 1 / (1 + np.exp(1.5 - 3 * step - x))).astype(float), "x": x}
 
 
+def mean_chance(intercept: float) -> float:
+    x, weights = np.polynomial.hermite_e.hermegauss(40)
+    return float(np.average(1 / (1 + np.exp(-intercept - x)), weights=weights))
+
+
 # Each has its true difference in level, and its options.
 DESIGNS: dict[str, tuple[Design, float, list[str]]] = {
     "white noise": (white, 3, []),
     "lag-1 correlation 0.6": (correlated, 3, []),
     "Poisson counts": (counts, 7, []),
-    "logistic regression": (logistic, float(np.tanh(0.75)), ["--predictors", "x"]),
+    "logistic regression": (logistic, mean_chance(1.5) - mean_chance(-1.5), ["--predictors", "x"]),
 }
 
 
@@ -52,6 +57,11 @@ def findings(seam: str, draws: list[dict[str, Vector]], options: list[str]) -> A
     command = [seam, "-", "--json", "--group-by", "draw", "--response", "y", *options]
     done = subprocess.run(command, input="\n".join(lines) + "\n", capture_output=True, text=True, check=True)
     return json.loads(done.stdout)["groups"]
+
+
+def p_value_asked_for(finding: Any) -> float:
+    place = finding.get("reported", finding["change_points"])[0]
+    return float(finding["p_values"][finding["change_points"].index(place)])
 
 
 def covers(finding: Any, truth: float) -> bool:
@@ -76,7 +86,7 @@ def main() -> None:
         shares = [np.mean([covers(one, truth) for one in findings(arguments.seam, changed, options)])]
         for test in (["--changes", "1"], ["--at", str(ROWS // 2)]):
             found = findings(arguments.seam, steady, options + test)
-            shares.append(np.mean([one["p_values"][0] < 0.05 for one in found]))
+            shares.append(np.mean([p_value_asked_for(one) < 0.05 for one in found]))
         print(f"| {name} | " + " | ".join(f"{share:.1%}" for share in shares) + " |", flush=True)
 
 

@@ -4,7 +4,7 @@ import json
 import subprocess
 from datetime import UTC, datetime, timedelta, timezone
 
-from command import PROGRAMS, UNNAMED, CommandTest, seeded, step_values
+from command import PROGRAMS, UNNAMED, CommandTest, seeded, series, step_values
 
 START = datetime(2023, 11, 20, tzinfo=UTC)
 VALUES = step_values()
@@ -115,3 +115,11 @@ class Order(CommandTest):
             command = ["bash", "-c", f'"$0" "$1" --json {options}', PROGRAMS / "seam", self.folder / "input.csv"]
             done = subprocess.run(command, capture_output=True, text=True, check=False)
             self.assertEqual((done.stderr, json.loads(done.stdout)["change_points"]), ("", [60]))
+
+    def test_times_with_more_digits_than_a_double_keep_their_trend(self):
+        for step in [10, 100, 1000, 10**6]:
+            rows = series(
+                lambda t, z: 50 + t / 10 + 9 * (t >= 150) + z, stamp=[17 * 10**17 + step * t for t in range(300)]
+            )
+            found = self.answer(rows, "--order-by", "stamp", model=None)
+            self.assertEqual((found["change_points"], round(found["sizes"][0]["slope_after"], 1)), ([150], 0.1))

@@ -30,6 +30,8 @@ struct Course {
       last = &key;
     }
   }
+
+  [[nodiscard]] Index steps() const { return forward + backward; }
 };
 
 /// Whether some text has a year, by itself or at the start of 20240331, or a time such as 9:30.
@@ -97,7 +99,7 @@ class Ordering {
     }
     const Course course(label, rows);
     // A label that takes only a value or two is an annotation.
-    if (course.forward + course.backward < 2 && label.kind != Variable::Kind::date) return;
+    if (course.steps() < 2 && label.kind != Variable::Kind::date) return;
     const auto blank = [&](Index row) {
       return is_nan(keys_of(label)[at(row)]) && !is_nan(roles.responses.front()->values[at(row)]);
     };
@@ -110,7 +112,7 @@ class Ordering {
       if (backwards) std::ranges::reverse(rows);
       sorted = backwards || sort_one_series(label, roles);
     }
-    if (!roles.automatic || !tells_time(label) || !whole || course.forward + course.backward < 2) return;
+    if (!roles.automatic || !tells_time(label) || !whole || course.steps() < 2) return;
     if (course.backward == 0 || Course(label, rows).backward == 0) axis = &label;
   }
 
@@ -128,7 +130,7 @@ class Ordering {
     const Course given(label, rows);
     const Positions unsorted = rows;
     sort_by(label, false);
-    const Index repeats = given.forward + given.backward - Course(label, rows).forward;
+    const Index repeats = given.steps() - Course(label, rows).forward;
     if (repeats < 3 || 20 * repeats <= size_of(rows)) return true;
     if (label.recurs) return rows = unsorted, false;
     const auto back = std::ranges::adjacent_find(

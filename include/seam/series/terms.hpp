@@ -165,8 +165,11 @@ class LabelledTerms {
       if (!dates || (axis->kind == Variable::Kind::date && Spacing(instants, true).step < 0.9))
         instants = values_of(*axis);
       const Spacing spacing(instants, dates);
+      // Nanoseconds since 1970 have more digits than a double. Where it merges many, the rows' order is the better
+      // time.
+      const Index merged = spacing.repeats - (size_of(rows_) - 1 - Course(*axis, rows_).steps());
       // Among uneven times every other step would count as a gap, after which a lag is unknown.
-      if (spacing.step > 0 && (spacing.regular || spec.lags == 0)) {
+      if (spacing.step > 0 && 10 * merged < size_of(rows_) && (spacing.regular || spec.lags == 0)) {
         const std::vector<double> steps = spacing.positions(instants);
         for (std::size_t i = 0; i < found.size(); ++i) {
           const double time = found.front() + std::abs(steps[i]);

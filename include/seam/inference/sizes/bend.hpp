@@ -40,8 +40,19 @@ inline Points points_over(const Regressors& regressors, Index axis, const Segmen
   return points;
 }
 
-/// The place of the bend, if a broken line fits two segments nearly as well as their own lines do, and clearly better
-/// than one line. Each new segment has at least `min_segment` rows.
+/// The square of the step into point `first`, less the lines' slopes, over the mean square of the residuals' steps.
+/// Where noise has a long memory, this shows a jump far better than the two lines do.
+inline double step_statistic(const Points& points, Run z, Index first, double slope) {
+  const auto& before = points.rows[at(first - 1)];
+  const auto& after = points.rows[at(first)];
+  const double step = after.height - before.height - slope * (after.time - before.time);
+  const double squares = 2 * (dot(z, z) - dot(z.subspan(1), z)) / real(size_of(z));
+  return (std::min)(before.weight, after.weight) * step * step / (squares + 1e-300);
+}
+
+/// If a broken line fits two segments nearly as well as their own lines do, and clearly better than one line: the place
+/// of the change. That is the line's bend, unless only the noise's memory makes the two fits alike, which then leaves
+/// the change where it is. Each new segment has at least `min_segment` rows.
 inline std::optional<Index> bend_without_jump(const Regressors& regressors, const Segment& left, const Segment& right,
                                               Index response, Index min_segment) {
   const std::vector<Regressors::Role>& roles = regressors.roles;
@@ -65,12 +76,20 @@ inline std::optional<Index> bend_without_jump(const Regressors& regressors, cons
     best = (std::min)(best, std::pair((Line::through(earlier.at(points.time(i)), points.time(i)) + later[at(i)]).cost,
                                       left.begin + i));
   }
-  const double variance = likely_variance(z, 4) + 1e-12 * later.front().cost / real(count) + 1e-300;
-  const auto is_clear = [&](double gain) {
-    return largest_chi_squared_tail((std::min)(2 * gain / variance, 1e6), 1, real(count), 1) < significance;
+  const double least = 1e-12 * later.front().cost / real(count) + 1e-300;
+  const double long_run = likely_variance(z, 4) + least;
+  const auto is_clear = [&](double statistic) {
+    return largest_chi_squared_tail((std::min)(statistic, 1e6), 1, real(count), 1) < significance;
   };
-  return is_clear(later.front().cost - best.first) && !is_clear(best.first - apart) ? std::optional(best.second)
-                                                                                    : std::nullopt;
+  const double slope =
+      (regressors.coefficients(left, response)[at(axis)] + regressors.coefficients(right, response)[at(axis)]) / 2;
+  const double jump = 2 * (best.first - apart);
+  const bool noisy = dot(z, z) > least * real(count);
+  const bool steps =
+      noisy && !regressors.scale.has_link() && is_clear(step_statistic(points, z, right.begin - left.begin, slope));
+  if (steps || is_clear(jump / long_run) || !is_clear(2 * (later.front().cost - best.first) / long_run))
+    return std::nullopt;
+  return is_clear(jump / (dot(z, z) / real(count) + least)) ? right.begin : best.second;
 }
 
 }  // namespace seam::detail
