@@ -2,7 +2,6 @@
 
 import gzip
 import json
-import os
 from datetime import datetime, timedelta, timezone
 
 from command import UNNAMED, CommandTest, as_text, step_values

@@ -19,7 +19,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
     const cli::Table table = cli::load(source, settings);
     const seam::detail::Roles roles(table.series, table.request);
     for (const seam::detail::Group& group : split_groups(roles)) {
-      const seam::detail::Selection selection(roles, group.rows, false);
+      const seam::detail::Selection selection(roles, table.request, group.rows);
       static_cast<void>(seam::detail::LabelledTerms(roles, selection, true).take_rows(table.request.spec));
       if (roles.label) cli::printable(roles.label->text(group.rows.back()));
     }

@@ -28,7 +28,7 @@ class Whole(CommandTest):
         rows = [["metric", "y"], *([name, str(y)] for name in names for y in VALUES)]
         rows.insert(150, ["# a remark, among the rows"])
         self.assertEqual(
-            changes_by_group(self.answer(rows, "--group-by", "metric", **UNNAMED)), dict.fromkeys(names, [60])
+            changes_by_group(self.answer(rows, "--group-by", "metric", **UNNAMED)), {key: [60] for key in names}
         )
 
     def test_a_row_that_is_commented_out_stays_out(self):

@@ -39,22 +39,37 @@ struct IsoTime {
   std::optional<double> zone{};
 };
 
+/// Takes one of `marks` and a number of up to two digits off the front of some text.
+inline bool take_part(std::string_view& text, std::string_view marks, int& number) {
+  if (text.size() < 2 || marks.find(text.front()) == std::string_view::npos || text[1] == '-') return false;
+  const std::string_view digits = text.substr(1, 2);
+  const auto [stop, error] = std::from_chars(digits.data(), digits.data() + digits.size(), number);
+  if (error == std::errc()) text.remove_prefix(static_cast<std::size_t>(stop - text.data()));
+  return error == std::errc();
+}
+
+/// Z, +01, +0100 or +01:00, in days.
+inline std::optional<double> parse_iso_zone(std::string_view text) {
+  if (text == "Z") return 0;
+  const double sign = text.starts_with('-') ? -1 : 1;
+  int hours = 0;
+  int minutes = 0;
+  if (!take_part(text, "+-", hours)) return std::nullopt;
+  const std::string rest = text.starts_with(':') ? std::string(text) : ':' + std::string(text);
+  std::string_view left = rest;
+  if (!text.empty() && (!take_part(left, ":", minutes) || !left.empty())) return std::nullopt;
+  return sign * (hours + minutes / 60.0) / 24;
+}
+
 /// A year, a month, a day or a time in ISO 8601, such as 2024-03 or 2024-03-01T12:30:15.5+01:00.
 inline std::optional<IsoTime> parse_iso(std::string_view text) {
-  const auto take = [&](std::string_view marks, int& number) {
-    if (text.size() < 2 || marks.find(text.front()) == std::string_view::npos || text[1] == '-') return false;
-    const std::string_view digits = text.substr(1, 2);
-    const auto [stop, error] = std::from_chars(digits.data(), digits.data() + digits.size(), number);
-    if (error == std::errc()) text.remove_prefix(static_cast<std::size_t>(stop - text.data()));
-    return error == std::errc();
-  };
   std::array parts{0, 1, 1, 0, 0, 0};
   if (text.size() < 4 || std::from_chars(text.data(), text.data() + 4, parts[0]).ptr != text.data() + 4)
     return std::nullopt;
   text.remove_prefix(4);
   constexpr std::array marks{"-", "-", " T", ":", ":"};
   std::size_t count = 1;
-  while (count < parts.size() && take(marks.at(count - 1), parts[count])) ++count;
+  while (count < parts.size() && take_part(text, marks.at(count - 1), parts[count])) ++count;
   double seconds = 3600.0 * parts[3] + 60 * parts[4] + parts[5];
   if (count == parts.size() && text.starts_with('.')) {
     text.remove_prefix(1);
@@ -65,15 +80,8 @@ inline std::optional<IsoTime> parse_iso(std::string_view text) {
   const auto date = std::chrono::year(parts[0]) / parts[1] / parts[2];
   if (!date.ok() || parts[3] > 24 || parts[4] > 59 || parts[5] > 60) return std::nullopt;
   IsoTime time{static_cast<double>(std::chrono::sys_days(date).time_since_epoch().count()) + seconds / 86400};
-  const double sign = text.starts_with('-') ? -1 : 1;
-  if (std::array ahead{0, 0}; count > 3 && take("+-", ahead[0])) {
-    const bool basic =
-        text.size() == 2 && std::from_chars(text.data(), text.data() + 2, ahead[1]).ptr == text.data() + 2;
-    if (basic || take(":", ahead[1])) text.remove_prefix(basic ? 2 : 0);
-    time.zone = sign * (ahead[0] + ahead[1] / 60.0) / 24;
-  }
-  if (text == "Z") time.zone = 0;
-  return text.empty() || text == "Z" ? std::optional(time) : std::nullopt;
+  if (count > 3) time.zone = parse_iso_zone(text);
+  return text.empty() || time.zone ? std::optional(time) : std::nullopt;
 }
 
 /// 2024-03-01, with the time of day unless that is midnight.

@@ -84,17 +84,19 @@ class Ordering {
     const Course course(dates, rows);
     sorted = course.backward > 2 * course.forward;
     if (sorted) std::ranges::reverse(rows);
-    if (!sorted && course.forward < 2 * course.backward) doubt = "column " + in_quotes(dates.name) + " is not in order";
+    if (!sorted && course.forward < 2 * course.backward) doubt_that(dates, " is not in order");
+  }
+
+  void doubt_that(const Variable& label, std::string_view what) {
+    doubt = "column " + in_quotes(label.name) + std::string(what);
   }
 
   /// Puts the rows in the order of their labels, unless the user has `told` the order. `Auto` then makes the labels its
   /// time axis.
   void follow(const Variable& label, const Roles& roles, bool told) {
-    const auto doubt_that = [&](std::string_view what) {
-      doubt = told ? "" : "column " + in_quotes(label.name) + std::string(what);
-    };
     if (label.kind == Variable::Kind::category) {
-      if (look_like_dates(label.levels)) doubt_that(" seems to hold dates or times, in a form that cannot be read");
+      if (!told && look_like_dates(label.levels))
+        doubt_that(label, " seems to hold dates or times, in a form that cannot be read");
       return;
     }
     const Course course(label, rows);
@@ -104,16 +106,21 @@ class Ordering {
       return is_nan(keys_of(label)[at(row)]) && !is_nan(roles.responses.front()->values[at(row)]);
     };
     const bool whole = 20 * std::ranges::count_if(rows, blank) <= size_of(rows) && label.faults.empty();
-    const auto mostly = [&](Index one, Index other) { return other == 0 || (one > 2 * other && cycles(label, other)); };
-    if (!told && !mostly(course.forward, course.backward)) {
-      const bool backwards = mostly(course.backward, course.forward);
-      if (!tells_time(label) && !roles.label_named) return backwards ? doubt_that(" falls along the rows") : void();
-      if (!backwards && !whole) return doubt_that(" is not in order, and has cells that cannot be sorted");
-      if (backwards) std::ranges::reverse(rows);
-      sorted = backwards || sort_one_series(label, roles);
-    }
+    if (!told) put_in_order(label, roles, course, whole);
     if (!roles.automatic || !tells_time(label) || !whole || course.steps() < 2) return;
     if (course.backward == 0 || Course(label, rows).backward == 0) axis = &label;
+  }
+
+  /// `whole` says that nearly every row has a label.
+  void put_in_order(const Variable& label, const Roles& roles, const Course& course, bool whole) {
+    const auto mostly = [&](Index one, Index other) { return other == 0 || (one > 2 * other && cycles(label, other)); };
+    if (mostly(course.forward, course.backward)) return;
+    const bool backwards = mostly(course.backward, course.forward);
+    if (!tells_time(label) && !roles.label_named)
+      return backwards ? doubt_that(label, " falls along the rows") : void();
+    if (!backwards && !whole) return doubt_that(label, " is not in order, and has cells that cannot be sorted");
+    if (backwards) std::ranges::reverse(rows);
+    sorted = backwards || sort_one_series(label, roles);
   }
 
   /// Labels that recur go back once in each of their cycles. Numbers that have done so twice have also repeated.
@@ -137,8 +144,7 @@ class Ordering {
         unsorted, [&](Index a, Index b) { return keys_of(label)[at(b)] < keys_of(label)[at(a)]; });
     throw Error(message(roles.place(back == unsorted.end() ? unsorted.back() : back[1], label),
                         ": the rows go back in time and repeat their labels, as several series would; tell those apart "
-                        "with --group-by, "
-                        "or search them as one with --order-by or --row-order"));
+                        "with --group-by, or search them as one with --order-by or --row-order"));
   }
 
   /// Rows with no key go last, and those with equal keys keep their order.

@@ -217,7 +217,9 @@ ColumnSurvey survey_cells(const std::string& name, const std::vector<std::string
   return survey;
 }
 
-std::vector<ColumnSurvey> survey_columns(Source& source, const Header& header, std::optional<Decimal> decimal) {
+namespace {
+
+std::vector<Tally> tally_columns(Source& source, const Header& header, std::optional<Decimal> decimal) {
   std::vector<Tally> tallies(header.names().size());
   // Later rows are read only while a column has yet to start, or they may yet show the decimal mark.
   const auto settled = [&] {
@@ -237,6 +239,13 @@ std::vector<ColumnSurvey> survey_columns(Source& source, const Header& header, s
     }
   }
 
+  return tallies;
+}
+
+}  // namespace
+
+std::vector<ColumnSurvey> survey_columns(Source& source, const Header& header, std::optional<Decimal> decimal) {
+  const std::vector<Tally> tallies = tally_columns(source, header, decimal);
   const std::optional<Decimal> shared = shared_decimal(tallies);
   std::vector<ColumnSurvey> surveys;
   for (std::size_t column = 0; column < tallies.size(); ++column) {

@@ -25,7 +25,7 @@ def _are_dates(numbers: NDArray[Any]) -> bool:
     """Evenly spaced years, or numbers larger than any table's length, as times since 1970 are."""
     if len(numbers) < 2:
         return False
-    years = 1500 < numbers.min() and numbers.max() < 2200 and len(np.unique(np.diff(numbers))) == 1
+    years = numbers.min() > 1500 and numbers.max() < 2200 and len(np.unique(np.diff(numbers))) == 1
     return bool(years or numbers.min() > 3e8)
 
 
@@ -68,11 +68,8 @@ class Column:
 
     def first_known(self) -> int | None:
         values = self.values
-        absent = (
-            values != values
-            if values.dtype.kind != "O"
-            else np.array([item is None or item != item for item in values])
-        )  # noqa: PLR0124
+        texts = values.dtype.kind == "O"
+        absent = np.array([item is None or item != item for item in values]) if texts else values != values
         return None if absent.all() else int(absent.argmin())
 
     def cells(self, rows: slice) -> core.Cells:
@@ -134,7 +131,7 @@ class Table:
             self._add_index(data.index, is_time=isinstance(found, nw.Series))
 
     def _add_index(self, index: Any, is_time: bool) -> None:
-        """Whole numbers with no name are what sorting or filtering has left of the rows' numbers, unless they date a series."""
+        """Whole numbers with no name are what sorting has left of the rows' numbers, unless they date a series."""
         for level in range(index.nlevels):
             values = index.get_level_values(level) if index.nlevels > 1 else index
             numbered = values.name is None and values.dtype.kind in "iu"

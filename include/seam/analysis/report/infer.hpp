@@ -140,7 +140,7 @@ inline Size size_of_change(const Solution& solution, const Regressors& regressor
 
   std::vector<Move> moves;
   if (!known || p < significance) moves = clear_moves(std::move(aspects), known ? 1 : real(right.end - left.begin));
-  std::ranges::stable_partition(moves, [&](const Move& move) { return passes(request, move); });
+  std::stable_partition(moves.begin(), moves.end(), [&](const Move& move) { return passes(request, move); });
   const Run shares = sizes.size() > 1 ? run_of(found.contributions[at(index)]) : Run();
   const Index leader =
       moves.empty() ? static_cast<Index>(std::ranges::max_element(shares) - shares.begin()) : moves.front().response;
@@ -163,39 +163,45 @@ inline std::vector<double> units_of(const Regressors& regressors, double dispers
   return units;
 }
 
+/// The first response's level at a segment's first row and at its last.
+inline Sides level_at_ends(const Regressors& regressors, const Segment& segment) {
+  require(regressors.rows.count_with_weight({segment.begin, segment.end}) > 0 || regressors.rows.known.empty(),
+          "--at leaves a segment in which no row has all its lags; ask for fewer lags");
+  const Levels levels(regressors, segment);
+  const auto level_at = [&](Index row) { return regressors.scale(levels.level(0, levels.own(), row).eta); };
+  const double first = level_at(segment.begin);
+  return {first, regressors.has(Regressors::Role::trend) ? level_at(segment.end - 1) : first};
+}
+
 /// Sets a finding's levels, sizes and p-values.
 inline void infer(Solution& solution, const Regressors& regressors, const Request& request, Finding& finding) {
   Segmentation& found = solution.fit.found;
-  for (const Segment& segment : found.segments) {
-    require(regressors.rows.count_with_weight({segment.begin, segment.end}) > 0 || regressors.rows.known.empty(),
-            "--at leaves a segment in which no row has all its lags; ask for fewer lags");
-    const Levels levels(regressors, segment);
-    const auto level_at = [&](Index row) { return regressors.scale(levels.level(0, levels.own(), row).eta); };
-    const double first = level_at(segment.begin);
-    finding.levels.push_back({first, regressors.has(Regressors::Role::trend) ? level_at(segment.end - 1) : first});
-  }
+  for (const Segment& segment : found.segments) finding.levels.push_back(level_at_ends(regressors, segment));
+  if (found.change_points.empty() && !solution.spec.check) return;
 
   const double confidence = request.confidence.value_or(0.95);
   ChangeTests tests(solution, regressors);
   const std::vector<double> units = units_of(regressors, found.dispersion);
   const bool walk = solution.spec.model == Spec::Model::walk;
+  finding.p_values.resize(found.change_points.size());
+  for (Index index = 0; walk && index < size_of(found.change_points); ++index) {
+    const double p = finding.p_values[at(index)] = tests.p_value(index);
+    Size& size = finding.sizes.emplace_back(size_of_jump(solution, regressors, index, confidence));
+    if (regressors.rows.is_known(found.change_points[at(index)]) && p >= significance) size.moves.clear();
+  }
   std::optional<Side> left;
-  for (Index index = 0; index < size_of(found.segments) && (solution.spec.check || found.segments.size() > 1);
-       ++index) {
-    Segment& segment = found.segments[at(index)];
-    Side right(regressors, segment, walk ? Run() : Run(units));
-    if (solution.spec.check && !walk) replace_standard_errors(right, segment);
+  for (Index index = 0; !walk && index < size_of(found.segments); ++index) {
+    Side right(regressors, found.segments[at(index)], units);
+    if (solution.spec.check) replace_standard_errors(right, found.segments[at(index)]);
     if (left) {
-      double& p = finding.p_values.emplace_back(walk ? tests.p_value(index - 1) : 1);
-      Size& size = finding.sizes.emplace_back(walk ? size_of_jump(solution, regressors, index - 1, confidence)
-                                                   : size_of_change(solution, regressors,
-                                                                    Sizer(regressors, *left, right, confidence),
-                                                                    index - 1, request, tests, p));
-      if (walk && regressors.rows.is_known(segment.begin) && p >= significance) size.moves.clear();
-      size.amount = size.moves.empty() ? size.difference.value : size.moves.front().amount;
-      size.base = size.moves.empty() ? size.level.before : size.moves.front().base;
+      finding.sizes.push_back(size_of_change(solution, regressors, Sizer(regressors, *left, right, confidence),
+                                             index - 1, request, tests, finding.p_values[at(index - 1)]));
     }
     left.emplace(std::move(right));
+  }
+  for (Size& size : finding.sizes) {
+    size.amount = size.moves.empty() ? size.difference.value : size.moves.front().amount;
+    size.base = size.moves.empty() ? size.level.before : size.moves.front().base;
   }
 }
 

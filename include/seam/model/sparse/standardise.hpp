@@ -94,10 +94,11 @@ inline Standardisation standardise(Rows& rows) {
     for (Index row = 0; row < rows.count; ++row) squares[row] = std::pow(own[row] -= mean, 2);
     const double spread = std::sqrt(dot(squares, shares));
     // Less than this is in the last digit.
-    const bool varies = spread > 1e-15;
-    divide(column(j), spread + 1e-300, own);
-    if (!varies) std::fill_n(own, rows.count, 0.0);
-    if (!varies) continue;
+    if (spread <= 1e-15) {
+      std::fill_n(own, rows.count, 0.0);
+      continue;
+    }
+    divide(column(j), spread, own);
     made.centre[j] = (first + mean) * unit;
     made.scale[j] = spread * unit;
     made.penalised += j == made.intercept ? 0 : 1;

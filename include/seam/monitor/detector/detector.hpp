@@ -157,8 +157,8 @@ class Detector {
     double memory = noise_.memory(splits_.rows());
     dispersion_ = shows_dispersion_ ? (std::max)(noise_.variance(), frame_.least_dispersion()) : 1;
     // A long run of one outcome leaves scores that are all alike, but far too small to be noise with a memory.
- if (!shows_dispersion_) memory = (std::max)(memory * (std::min)(2 * noise_.variance(), 1.0), 1.0);
- // Counts are taken to be as their model says, unless they are two standard errors from that.
+    if (!shows_dispersion_) memory = (std::max)(memory * (std::min)(2 * noise_.variance(), 1.0), 1.0);
+    // Counts are taken to be as their model says, unless they are two standard errors from that.
     const bool estimated = estimates_dispersion() || dispersion_ * memory > 1 + 2 * std::sqrt(2 / freedom);
     if (!estimated) dispersion_ = memory = 1;
     // Correlated rows give chance fewer tries.
