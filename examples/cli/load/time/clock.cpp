@@ -192,7 +192,8 @@ std::vector<DateReading> whole_readings(const Clock& clock, std::string& fault) 
     return cell.size() > 4 && std::all_of(cell.begin(), cell.begin() + 4, is_digit);
   };
   std::optional<DateOrder> given = clock.settings.date_order;
-  if (std::all_of(cells.begin(), cells.end(), starts_with_year)) given = DateOrder::year_first;
+  if (std::all_of(cells.begin(), cells.end(), starts_with_year) || parse_stamp(bare_date(lower_case(cells.front()))))
+    given = DateOrder::year_first;
   std::vector<DateReading> readings;
   std::size_t longest = 0;
   for (const DateOrder order : date_orders) {

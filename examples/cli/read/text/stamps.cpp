@@ -15,14 +15,33 @@
 namespace cli {
 namespace {
 
+/// Whether some text starts as a layout does, and has all its marks. A parse that fails takes microseconds.
+bool resembles(std::string_view text, std::string_view layout) {
+  const auto has = [&](char mark) { return text.find(mark) != std::string_view::npos; };
+  const auto lacks = [&](char c) {
+    return std::string_view("/_-: t").find(c) != std::string_view::npos
+               ? !has(c)
+               : (c == 'T' && !has(':')) || (c == 'F' && !has('-'));
+  };
+  const bool starts = layout.starts_with("%b") ? !is_digit(text.front()) : is_digit(text[0]) && text[1] != '.';
+  return starts && std::ranges::none_of(layout, lacks);
+}
+
 /// Whatever follows the layout is a zone.
 std::optional<Moment> parse_layout(const std::string& text, const char* layout) {
   using Seconds = std::chrono::duration<double>;
   std::istringstream stream(text);
   date::fields<std::chrono::nanoseconds> fields;
   std::string zone;
-  date::from_stream(stream, layout, fields, &zone);
-  if (stream.fail() || !fields.ymd.ok() || !fields.tod.in_conventional_range()) return std::nullopt;
+  try {
+    // Otherwise date 3.0.1 goes on to convert the seconds that it failed to read.
+    stream.exceptions(std::ios::failbit);
+    date::from_stream(stream, layout, fields, &zone);
+  } catch (const std::ios::failure&) {
+    return std::nullopt;
+  }
+  stream.exceptions(std::ios::goodbit);
+  if (!fields.ymd.ok() || !fields.tod.in_conventional_range()) return std::nullopt;
   if (std::string rest; std::getline(stream, rest)) zone += rest;
   const std::optional<double> ahead = parse_zone(zone);
   if (!ahead || fields.ymd.year() < date::year(1800) || fields.ymd.year() > date::year(2199)) return std::nullopt;
@@ -64,17 +83,11 @@ std::optional<Moment> parse_stamp(const std::string& text) {
       "%b %d %T %Y",   "%b %d %T %Z %Y", "%d %b %T %Z %Y", "%d/%b/%Y:%T",   "%d%b%Y:%T",   "%Y:%m:%d %T",
       "%Y%m%dt%H%M%S", "%Y%m%dt%H%M",    "%Y%m%dt%H",      "%Y%m%d_%H%M%S", "%Y%m%d_%H%M", "%Y%m%d-%H%M%S",
       "%Y%m%d %T",     "%Y%m%d %H:%M",   "%F_%H-%M-%S",    "%Ft%H-%M-%S",   "%F %H.%M.%S", "%F %H"};
-  // A stream takes a microsecond to make, so text with no year is turned away first, and the last layout that fitted
-  // leads.
-  const auto starts_year = [&](std::size_t i) {
-    return (text[i] == '1' || text[i] == '2') && std::all_of(&text[i], &text[i + 4], is_digit);
-  };
-  std::size_t year = 0;
-  while (year + 4 <= text.size() && !starts_year(year)) ++year;
-  // Digits alone are a number, and a hash has no mark at all.
-  if (year + 4 > text.size() || text.find_first_of(":t_- ") == std::string::npos) return std::nullopt;
+  // No layout is shorter than 20240331t12, and the last one that fitted leads.
+  if (text.size() < 11) return std::nullopt;
   static thread_local std::size_t last = 0;
   for (std::size_t tried = 0; tried < layouts.size(); ++tried, last = (last + 1) % layouts.size()) {
+    if (!resembles(text, layouts.at(last))) continue;
     if (const std::optional<Moment> moment = parse_layout(text, layouts.at(last))) return moment;
   }
   return std::nullopt;

@@ -11,7 +11,7 @@ namespace cli {
 namespace {
 
 std::optional<double> offset_of_name(std::string_view name) {
-  constexpr std::array<std::pair<std::string_view, double>, 28> hours{
+  static constexpr std::array<std::pair<std::string_view, double>, 28> hours{
       {{"", 0},      {"z", 0},     {"utc", 0},  {"west", 1},  {"bst", 1},   {"cet", 1},   {"cest", 2},
        {"eet", 2},   {"eest", 3},  {"msk", 3},  {"jst", 9},   {"kst", 9},   {"aest", 10}, {"aedt", 11},
        {"nzst", 12}, {"nzdt", 13}, {"est", -5}, {"edt", -4},  {"cst", -6},  {"cdt", -5},  {"mst", -7},

@@ -109,6 +109,7 @@ std::vector<Tick> Figure::annotations() const {
       changes, [&](std::size_t a, std::size_t b) { return best_.changes[a].evidence > best_.changes[b].evidence; });
   changes.resize(std::min(changes.size(), most));
   std::vector<Tick> labels;
+  labels.reserve(changes.size());
   for (const std::size_t change : changes) {
     labels.push_back({axis_.of_position(best_.change_points[change]),
                       shorten(when_changed(found_, change), 25) + ": " + shorten(headline(found_, change), 60)});
