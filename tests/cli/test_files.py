@@ -99,12 +99,14 @@ class Files(CommandTest):
 
     def test_day_and_month_are_never_guessed(self):
         rows = dated("%d/%m/%Y", [datetime.date(2000 + row // 12, row % 12 + 1, 1) for row in range(80)])
-        self.assertEqual(self.answer(rows, "--order-by", "day")["labels"], ["01/05/2003"])
+        self.assertEqual(self.answer(rows, "--changes", 1, "--order-by", "day")["labels"], ["01/05/2003"])
         rows[1:] = rows[1::2] + rows[2::2]
-        self.assertEqual(self.answer(rows, "--order-by", "day")["labels"], ["01/05/2003"])
+        self.assertEqual(self.answer(rows, "--changes", 1, "--order-by", "day")["labels"], ["01/05/2003"])
         rows[1][3], rows[2][3] = "02/01/1990", "01/02/1990"
         self.assert_refused(self.run_seam(rows, "--order-by", "day"), "--date-order")
-        self.assertEqual(self.answer(rows, "--order-by", "day", "--date-order", "dmy")["labels"], ["01/05/2003"])
+        self.assertEqual(
+            self.answer(rows, "--changes", 1, "--order-by", "day", "--date-order", "dmy")["labels"], ["01/05/2003"]
+        )
 
     def test_a_missing_cell_is_refused_or_dropped_with_positions_kept(self):
         for cell in ["", "NA", "NaN"]:

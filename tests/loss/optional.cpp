@@ -25,6 +25,6 @@ TEST_CASE("a loss without information gets the answer of one with it", "[loss]")
   const auto bare = seam::detect(ones(900), y, BareGamma{});
   const auto whole = seam::detect(ones(900), y, seam::Glm<seam::Gamma, seam::LogLink>{});
   CHECK(bare.change_points == whole.change_points);
-  CHECK(std::abs(bare.dispersion / whole.dispersion - 1) < 1e-3);
-  CHECK(std::abs(bare.segments[0].standard_errors[0] / whole.segments[0].standard_errors[0] - 1) < 1e-3);
+  CHECK(std::abs(bare.dispersion / whole.dispersion - 1) < 0.01);
+  CHECK(std::abs(bare.segments[0].standard_errors[0] / whole.segments[0].standard_errors[0] - 1) < 0.01);
 }

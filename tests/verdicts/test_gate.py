@@ -56,7 +56,11 @@ class Gate(CommandTest):
     def test_a_change_in_the_last_rows_is_reported_if_it_is_beyond_the_spikes(self):
         for rows_since in [1, 2]:
             for height, status in [(100, 3), (30, 0)]:
-                rows = series(lambda t, z, k=rows_since, h=height: 100 + 40 * (t % 50 == 7) + h * (t >= 300 - k) + z)
+                rows = series(
+                    lambda t, z, k=rows_since, h=height: (
+                        100 + 40 * (t in {7, 41, 118, 160, 233, 251}) + h * (t >= 300 - k) + z
+                    )
+                )
                 for options in [[], ["--model", "linear"], ["--trend"]]:
                     with self.subTest(rows_since=rows_since, height=height, options=options):
                         self.assertEqual(self.status(rows, *GATE, "--since", 298, *options), status)
