@@ -30,9 +30,7 @@ template <Loss L, Method M = Fast>
     detail::complete(spec, found);
     return found;
   };
-  Spec spec = detail::spec_of(options);
-  if (detail::counts_every_row(options, std::same_as<L, Joinpoint>)) return work(std::move(all), spec);
-  return detail::without_weightless(std::move(all), spec, work);
+  return detail::without_weightless(std::move(all), detail::spec_of(options), work);
 }
 
 template <Matrix X, Column Y, Loss L, Method M = Fast>
@@ -108,7 +106,7 @@ template <Loss L, Method M = Fast>
   const detail::Heartbeat heartbeat(options.progress);
   detail::Context context = detail::context_of(options, rows);
   const detail::RowMap map{detail::Subset(rows.with_weight()), rows.count};
-  const bool drops = detail::has_weightless(rows) && !detail::counts_every_row(options, std::same_as<L, Joinpoint>);
+  const bool drops = detail::has_weightless(rows);
   if (drops) rows = rows.subset(map.kept.list());
   Spec spec = detail::spec_of(options);
   spec.changes.reset();

@@ -103,11 +103,17 @@ TEMPLATE_TEST_CASE("Exact equals Pelt under weights, offsets and every option", 
     auto sample = random_sample(model_of<TestType>, random, rows, 1 + trial % 2 * (1 + random.below(2)), 30);
     make_awkward(model_of<TestType>, random, sample);
     seam::Data data(sample.x, sample.y);
+    VectorXd weights = VectorXd::Ones(rows);
     if (random.below(2) == 0)
-      data.set_weights(VectorXd::NullaryExpr(rows, [&] { return real(random.below(3)) * 0.7; }).eval());
+      data.set_weights(weights = VectorXd::NullaryExpr(rows, [&] { return real(random.below(3)) * 0.7; }));
     if (random.below(3) == 0) data.set_offset(VectorXd::NullaryExpr(rows, [&] { return random.normal(); }).eval());
     CAPTURE(trial);
-    require_as_pelt(data, TestType{}, random_options(random, rows));
+    seam::Options options = random_options(random, rows);
+    // The cuts leave room for three segments, and only rows with weight count in those.
+    for (const Index third : {0, 1, 2})
+      options.min_segment =
+          std::min(*options.min_segment, std::ssize(rows_with_weight(weights.segment(third * rows / 3, rows / 3))));
+    require_as_pelt(data, TestType{}, options);
   }
 }
 

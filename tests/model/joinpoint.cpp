@@ -30,8 +30,8 @@ void each_line(Changes& bends, Index rows, Index min_segment, const std::functio
 TEST_CASE("a broken line equals the best of every list of bends", "[model]") {
   Random random(170);
   for (int trial = 0; trial < 30; ++trial) {
-    const Index min_segment = 1 + trial % 4;
-    const Index rows = 5 + 3 * min_segment + random.below(3);
+    const Index asked = 1 + trial % 4;
+    const Index rows = 5 + 3 * asked + random.below(3);
     VectorXd t(rows);
     VectorXd y(rows);
     VectorXd weights(rows);
@@ -40,10 +40,13 @@ TEST_CASE("a broken line equals the best of every list of bends", "[model]") {
       y[row] = 4 * std::sin(t[row] + trial) + random.normal();
       weights[row] = trial % 5 == 0 && row > 1 ? real(random.below(3)) : 1;
     }
-    std::vector<double> costs(seam::detail::at(rows / min_segment), 1e300);
+    const Changes kept = rows_with_weight(weights);
+    const Index min_segment = std::min(asked, std::ssize(kept));
+    std::vector<double> costs(seam::detail::at(std::ssize(kept) / min_segment), 1e300);
     Changes bends;
-    each_line(bends, rows, min_segment,
-              [&] { costs[bends.size()] = std::min(costs[bends.size()], hinge_cost(t, y, weights, bends)); });
+    each_line(bends, std::ssize(kept), min_segment, [&] {
+      costs[bends.size()] = std::min(costs[bends.size()], hinge_cost(t(kept), y(kept), weights(kept), bends));
+    });
 
     seam::Data data(ones(rows), y);
     data.set_times(t);

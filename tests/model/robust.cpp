@@ -44,13 +44,18 @@ TEST_CASE("quantiles equal brute force, with ties and weights", "[model]") {
     }
     VectorXd weights = VectorXd::Ones(rows);
     for (Index row = 1; row < rows && trial % 3 == 0; ++row) weights[row] = real(random.below(3));
-    weights /= weights.mean();
+    weights /= weights(rows_with_weight(weights)).mean();
     const double level = trial % 5 == 0 ? 0.5 : 0.1 + 0.8 * random.uniform();
     seam::Data data(sample.x, sample.y);
     data.set_weights(weights);
     CAPTURE(trial);
-    require_brute_force(data, rows, seam::Quantile(level), 2 + random.below(3), random,
-                        [&](Index begin, Index end) { return least_check_loss(sample, weights, level, begin, end); });
+    const Changes kept = rows_with_weight(weights);
+    const auto cost = [&](Index begin, Index end) {
+      return least_check_loss(sample, weights, level, kept[seam::detail::at(begin)],
+                              kept[seam::detail::at(end - 1)] + 1);
+    };
+    require_brute_force(data, std::ssize(kept), seam::Quantile(level), std::min(2 + random.below(3), std::ssize(kept)),
+                        random, cost);
   }
 }
 

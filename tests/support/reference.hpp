@@ -96,3 +96,12 @@ void require_brute_force(const seam::Data& data, Index rows, const Loss& loss, I
   REQUIRE(found.objective - shift == near(least_objective(costs, found.penalty), 1e-5));
   REQUIRE(seam::detect(data, loss, options, seam::Pelt{}).objective == near(found.objective, 1e-5));
 }
+
+/// The rows that a search counts.
+inline Changes rows_with_weight(const VectorXd& weights) {
+  Changes rows;
+  for (Index row = 0; row < weights.size(); ++row) {
+    if (weights[row] > 0) rows.push_back(row);
+  }
+  return rows;
+}

@@ -5,7 +5,6 @@
 #include <utility>
 #include <vector>
 
-#include "seam/core/options.hpp"
 #include "seam/core/result.hpp"
 #include "seam/core/rows/rows.hpp"
 #include "seam/core/spec.hpp"
@@ -41,12 +40,6 @@ struct RowMap {
 };
 
 inline bool has_weightless(const Rows& rows) { return !rows.weights.empty() && least_of(rows.weights.column()) == 0; }
-
-/// Whether the rows of weight 0 must stay in the search. A minimum segment that the user gives counts them. A minimum
-/// of 1 is the exception, unless the model is a line that `bends`, since that may bend at such a row.
-inline bool counts_every_row(const Options& options, bool bends) {
-  return options.min_segment > (bends ? 0 : 1) && !options.chosen;
-}
 
 /// Runs `work` on the rows of positive weight alone, so that the others affect neither the n of the penalty, nor a
 /// segment's length, nor the noise. `work` completes the spec. If fitted values are wanted, a second run, with the
