@@ -9,10 +9,10 @@ void check_derivatives(const Loss& loss, const std::vector<double>& responses) {
   using seam::detail::Pack;
   constexpr double step = 1e-5;
   Pack etas;
-  etas << -9, -2.2, -0.4, 0, 0.3, 1.1, 3.7, 9;
+  etas.lanes << -9, -2.2, -0.4, 0, 0.3, 1.1, 3.7, 9;
   for (const double y : responses) {
     const auto lanes = loss.expand(etas, seam::constant<Pack>(y));
-    for (Index lane = 0; lane < etas.size(); ++lane) {
+    for (Index lane = 0; lane < etas.lanes.size(); ++lane) {
       const double eta = etas[lane];
       CAPTURE(eta, y);
       const auto here = loss.expand(eta, y);

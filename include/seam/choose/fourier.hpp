@@ -19,15 +19,15 @@ struct ComplexPack {
   static ComplexPack root(const Pack& turns) {
     ComplexPack made;
     for (Index lane = 0; lane < lane_count; ++lane) {
-      made.real.coeffRef(lane) = std::cos(2 * std::numbers::pi * turns.coeff(lane));
-      made.imaginary.coeffRef(lane) = -std::sin(2 * std::numbers::pi * turns.coeff(lane));
+      made.real[lane] = std::cos(2 * std::numbers::pi * turns[lane]);
+      made.imaginary[lane] = -std::sin(2 * std::numbers::pi * turns[lane]);
     }
     return made;
   }
 
   /// That of one lane, in all.
   [[nodiscard]] ComplexPack spread(Index lane) const {
-    return {constant<Pack>(real.coeff(lane)), constant<Pack>(imaginary.coeff(lane))};
+    return {constant<Pack>(real[lane]), constant<Pack>(imaginary[lane])};
   }
 
   ComplexPack operator+(const ComplexPack& other) const { return {real + other.real, imaginary + other.imaginary}; }
@@ -91,7 +91,7 @@ SEAM_DETAIL_KERNEL inline std::vector<double> periodogram(Run values, std::size_
       roots[part] = roots[part] * turns[part];
     }
     const Pack sizes = (sum.real.square() + sum.imaginary.square()) / 4;
-    for (Index q = 0; q < lane_count; ++q) power[k + at(q) * length] = sizes.coeff(q);
+    for (Index q = 0; q < lane_count; ++q) power[k + at(q) * length] = sizes[q];
   }
   // At a frequency of a half, the strands' sums count with alternate signs.
   const Pack sums = waves[0].real + waves[0].imaginary;

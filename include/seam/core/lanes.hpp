@@ -13,12 +13,8 @@ namespace seam {
 /// A number, or a pack of them that is computed at once. Arithmetic, `exp`, `log`, `sqrt`, `abs`
 /// and the functions below work on both.
 template <class T>
-concept Lanes = std::same_as<T, double> || std::same_as<T, detail::Pack> || std::same_as<T, detail::LaneArray>;
+concept Lanes = std::same_as<T, double> || std::same_as<T, detail::Pack>;
 
-using Eigen::abs;
-using Eigen::exp;
-using Eigen::log;
-using Eigen::sqrt;
 using std::abs;
 using std::exp;
 using std::log;
@@ -26,22 +22,22 @@ using std::sqrt;
 
 template <std::same_as<detail::Pack> T>
 SEAM_DETAIL_KERNEL T abs(const T& value) {
-  return value.lanes().abs();
+  return {value.lanes.abs()};
 }
 
 template <std::same_as<detail::Pack> T>
 SEAM_DETAIL_KERNEL T exp(const T& value) {
-  return value.lanes().exp();
+  return {value.lanes.exp()};
 }
 
 template <std::same_as<detail::Pack> T>
 SEAM_DETAIL_KERNEL T log(const T& value) {
-  return value.lanes().log();
+  return {value.lanes.log()};
 }
 
 template <std::same_as<detail::Pack> T>
 SEAM_DETAIL_KERNEL T sqrt(const T& value) {
-  return value.lanes().sqrt();
+  return {value.lanes.sqrt()};
 }
 
 /// `value` in every lane.
@@ -61,7 +57,7 @@ T clamp(const T& value, double low, double high) {
     // std::fmin and std::fmax would each be a call. As with them, NaN gives `low`.
     return value > low ? (std::min)(value, high) : low;
   } else {
-    return value.cwiseMax(low).cwiseMin(high);
+    return value.at_least(low).at_most(high);
   }
 }
 
@@ -77,9 +73,9 @@ T if_positive(const T& test, const std::type_identity_t<T>& yes, const std::type
 #pragma GCC unroll 1
 #endif
     for (Index lane = 0; lane < detail::lane_count; ++lane) {
-      const double if_yes = yes.coeff(lane);
-      const double if_no = no.coeff(lane);
-      chosen[detail::at(lane)] = test.coeff(lane) > 0 ? if_yes : if_no;
+      const double if_yes = yes[lane];
+      const double if_no = no[lane];
+      chosen[detail::at(lane)] = test[lane] > 0 ? if_yes : if_no;
     }
     // GCC would copy a pack in halves, and the next load would stall on them.
     return detail::load(chosen.data());
@@ -92,7 +88,7 @@ T each_lane(const T& value, Function function) {
   if constexpr (std::same_as<T, double>) {
     return function(value);
   } else {
-    return value.unaryExpr(function);
+    return {value.lanes.unaryExpr(function)};
   }
 }
 

@@ -116,8 +116,8 @@ inline double innovation_variance(Run z) {
     past = z[i - 1] + theta * past;
     sums = {sums[0] + own * own, sums[1] + own * past, sums[2] + past * past};
   }
-  const Pack phi = Pack(sums[1] / (sums[2] + 1e-300)).cwiseMax(theta).cwiseMin(1.0);
-  return (std::max)((sums[0] - phi * (2.0 * sums[1] - phi * sums[2])).minCoeff(), 0.0) / real(size_of(z) - 1);
+  const Pack phi = Pack(sums[1] / (sums[2] + 1e-300)).at_least(theta).at_most(1.0);
+  return (std::max)((sums[0] - phi * (2.0 * sums[1] - phi * sums[2])).least(), 0.0) / real(size_of(z) - 1);
 }
 
 /// The noise that a fit leaves in any run of its segments.

@@ -33,12 +33,12 @@ inline Pack sum_log_mean(const Pack& weight, const Pack& sum) {
   constexpr auto least_factor = std::bit_cast<std::uint64_t>(std::numbers::sqrt2 / 2);
   constexpr std::uint64_t doubling = std::uint64_t{1} << 52U;
   constexpr int bias = 1023;
-  Pack factor = (sum / weight).cwiseMax(1e-300);
+  Pack factor = (sum / weight).at_least(1e-300);
   Pack power;
   for (Index lane = 0; lane < lane_count; ++lane) {
-    const std::uint64_t bits = std::bit_cast<std::uint64_t>(factor.coeff(lane)) + bias * doubling - least_factor;
-    power.coeffRef(lane) = static_cast<int>(bits / doubling) - bias;
-    factor.coeffRef(lane) = std::bit_cast<double>(least_factor + bits % doubling);
+    const std::uint64_t bits = std::bit_cast<std::uint64_t>(factor[lane]) + bias * doubling - least_factor;
+    power[lane] = static_cast<int>(bits / doubling) - bias;
+    factor[lane] = std::bit_cast<double>(least_factor + bits % doubling);
   }
   return sum * (power * std::numbers::ln2 + twice_atanh<Pack>((factor - 1.0) / (factor + 1.0)));
 }
@@ -48,7 +48,7 @@ SEAM_DETAIL_KERNEL inline Pack rate_cost(const Pack& weight, const Pack& sum) {
 }
 
 SEAM_DETAIL_KERNEL inline Pack share_cost(const Pack& weight, const Pack& sum) {
-  return -sum_log_mean(weight, sum) - sum_log_mean(weight, (weight - sum).cwiseMax(0));
+  return -sum_log_mean(weight, sum) - sum_log_mean(weight, (weight - sum).at_least(0));
 }
 
 template <class L>

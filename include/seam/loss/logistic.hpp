@@ -75,9 +75,9 @@ struct Logistic {
     std::array<float, Most> rarers;
     for (Index i = 0; i < size; i += lane_count) {
       // Farther out, the odds' square would be subnormal, which is slow.
-      const Pack distance = abs(load(&etas[at(i)])).cwiseMin(40);
+      const Pack distance = abs(load(&etas[at(i)])).at_most(40);
       for (Index lane = 0; lane < lane_count; ++lane)
-        rarers[at(i + lane)] = exp_of_minus(static_cast<float>(distance.coeff(lane)));
+        rarers[at(i + lane)] = exp_of_minus(static_cast<float>(distance[lane]));
     }
     for (Index i = 0; i < size; i += lane_count) {
       for (Index lane = 0; lane < lane_count; ++lane) {

@@ -20,7 +20,7 @@ SEAM_DETAIL_KERNEL inline std::vector<double> running_median(const std::vector<d
     if (first >= 0 && first + lane_count <= last) return load(&values[at(first)]);
     Pack mirrored;
     for (Index lane = 0; lane < lane_count; ++lane)
-      mirrored.coeffRef(lane) = values[at(std::abs(last - std::abs(last - std::abs(first + lane))))];
+      mirrored[lane] = values[at(std::abs(last - std::abs(last - std::abs(first + lane))))];
     return mirrored;
   };
   std::vector<double> medians(values.size() + lane_count);
@@ -30,7 +30,7 @@ SEAM_DETAIL_KERNEL inline std::vector<double> running_median(const std::vector<d
     // Each pass carries the largest that is left to the top.
     for (Index top = 2 * reach; top >= reach; --top) {
       for (std::size_t k = 0; k < at(top); ++k)
-        window[k + 1] = window[k + 1].cwiseMax(std::exchange(window[k], window[k].cwiseMin(window[k + 1])));
+        window[k + 1] = window[k + 1].at_least(std::exchange(window[k], window[k].at_most(window[k + 1])));
     }
     store(window[reach], medians[at(i)]);
   }

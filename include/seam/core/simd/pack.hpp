@@ -27,30 +27,35 @@ inline Index whole_packs(Index count) { return (count + lane_count - 1) & -lane_
 
 using LaneArray = Eigen::Array<double, lane_count, 1>;
 
-/// An Eigen array whose usual operations give packs, not expressions. The machine code is the same, and the compiler
-/// is spared a new type for every formula, which would be a third of its time.
-struct Pack : LaneArray {
-  Pack() = default;
-  template <class Expression>
-  Pack(const Eigen::EigenBase<Expression>& lanes) : LaneArray(lanes.derived()) {}
-  using LaneArray::operator=;
+/// Numbers that are computed at once. Each operation gives a pack, and no expression, which spares the compiler a new
+/// type for every formula.
+struct Pack {
+  LaneArray lanes;
 
-  [[nodiscard]] SEAM_DETAIL_KERNEL static Pack all(double value) { return LaneArray::Constant(value); }
-  [[nodiscard]] const LaneArray& lanes() const { return *this; }
+  [[nodiscard]] SEAM_DETAIL_KERNEL static Pack all(double value) { return {LaneArray::Constant(value)}; }
 
-  // NOLINTBEGIN(readability-identifier-naming): Eigen's names
-  [[nodiscard]] SEAM_DETAIL_KERNEL Pack cwiseMin(const Pack& other) const { return lanes().min(other.lanes()); }
-  [[nodiscard]] SEAM_DETAIL_KERNEL Pack cwiseMax(const Pack& other) const { return lanes().max(other.lanes()); }
-  [[nodiscard]] Pack cwiseMin(double other) const { return cwiseMin(all(other)); }
-  [[nodiscard]] Pack cwiseMax(double other) const { return cwiseMax(all(other)); }
-  // NOLINTEND(readability-identifier-naming)
+  [[nodiscard]] double operator[](Index lane) const { return lanes.coeff(lane); }
+  double& operator[](Index lane) { return lanes.coeffRef(lane); }
+  [[nodiscard]] SEAM_DETAIL_KERNEL double sum() const { return lanes.sum(); }
+  [[nodiscard]] SEAM_DETAIL_KERNEL double least() const { return lanes.minCoeff(); }
+  [[nodiscard]] SEAM_DETAIL_KERNEL double greatest() const { return lanes.maxCoeff(); }
+
+  [[nodiscard]] SEAM_DETAIL_KERNEL Pack at_most(const Pack& other) const { return {lanes.cwiseMin(other.lanes)}; }
+  [[nodiscard]] SEAM_DETAIL_KERNEL Pack at_least(const Pack& other) const { return {lanes.cwiseMax(other.lanes)}; }
+  [[nodiscard]] Pack at_most(double other) const { return at_most(all(other)); }
+  [[nodiscard]] Pack at_least(double other) const { return at_least(all(other)); }
   [[nodiscard]] Pack square() const { return times(*this); }
 
-  [[nodiscard]] SEAM_DETAIL_KERNEL Pack plus(const Pack& other) const { return lanes() + other.lanes(); }
-  [[nodiscard]] SEAM_DETAIL_KERNEL Pack minus(const Pack& other) const { return lanes() - other.lanes(); }
-  [[nodiscard]] SEAM_DETAIL_KERNEL Pack times(const Pack& other) const { return lanes() * other.lanes(); }
-  [[nodiscard]] SEAM_DETAIL_KERNEL Pack over(const Pack& other) const { return lanes() / other.lanes(); }
-  [[nodiscard]] SEAM_DETAIL_KERNEL Pack operator-() const { return -lanes(); }
+  [[nodiscard]] SEAM_DETAIL_KERNEL Pack plus(const Pack& other) const { return {lanes + other.lanes}; }
+  [[nodiscard]] SEAM_DETAIL_KERNEL Pack minus(const Pack& other) const { return {lanes - other.lanes}; }
+  [[nodiscard]] SEAM_DETAIL_KERNEL Pack times(const Pack& other) const { return {lanes * other.lanes}; }
+  [[nodiscard]] SEAM_DETAIL_KERNEL Pack over(const Pack& other) const { return {lanes / other.lanes}; }
+  [[nodiscard]] SEAM_DETAIL_KERNEL Pack operator-() const { return {-lanes}; }
+
+  Pack& operator+=(const auto& other) { return *this = *this + other; }
+  Pack& operator-=(const auto& other) { return *this = *this - other; }
+  Pack& operator*=(const auto& other) { return *this = *this * other; }
+  Pack& operator/=(const auto& other) { return *this = *this / other; }
 };
 
 inline const Pack& as_pack(const Pack& pack) { return pack; }
@@ -60,7 +65,7 @@ Pack as_pack(Number value) {
   return Pack::all(static_cast<double>(value));
 }
 
-/// Two packs, or a pack and a number. All else is left to Eigen.
+/// Two packs, or a pack and a number.
 template <class A, class B>
 concept Operands = (std::same_as<A, Pack> && (std::same_as<B, Pack> || std::is_arithmetic_v<B>)) ||
                    (std::is_arithmetic_v<A> && std::same_as<B, Pack>);
@@ -89,10 +94,10 @@ Pack operator/(const A& a, const B& b) {
   return as_pack(a).over(as_pack(b));
 }
 
-inline Pack load(const double* from) { return Eigen::Map<const LaneArray>(from); }
+inline Pack load(const double* from) { return {Eigen::Map<const LaneArray>(from)}; }
 inline void store(const Pack& pack, double& first) {
   Eigen::Map<LaneArray> to(&first);
-  to = pack.lanes();
+  to = pack.lanes;
 }
 
 inline Pack widen(const float* from) {

@@ -55,8 +55,8 @@ SEAM_DETAIL_KERNEL inline double sum_of(Run values) {
 SEAM_DETAIL_KERNEL inline double largest_size(Run values) {
   Pack sizes = constant<Pack>(0);
   std::size_t i = 0;
-  for (; i + lane_count <= values.size(); i += lane_count) sizes = sizes.cwiseMax(abs(load(&values[i])));
-  double largest = sizes.maxCoeff();
+  for (; i + lane_count <= values.size(); i += lane_count) sizes = sizes.at_least(abs(load(&values[i])));
+  double largest = sizes.greatest();
   for (; i < values.size(); ++i) largest = (std::max)(largest, std::abs(values[i]));
   return largest;
 }

@@ -30,7 +30,7 @@ SEAM_DETAIL_KERNEL inline Pack nearly_singular(const Rows& rows, Index begin, In
       const Pack entries = load(&rows.x(begin + i, j));
       column(j)[i] = rows.weights.empty() ? entries : if_positive(load(&rows.weights[begin + i]), entries, zero);
     }
-    longest = longest.cwiseMax(sqrt(product(column(j), column(j))));
+    longest = longest.at_least(sqrt(product(column(j), column(j))));
   }
   Pack found = zero;
   for (Index j = 0; j < rows.x.cols(); ++j) {
@@ -42,7 +42,7 @@ SEAM_DETAIL_KERNEL inline Pack nearly_singular(const Rows& rows, Index begin, In
     }
     const Pack left = sqrt(product(own, own));
     const Pack independent = left - dependent * longest;
-    found = found.cwiseMax(independent.cwiseMin(clear * longest - left));
+    found = found.at_least(independent.at_most(clear * longest - left));
     const Pack factor = if_positive(independent, 1.0 / (left + 1e-300), zero);
     for (Index i = 0; i < length; ++i) own[i] = own[i] * factor;
   }
@@ -57,7 +57,7 @@ inline bool may_lean_on_ridge(const Rows& rows, Index min_segment) {
   const Index windows = rows.x.cols() > 1 ? rows.count - length + 1 : 0;
   for (Index begin = 0; begin < windows; begin += lane_count) {
     const Pack inside = real(windows - begin) - lane_numbers();
-    if (nearly_singular(rows, begin, length, basis).cwiseMin(inside).maxCoeff() > 0) return true;
+    if (nearly_singular(rows, begin, length, basis).at_most(inside).greatest() > 0) return true;
   }
   return false;
 }

@@ -181,10 +181,10 @@ class TightBounds {
   /// The largest s L - most_gain(u) for s from 0 to 1, where the pull u runs with s from the core's own to the whole.
   [[nodiscard]] SEAM_DETAIL_KERNEL Pack wing_bound(const Pack& loss, const Pack& saved, double w) const {
     const double own = w * gamma_;
-    const Pack rise = (sqrt(2.0 * saved) - own).cwiseMax(1e-100);
-    const Pack ratio = loss.cwiseMax(0) / rise;
+    const Pack rise = (sqrt(2.0 * saved) - own).at_least(1e-100);
+    const Pack ratio = loss.at_least(0) / rise;
     const Pack best = 2 * w * ratio / (1.0 + sqrt(1.0 + 6 * root_kappa_ * ratio));
-    const Pack s = clamp<Pack>((best.cwiseMin(w / (root_kappa_ + 1e-100)) - own) / rise, 0, 1);
+    const Pack s = clamp<Pack>((best.at_most(w / (root_kappa_ + 1e-100)) - own) / rise, 0, 1);
     return s * loss - most_gain<Pack>(own + s * rise, w) + most_gain(own, w);
   }
 

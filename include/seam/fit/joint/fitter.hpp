@@ -55,7 +55,7 @@ class JointFitter {
         double sum = fit.sums[entry];
         for (Index step = 0; step < lane_count; ++step) {
           const Index lane = forward ? step : lane_count - 1 - step;
-          products_[entry].coeffRef(lane) = sum += product.coeff(lane);
+          products_[entry][lane] = sum += product[lane];
         }
         fit.sums[entry] = sum;
       });
@@ -63,7 +63,7 @@ class JointFitter {
       const Pack m = forward ? Pack(load(counted + begin + 1) - counted[fit.rows.begin])
                              : Pack(counted[fit.rows.end] - load(counted + begin));
       const Pack cost = eliminate(*table_, m, products_.data(), values_.data()).value;
-      for (Index lane = 0; lane < size; ++lane) costs[begin - rows.begin + lane] = cost.coeff(lane);
+      for (Index lane = 0; lane < size; ++lane) costs[begin - rows.begin + lane] = cost[lane];
     }
     fit.include(rows);
     price(fit);

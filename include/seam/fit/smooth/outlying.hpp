@@ -20,7 +20,7 @@ inline std::vector<Index> outlying_rows(const Rows& rows) {
   for (Index row = 0; row < rows.count; row += lane_count) {
     Pack squares = constant<Pack>(0);
     for (Index j = 0; j < rows.x.cols(); ++j) squares += load(&rows.x(row, j)).square();
-    if (squares.maxCoeff() <= remote) continue;
+    if (squares.greatest() <= remote) continue;
     for (Index lane = 0; lane < lane_count; ++lane) {
       if (squares[lane] > remote) found.emplace_back(-squares[lane], row + lane);
     }

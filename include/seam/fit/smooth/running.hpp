@@ -67,7 +67,7 @@ SEAM_DETAIL_KERNEL inline void running_update(const AnyLoss& loss, const Running
     l = row.weight * (local.value - row.saturated) + (r - 0.5 * w * back) * back;
     shrink = 1.0 / (1.0 + w * s);
     const Pack move = back - s * r * shrink;
-    if (loss.quadratic() || abs(move).maxCoeff() <= longest_move) break;
+    if (loss.quadratic() || abs(move).greatest() <= longest_move) break;
     z += clamp(move, -reach, reach);
   }
 
@@ -111,8 +111,8 @@ class RunningFits {
   [[nodiscard]] SEAM_DETAIL_KERNEL double least_cost() const {
     Pack least = constant<Pack>(never);
     for (Index slot = 0; slot < slots_; slot += lane_count)
-      least = least.cwiseMin(state_[at(slot / lane_count * stride_)]);
-    return least.minCoeff();
+      least = least.at_most(state_[at(slot / lane_count * stride_)]);
+    return least.least();
   }
 
   double& minimum(Index slot) { return lane(slot, RunningLayout::minimum); }
@@ -135,7 +135,7 @@ class RunningFits {
 
  private:
   double& lane(Index slot, Index entry) {
-    return state_[at(slot) / lane_count * at(stride_) + at(entry)].coeffRef(slot & (lane_count - 1));
+    return state_[at(slot) / lane_count * at(stride_) + at(entry)][slot & (lane_count - 1)];
   }
 
   RunningLayout layout_;

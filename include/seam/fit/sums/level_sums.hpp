@@ -115,13 +115,13 @@ class LevelSums {
   /// The least of W A(η) - Sη for a parabola. It makes no call, so a loop over it keeps its numbers in registers.
   [[nodiscard]] auto parabola() const {
     return [least = least_weight_](const Pack& weight, const Pack& sum) {
-      return squares_cost(weight.cwiseMax(least), sum);
+      return squares_cost(weight.at_least(least), sum);
     };
   }
 
   /// The same for any of the losses.
   [[nodiscard]] Pack cost(const Pack& weight, const Pack& sum) const {
-    return quadratic() ? parabola()(weight, sum) : level_.cost(weight.cwiseMax(least_weight_), sum);
+    return quadratic() ? parabola()(weight, sum) : level_.cost(weight.at_least(least_weight_), sum);
   }
 
   /// A lower bound on `cost`, which is close where S / W is near that of the arguments. Leaving that mean gains a
@@ -132,7 +132,7 @@ class LevelSums {
     const double eta = best < never ? best : mean > 0 ? 30 : -30;
     const Expansion<double> a = loss_->expand(eta, 0.0);
     return [a, eta, least = least_weight_](const Pack& weight, const Pack& sum) -> Pack {
-      return weight * a.value - sum * eta - (sum - weight * a.slope).square() / (weight.cwiseMax(least) * a.curvature);
+      return weight * a.value - sum * eta - (sum - weight * a.slope).square() / (weight.at_least(least) * a.curvature);
     };
   }
 

@@ -55,7 +55,7 @@ class MeanFit {
       if (row + lane_count <= rows_.end) {
         store(z, to[row - rows_.begin]);
       } else {
-        std::copy_n(z.data(), rows_.end - row, to + (row - rows_.begin));
+        std::copy_n(z.lanes.data(), rows_.end - row, to + (row - rows_.begin));
       }
     }
     return {deviance.sum(), squares.sum(), lagged_products.sum()};

@@ -18,14 +18,14 @@ SEAM_DETAIL_KERNEL inline double least_sum(const double* values, const float* wi
   }
   const Index last = count - lane_count;
   Pack lanes = load(values + last) + widen(wing + last);
-  for (Index i = 0; i < last; i += lane_count) lanes = lanes.cwiseMin(load(values + i) + widen(wing + i));
-  return lanes.minCoeff();
+  for (Index i = 0; i < last; i += lane_count) lanes = lanes.at_most(load(values + i) + widen(wing + i));
+  return lanes.least();
 }
 
 /// Lowers values[i] to base + wing[i], where that is less.
 SEAM_DETAIL_KERNEL inline void lower_to(double* values, double base, const float* wing, Index count) {
   Index i = 0;
-  for (; i + lane_count <= count; i += lane_count) store(load(values + i).cwiseMin(base + widen(wing + i)), values[i]);
+  for (; i + lane_count <= count; i += lane_count) store(load(values + i).at_most(base + widen(wing + i)), values[i]);
   for (; i < count; ++i) values[i] = (std::min)(values[i], base + double{wing[i]});
 }
 

@@ -41,8 +41,8 @@ class Nodes {
     Totals<Pack> all;
     for (Index lane = 0; lane < lane_count; ++lane) {
       const Totals<double> one = costs_.before(first((std::min)(node + lane, size() - 1)));
-      all.weight.coeffRef(lane) = one.weight;
-      all.sum.coeffRef(lane) = one.sum;
+      all.weight[lane] = one.weight;
+      all.sum[lane] = one.sum;
     }
     return all;
   }
@@ -130,10 +130,10 @@ class Nodes {
     Pack least = constant<Pack>(never);
     for (Index position = rows.begin; position < rows.end; position += lane_count) {
       const Totals<Pack> cut = costs_.before_each(position);
-      least = least.cwiseMin(costs_.cost(cut.weight - start.weight, cut.sum - start.sum) +
-                             costs_.cost(end.weight - cut.weight, end.sum - cut.sum));
+      least = least.at_most(costs_.cost(cut.weight - start.weight, cut.sum - start.sum) +
+                            costs_.cost(end.weight - cut.weight, end.sum - cut.sum));
     }
-    return least.minCoeff() - 2 * costs_.rounding();
+    return least.least() - 2 * costs_.rounding();
   }
 
   [[nodiscard]] double cost_between(Index begin, Index end) const {

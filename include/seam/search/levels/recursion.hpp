@@ -62,8 +62,8 @@ class LevelRecursion {
       Pack winner = constant<Pack>(0);
       const auto offer = [&](double position, const Pack& own) {
         // The positions rise, so this picks the start wherever it leads. A blend would pass through memory.
-        winner = winner.cwiseMax(((least - own) * 1e40 - tie * 1e40).cwiseMin(position));
-        least = least.cwiseMin(own);
+        winner = winner.at_least(((least - own) * 1e40 - tie * 1e40).at_most(position));
+        least = least.at_most(own);
       };
       for (Index slot = 0; slot < starts_.size(); ++slot) {
         const Start<double> start = starts_[slot];
@@ -81,7 +81,7 @@ class LevelRecursion {
         store(least, *found);
         if (earlier[node] >= never || (rules_.cuts != nullptr && node > 0 && !rules_.allows(node))) continue;
         const Start<double> start = start_at(node, from);
-        const Pack too_short = (real(nodes_.first_end(node)) - lanes).cwiseMax(0) * (2 * never);
+        const Pack too_short = (real(nodes_.first_end(node)) - lanes).at_least(0) * (2 * never);
         // F(τ) is added last, since it has only just been found and all else can be ready.
         if (contends(start, too_short))
           offer(real(node),
@@ -100,8 +100,7 @@ class LevelRecursion {
     const Pack bar =
         leader.before + cost(ends.weight - leader.weight, ends.sum - leader.sum) + (tie + costs_.rounding());
     with(cost, [&](const Start<double>& start, const auto&... extra) {
-      return ((floor(ends.weight - start.weight, ends.sum - start.sum) - bar) + ... + extra).minCoeff() +
-                 start.before <=
+      return ((floor(ends.weight - start.weight, ends.sum - start.sum) - bar) + ... + extra).least() + start.before <=
              0;
     });
   }

@@ -112,7 +112,7 @@ class Starts {
   void choose_witnesses(const Start<double>& youngest, Index leads) {
     for (Index slot = 0; slot < size_; slot += lane_count) {
       const Start<Pack> own = pack_at(slot, 0);
-      store((youngest.sum - own.sum) / (youngest.weight - own.weight).cwiseMax(1e-100), table_(slot, scratch));
+      store((youngest.sum - own.sum) / (youngest.weight - own.weight).at_least(1e-100), table_(slot, scratch));
     }
     const double* means = &table_(0, scratch);
     Index highest = 0;
@@ -152,14 +152,14 @@ class Starts {
     const HalfLine first = half_line(leader, own, ahead);
     const HalfLine second = half_line(witness, own, ahead);
     const Pack beyond = first.direction * (first.end - second.end);
-    const Pack disjoint = beyond.cwiseMin(-first.direction * second.direction);
+    const Pack disjoint = beyond.at_most(-first.direction * second.direction);
     // The youngest wins on all of a half-line, if it does at the end and gains from there on.
     const auto wins_on = [&](const HalfLine& line) -> Pack {
       const auto end = costs_.at_level(ahead.weight, ahead.sum, line.end);
       const Pack empty = line.direction * line.end - 1e100;
-      return (end.value - ahead.before).cwiseMin(line.direction * end.slope).cwiseMax(empty);
+      return (end.value - ahead.before).at_most(line.direction * end.slope).at_least(empty);
     };
-    return disjoint.cwiseMax(wins_on(first)).cwiseMax(wins_on(second));
+    return disjoint.at_least(wins_on(first)).at_least(wins_on(second));
   }
 
   const Costs& costs_;
