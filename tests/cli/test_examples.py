@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+import sys
 
 from command import PROGRAMS, ROOT, CommandTest
 
@@ -19,6 +20,13 @@ class Examples(CommandTest):
         coal = ROOT / "examples/data/coal_disasters.csv"
         found = self.answer(coal, "--time", "year", model="poisson", response="disasters")
         self.assertEqual(found["labels"][0], "1892")
+
+    def test_each_method_is_set_beside_pelt(self):
+        command = [sys.executable, "-B", ROOT / "bench/reports/methods.py", PROGRAMS / "seam"]
+        options = [ROOT / "examples/data/coal_disasters.csv", "--model", "poisson", "--changes", "1"]
+        rows = [line.split() for line in subprocess.check_output(command + options, text=True).splitlines()[1:]]
+        self.assertEqual([row[0] for row in rows], ["Pelt", "Fast", "Exact", "SeN", "SeGD"])
+        self.assertEqual({(row[3], row[4]) for row in rows[:3]}, {(rows[0][3], "41")})
 
     def test_the_programs_find_their_changes(self):
         self.assertEqual(output_of("consumer").count("rows"), 3)
