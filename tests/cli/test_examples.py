@@ -22,7 +22,7 @@ class Examples(CommandTest):
         self.assertEqual(found["labels"][0], "1892")
 
     def test_each_method_is_set_beside_pelt(self):
-        command = [sys.executable, "-B", ROOT / "bench/reports/methods.py", PROGRAMS / "seam"]
+        command = [sys.executable, "-B", ROOT / "bench/methods/methods.py", PROGRAMS / "seam"]
         options = [ROOT / "examples/data/coal_disasters.csv", "--model", "poisson", "--changes", "1"]
         rows = [line.split() for line in subprocess.check_output(command + options, text=True).splitlines()[1:]]
         self.assertEqual([row[0] for row in rows], ["Pelt", "Fast", "Exact", "SeN", "SeGD"])
