@@ -22,8 +22,7 @@ class Departures {
   /// Appends those of some rows from a segment's fit.
   void add(const Segment& segment, Index response, Range rows, std::vector<double>& z) const {
     const Scale& scale = regressors_.scale;
-    const double spread =
-        segment.covariance.size() > 0 ? std::sqrt(segment.covariance(response, response)) : segment.deviation;
+    const double spread = deviation_of(segment, response);
     // A segment with no event may still have a rate of one in its length.
     const double least = segment.separated ? 1 / real(segment.end - segment.begin + 1) : 0;
     for (Index row = rows.begin; row < rows.end; ++row) {

@@ -120,7 +120,7 @@ class Ordering {
       return backwards ? doubt_that(label, " falls along the rows") : void();
     if (!backwards && !whole) return doubt_that(label, " is not in order, and has cells that cannot be sorted");
     if (backwards) std::ranges::reverse(rows);
-    sorted = backwards || sort_one_series(label, roles);
+    sorted = backwards || sort_one_series(label, roles, course);
   }
 
   /// Labels that recur go back once in each of their cycles. Numbers that have done so twice have also repeated.
@@ -133,13 +133,15 @@ class Ordering {
 
   /// A clock that was set back, or exports that overlap, repeat a few labels. Several series repeat many, and so do
   /// labels that recur, which then say nothing of the order.
-  bool sort_one_series(const Variable& label, const Roles& roles) {
-    const Course given(label, rows);
+  bool sort_one_series(const Variable& label, const Roles& roles, const Course& given) {
     const Positions unsorted = rows;
     sort_by(label, false);
     const Index repeats = given.steps() - Course(label, rows).forward;
     if (repeats < 3 || 20 * repeats <= size_of(rows)) return true;
-    if (label.recurs) return rows = unsorted, false;
+    if (label.recurs) {
+      rows = unsorted;
+      return false;
+    }
     const auto back = std::ranges::adjacent_find(
         unsorted, [&](Index a, Index b) { return keys_of(label)[at(b)] < keys_of(label)[at(a)]; });
     throw Error(message(roles.place(back == unsorted.end() ? unsorted.back() : back[1], label),

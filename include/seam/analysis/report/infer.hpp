@@ -57,14 +57,7 @@ inline Size size_of_jump(const Solution& solution, const Regressors& regressors,
     const double length = real(right.end - right.begin);
     size.total_effect = {length * size.difference.value, length * size.difference.low, length * size.difference.high};
   }
-  const double amount = size.difference.value;
-  size.moves = {{.kind = Move::Kind::level,
-                 .sides = size.level,
-                 .difference = size.difference,
-                 .ratio = size.ratio,
-                 .amount = amount,
-                 .base = before,
-                 .rise = amount}};
+  size.moves = {level_move(size.level, size.difference, size.ratio)};
   return size;
 }
 

@@ -37,9 +37,10 @@ struct Innovations {
 
   void add(Run z) {
     if (z.empty()) return;
-    squares += dot(z, z);
+    const double own = dot(z, z);
+    squares += own;
     products += dot(z.subspan(1), z);
-    inner_squares += dot(z, z) - z.front() * z.front() - z.back() * z.back();
+    inner_squares += own - z.front() * z.front() - z.back() * z.back();
     count += real(size_of(z));
   }
   [[nodiscard]] double at(double rho) const { return squares - rho * (2 * products - rho * inner_squares); }
@@ -119,7 +120,8 @@ class ChangeTests {
     const double dispersion = noise_.dispersion(both, known ? 2 : 3);
     if (dispersion == 0) return evidence > 0 ? 0 : 1;
     const std::vector<double> z = noise_.residuals(0, both);
-    const double memory = dot(z, z) > 0 ? (std::max)(likely_variance(z, 2) * real(size_of(z)) / dot(z, z), 1.0) : 1;
+    const double squares = dot(z, z);
+    const double memory = squares > 0 ? (std::max)(likely_variance(z, 2) * real(size_of(z)) / squares, 1.0) : 1;
     // The variance and the memory are both estimated, which leaves about a third of the degrees of freedom.
     const double freedom = (std::max)(real(size_of(z) * noise_.responses()) / 3, 2.0);
     const double each = 2 * evidence * fit_.found.dispersion / dispersion / parameters_;

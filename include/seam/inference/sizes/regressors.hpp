@@ -82,6 +82,11 @@ struct Regressors {
   }
 };
 
+/// The standard deviation of one response's noise in a segment, or 0 if the model gives it none of its own.
+inline double deviation_of(const Segment& segment, Index response) {
+  return segment.covariance.size() > 0 ? std::sqrt(segment.covariance(response, response)) : segment.deviation;
+}
+
 /// The rows over whose predictors a level is averaged: of one segment, or of two that meet.
 struct Sample {
   std::array<Range, 2> parts;

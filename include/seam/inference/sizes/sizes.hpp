@@ -23,6 +23,16 @@ struct Aspect {
   double effect = 0;
 };
 
+inline Move level_move(const Sides& sides, const Estimate& difference, const std::optional<Estimate>& ratio) {
+  return {.kind = Move::Kind::level,
+          .sides = sides,
+          .difference = difference,
+          .ratio = ratio,
+          .amount = difference.value,
+          .base = sides.before,
+          .rise = difference.value};
+}
+
 /// Sizes the change between two segments, one response at a time.
 class Sizer {
  public:
@@ -115,16 +125,9 @@ class Sizer {
     size.difference = shown->difference;
     size.ratio = shown->ratio;
     size.odds_ratio = shown->odds_ratio;
-    const double amount = moved->difference.value;
-    aspects.push_back({.move = {.kind = Move::Kind::level,
-                                .sides = moved->sides,
-                                .difference = moved->difference,
-                                .ratio = moved->ratio,
-                                .amount = amount,
-                                .base = moved->sides.before,
-                                .rise = amount},
+    aspects.push_back({.move = level_move(moved->sides, moved->difference, moved->ratio),
                        .test = moved->test,
-                       .effect = std::abs(amount)});
+                       .effect = std::abs(moved->difference.value)});
   }
 
   [[nodiscard]] bool is_comparable(Index response, Index j) const {
@@ -214,10 +217,7 @@ class Sizer {
     const std::array spare{left_.own().count - real(regressors_.size()) - 2,
                            right_.own().count - real(regressors_.size()) - 2};
     if (least_of(spare) < 1) return;
-    const auto deviation = [](const Side& side, Index j) {
-      const Segment& own = side.segment();
-      return own.covariance.size() > 0 ? std::sqrt(own.covariance(j, j)) : own.deviation;
-    };
+    const auto deviation = [](const Side& side, Index j) { return deviation_of(side.segment(), j); };
     const Sides sides{deviation(left_, response), deviation(right_, response)};
     size.deviation = sides;
     const double amount = (sides.after - sides.before) * per_eta(size);
