@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.21)
 
-file(STRINGS include/seam/core/version.hpp version_lines REGEX "^#define SEAM_VERSION_")
+file(STRINGS include/seam/config.hpp version_lines REGEX "^#define SEAM_VERSION_")
 string(REGEX MATCHALL "[0-9]+" version_parts "${version_lines}")
 list(JOIN version_parts . seam_version)
 project(seam VERSION ${seam_version} DESCRIPTION "Change points in the coefficients of a regression" LANGUAGES CXX)

@@ -16,7 +16,8 @@ need() {
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
-build_packages=(g++ make cmake git libeigen3-dev libcli11-dev nlohmann-json3-dev libhowardhinnant-date-dev zlib1g-dev catch2 libbenchmark-dev)
+build_packages=(g++ make cmake git libeigen3-dev libcli11-dev nlohmann-json3-dev libhowardhinnant-date-dev libfast-float-dev
+  libfmt-dev libutfcpp-dev zlib1g-dev catch2 libbenchmark-dev)
 cores=$(getconf _NPROCESSORS_ONLN)
 
 # build FOLDER "TARGET..." [CMAKE_OPTION...]

@@ -1,7 +1,7 @@
 // The command's reader, on plain numbers. A name is Read/rows/digits.
 #include <benchmark/benchmark.h>
 
-#include <seam/analysis/simulate.hpp>
+#include <seam/simulate.hpp>
 #include <sstream>
 
 #include "read/layout/layout.hpp"

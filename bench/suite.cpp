@@ -108,7 +108,7 @@ void add_levels() {
       seam::Simulation level{.x = Eigen::MatrixXd::Ones(design.rows, 1), .y = Eigen::VectorXd(design.rows)};
       seam::detail::Random random(design.seed);
       for (Index row = 0; row < design.rows; ++row) {
-        const double eta = seam::detail::real(row * (design.changes + 1) / design.rows % 2);
+        const double eta = seam::detail::to_double(row * (design.changes + 1) / design.rows % 2);
         level.y[row] = seam::detail::draw_response(design.model, eta, random);
       }
       return [=](const seam::Simulation&) { benchmark::DoNotOptimize(bench::run(design.model, method, level)); };

@@ -27,17 +27,17 @@ function(seam_add_tests name)
 endfunction()
 
 # The files share most of their template instances, so they are compiled as one.
-file(GLOB library_sources CONFIGURE_DEPENDS *.cpp core/*.cpp loss/*.cpp fit/*.cpp model/*.cpp method/*.cpp inference/*.cpp
-                                            analysis/*.cpp series/*.cpp choose/*.cpp monitor/*.cpp released/*.cpp)
+file(GLOB library_sources CONFIGURE_DEPENDS *.cpp base/*.cpp loss/*.cpp fit/*.cpp model/*.cpp search/*.cpp infer/*.cpp
+                                            pipeline/*.cpp table/*.cpp choose/*.cpp monitor/*.cpp released/*.cpp)
 list(FILTER library_sources EXCLUDE REGEX "(fast_math|eigen_settings|misuse)\\.cpp$")
 seam_add_tests(library_tests SOURCES ${library_sources} LINK seam::compiled
-               TAGS core loss fit model method exact threads inference analysis series choose monitor cases properties released)
+               TAGS base loss fit model search exact threads infer pipeline table choose monitor cases properties released)
 set_target_properties(library_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-set_source_files_properties(core/second_file.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(base/second_file.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 # All that the thread sanitizer needs.
 if(CMAKE_CXX_FLAGS MATCHES "sanitize=thread")
-  seam_add_tests(thread_tests SOURCES method/threads.cpp LINK seam::seam)
+  seam_add_tests(thread_tests SOURCES search/threads.cpp LINK seam::seam)
 endif()
 
 if(NOT MSVC)
@@ -45,10 +45,10 @@ if(NOT MSVC)
   target_compile_options(seam_catch PRIVATE -O0 -fno-sanitize=all)
   target_compile_options(library_tests PRIVATE $<$<CONFIG:Release>:-O2>)
 
-  seam_add_tests(fast_math_tests SOURCES core/fast_math.cpp LINK seam::seam)
+  seam_add_tests(fast_math_tests SOURCES base/fast_math.cpp LINK seam::seam)
   target_compile_options(fast_math_tests PRIVATE -ffast-math -O2)
 
-  seam_add_tests(eigen_settings_tests SOURCES core/eigen_settings.cpp LINK seam::seam)
+  seam_add_tests(eigen_settings_tests SOURCES base/eigen_settings.cpp LINK seam::seam)
   target_compile_options(eigen_settings_tests PRIVATE -O0 -UNDEBUG -Wno-conversion)
   set_tests_properties(eigen_settings_tests PROPERTIES TIMEOUT 120)
 
@@ -63,7 +63,7 @@ if(NOT MSVC)
 
   # seam::compiled links into a shared library, but not with code that aligns Eigen's arrays otherwise.
   foreach(name shared_library other_alignment)
-    add_library(${name} SHARED EXCLUDE_FROM_ALL core/second_file.cpp)
+    add_library(${name} SHARED EXCLUDE_FROM_ALL base/second_file.cpp)
     target_link_libraries(${name} PRIVATE seam::compiled)
   endforeach()
   add_dependencies(seam_tests shared_library)
@@ -89,7 +89,8 @@ if(SEAM_BUILD_EXAMPLES)
     endforeach()
     if(SEAM_BUILD_PYTHON)
       add_dependencies(seam_tests seam_python)
-      add_test(NAME python COMMAND ${Python_EXECUTABLE} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python)
+      add_test(NAME python COMMAND ${Python_EXECUTABLE} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python
+                                   ${CMAKE_CURRENT_SOURCE_DIR}/released)
       set_tests_properties(python PROPERTIES COST 90 ENVIRONMENT
                            "SEAM_PROGRAMS=$<TARGET_FILE_DIR:seam_cli>;PYTHONPATH=${PROJECT_BINARY_DIR}/examples/python")
     endif()

@@ -69,7 +69,7 @@ TEMPLATE_TEST_CASE("separated segments are found and marked", "[cases]", seam::F
   VectorXd x(400);
   VectorXd y(400);
   for (Index row = 0; row < 400; ++row) {
-    x[row] = real(1 + random.below(2)) * (random.below(2) == 0 ? 1 : -1);
+    x[row] = to_double(1 + random.below(2)) * (random.below(2) == 0 ? 1 : -1);
     y[row] = (x[row] > 0) == (row < 200) ? 1 : 0;
   }
   const auto found = seam::detect(seam::with_intercept(x), y, seam::Logistic{}, {}, TestType{});

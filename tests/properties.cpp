@@ -30,7 +30,7 @@ void require_tiling(const seam::Segmentation& found, Index rows) {
 /// From the reported coefficients for the lasso, and by an independent fit for the others.
 template <class Loss>
 double refitted_objective(const seam::Simulation& sample, const seam::Segmentation& found) {
-  double objective = found.penalty * real(std::ssize(found.change_points));
+  double objective = found.penalty * to_double(std::ssize(found.change_points));
   for (const seam::Segment& segment : found.segments) {
     if constexpr (seam::PenalisedLoss<Loss>) {
       auto selected = sample;

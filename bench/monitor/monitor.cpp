@@ -12,7 +12,7 @@ using seam::Design;
 using seam::Index;
 using seam::Monitor;
 using seam::Simulation;
-using seam::detail::real;
+using seam::detail::to_double;
 using Draw = std::function<Simulation(std::uint64_t seed)>;
 
 Simulation series_of(Index rows, std::uint64_t seed, const std::function<double(seam::detail::Random&, Index)>& next) {
@@ -41,9 +41,9 @@ void rates(std::uint64_t seed) {
   const auto measure = [](const char* name, const auto& loss, const Simulation& data) {
     std::array<double, 3> ratios{};
     seam::detail::parallel_for(3, 2, [&](Index i, Index /*worker*/) {
-      const double every = std::pow(10, real(3 + i));
+      const double every = std::pow(10, to_double(3 + i));
       Monitor monitor(loss, every);
-      ratios.at(seam::detail::at(i)) = real(count_alarms(monitor, data)) * every / real(rows);
+      ratios.at(seam::detail::to_size(i)) = to_double(count_alarms(monitor, data)) * every / to_double(rows);
     });
     std::cout << "[\"" << name << "\", " << ratios[0] << ", " << ratios[1] << ", " << ratios[2] << "]" << std::endl;
   };
@@ -74,7 +74,7 @@ double calibrated(const Loss& loss, const Draw& draw, std::uint64_t first, Index
       const Simulation data = draw(first + static_cast<std::uint64_t>(i));
       alarms += first_alarm(Monitor(loss, every), data) <= data.y.size() ? 1 : 0;
     });
-    (real(alarms) > share * real(draws) ? low : high) = every;
+    (to_double(alarms) > share * to_double(draws) ? low : high) = every;
   }
   return high;
 }
@@ -88,7 +88,7 @@ double mean_delay(Index draws, Index change, const std::function<Index(Index dra
     sum += std::max(delay, Index{0});
     count += delay > 0 ? 1 : 0;
   });
-  return real(sum) / real(count);
+  return to_double(sum) / to_double(count);
 }
 
 /// At 5% false alarms in 2,000 rows, with the shift after 1,000.
@@ -125,7 +125,7 @@ void refit_every_split(const Simulation& data, const std::function<bool(Index ro
     Gains gains{};
     for (std::size_t k = 0; k < gains.size(); ++k) {
       for (Index split = shortest_sides.at(k); split <= t - shortest_sides.at(k); ++split)
-        gains.at(k) = std::max(gains.at(k), before.back() - before[at(split)] - costs.cost(split));
+        gains.at(k) = std::max(gains.at(k), before.back() - before[to_size(split)] - costs.cost(split));
     }
     if (!wanted(t, gains)) return;
   }
@@ -133,11 +133,11 @@ void refit_every_split(const Simulation& data, const std::function<bool(Index ro
 
 Gains exact_thresholds(const Draw& draw, std::uint64_t first, Index draws, double share) {
   std::array<std::vector<double>, shortest_sides.size()> highest;
-  highest.fill(std::vector<double>(seam::detail::at(draws)));
+  highest.fill(std::vector<double>(seam::detail::to_size(draws)));
   seam::detail::parallel_for(draws, 2, [&](Index i, Index /*worker*/) {
     refit_every_split(draw(first + static_cast<std::uint64_t>(i)), [&](Index /*rows*/, const Gains& gains) {
       for (std::size_t k = 0; k < gains.size(); ++k)
-        highest.at(k)[seam::detail::at(i)] = std::max(highest.at(k)[seam::detail::at(i)], gains.at(k));
+        highest.at(k)[seam::detail::to_size(i)] = std::max(highest.at(k)[seam::detail::to_size(i)], gains.at(k));
       return true;
     });
   });
@@ -160,7 +160,7 @@ void logistic(std::uint64_t seed) {
     };
     std::vector<std::array<Index, shortest_sides.size()>> alarms(draws, {601, 601, 601});
     std::cout << '[' << mean_delay(draws, 300, [&](Index i) {
-      auto& own = alarms[seam::detail::at(i)];
+      auto& own = alarms[seam::detail::to_size(i)];
       refit_every_split(draw(i), [&](Index rows, const Gains& gains) {
         for (std::size_t k = 0; k < gains.size(); ++k)
           own.at(k) = gains.at(k) > thresholds.at(k) ? std::min(own.at(k), rows) : own.at(k);
@@ -169,7 +169,7 @@ void logistic(std::uint64_t seed) {
       return first_alarm(Monitor(seam::Logistic{}, every), draw(i));
     });
     for (std::size_t k = 0; k < shortest_sides.size(); ++k)
-      std::cout << ", " << mean_delay(draws, 300, [&](Index i) { return alarms[seam::detail::at(i)].at(k); });
+      std::cout << ", " << mean_delay(draws, 300, [&](Index i) { return alarms[seam::detail::to_size(i)].at(k); });
     std::cout << "]\n";
   }
 }
@@ -183,7 +183,7 @@ double seconds_of(const std::function<void()>& work) {
 /// In µs a row, and in bytes.
 void speed(std::uint64_t seed) {
   const auto quickest = [](Index rows, const std::function<void()>& work) {
-    return 1e6 * std::min({seconds_of(work), seconds_of(work), seconds_of(work)}) / real(rows);
+    return 1e6 * std::min({seconds_of(work), seconds_of(work), seconds_of(work)}) / to_double(rows);
   };
   const auto watching = [&](const auto& loss, const Simulation& data) {
     return quickest(data.y.size(), [&] {
@@ -209,7 +209,8 @@ void speed(std::uint64_t seed) {
     };
     push_until(rows - rows / 10);
     const double seconds = seconds_of([&] { push_until(rows); });
-    std::cout << '[' << rows << ", " << 1e7 * seconds / real(rows) << ", " << mallinfo2().uordblks - others << "]\n";
+    std::cout << '[' << rows << ", " << 1e7 * seconds / to_double(rows) << ", " << mallinfo2().uordblks - others
+              << "]\n";
   }
 }
 

@@ -25,6 +25,7 @@ def seconds(program: str, *flags: str) -> float:
 def main() -> None:
     builds = [
         ("The README's", README, "The headers alone", []),
+        ("The same, with `<seam/seam.hpp>`", "#include <seam/seam.hpp>\n" + README, "The headers alone", []),
         ("The README's", README, "`seam::compiled`", ["-DSEAM_COMPILED"]),
         ("`detect(y)`", AUTO, "`seam::compiled`", ["-DSEAM_COMPILED"]),
     ]

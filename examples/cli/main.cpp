@@ -3,11 +3,11 @@
 #include <functional>
 #include <iostream>
 #include <new>
-#include <seam/detect.hpp>
+#include <seam/auto.hpp>
 
-#include "allocator.hpp"
+#include "arguments.hpp"
 #include "load/load.hpp"
-#include "processor.hpp"
+#include "platform.hpp"
 #include "read/text/text.hpp"
 #include "show/fitted.hpp"
 #include "show/json.hpp"
@@ -22,7 +22,7 @@ namespace {
 
 void complain(const std::string& message) { std::cerr << "seam: " << cli::printable(message) << '\n'; }
 
-seam::Report search(const cli::Table& table, const cli::Settings& settings) {
+seam::Report search(const cli::Table& table) {
   cli::ProgressBar bar;
   seam::Request request = table.request;
   request.progress = [&bar](double share) {
@@ -30,7 +30,7 @@ seam::Report search(const cli::Table& table, const cli::Settings& settings) {
     return true;
   };
   seam::Report report = seam::detect(table.series, request);
-  cli::add_remarks(table, settings, report);
+  cli::add_remarks(table, report);
   return report;
 }
 
@@ -46,7 +46,9 @@ bool write_all(const seam::Report& report, const cli::Settings& settings) {
       written = false;
     }
   };
-  attempt(true, [&] { cli::print(settings.json ? cli::as_json(report, settings) : cli::as_table(report, settings)); });
+  attempt(true, [&] {
+    cli::print(settings.json ? cli::line_of(cli::as_json(report, settings)) : cli::as_table(report, settings));
+  });
   attempt(settings.plot.has_value(), [&] { cli::replace_file(*settings.plot, cli::as_svg(report, settings)); });
   attempt(settings.fitted.has_value(), [&] { cli::replace_file(*settings.fitted, cli::as_csv(report, settings)); });
   return written;
@@ -55,11 +57,11 @@ bool write_all(const seam::Report& report, const cli::Settings& settings) {
 int run(const cli::Settings& settings) {
   cli::Source source = cli::Source::open(settings.file);
   const cli::Table table = cli::load(source, settings);
-  const seam::Report report = search(table, settings);
+  const seam::Report report = search(table);
 
   const auto failed = [](const seam::Finding& finding) { return !finding.error.empty(); };
   const auto failure = [](const seam::Finding& finding) {
-    return "group " + cli::quote(finding.group) + ": " + finding.error;
+    return "group " + cli::quote(finding.group) + ": " + cli::worded(finding.error, finding.remedies);
   };
   if (std::ranges::all_of(report.findings, failed)) throw cli::Refusal(failure(report.findings.front()));
   if (!write_all(report, settings)) return 2;
@@ -77,12 +79,15 @@ int main(int count, char** arguments) {
   cli::use_the_best_build(arguments);
   cli::keep_freed_memory();
   try {
-    const std::optional<cli::Settings> settings = cli::parse_settings(count, arguments);
+    const std::optional<cli::Settings> settings = cli::parse_arguments(count, arguments);
     if (!settings) return 0;
     cli::refuse_clashes(*settings);
     return settings->watch ? cli::watch(*settings) : run(*settings);
   } catch (const std::bad_alloc&) {
     complain("there is not enough memory for this file");
+    return 2;
+  } catch (const seam::Error& error) {
+    complain(cli::worded(error.what(), error.remedies));
     return 2;
   } catch (const std::exception& error) {
     complain(error.what());

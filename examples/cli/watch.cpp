@@ -1,7 +1,7 @@
 #include "watch.hpp"
 
 #include <iostream>
-#include <seam/monitor/watch.hpp>
+#include <seam/watch.hpp>
 
 #include "load/batches.hpp"
 #include "load/load.hpp"
@@ -26,11 +26,12 @@ int follow(Feed& feed, std::vector<std::string> lines, Batches& batches, seam::W
     faults.insert(faults.end(), news.faults.begin(), news.faults.end());
     remark("warning", faults, "; the row is skipped");
     for (const seam::Alarm& alarm : news.alarms) {
-      std::cout << (settings.json ? as_json(alarm) : printable(sentence(alarm, settings)) + '\n') << std::flush;
+      std::cout << (settings.json ? line_of(as_json(alarm)) : printable(sentence(alarm, settings)) + '\n')
+                << std::flush;
       if (!std::cout) throw Refusal("cannot write the output");
       if (settings.request.fail_on_change) return 3;
     }
-    if (!news.error.empty()) throw Refusal(news.error);
+    if (!news.error.empty()) throw seam::Error(news.error, news.remedies);
     lines.clear();
   } while (feed.read(lines));
   if (watch.skipped() > 0)
@@ -48,12 +49,12 @@ int watch(const Settings& settings) {
   if (settings.history) {
     Source source = Source::open(*settings.history);
     const Table table = load(source, settings);
-    remark("note", table.notes);
+    remark("note", worded(table.notes));
     Batches batches(source, settings);
     return follow(feed, {}, batches, watch_after(table, settings), settings);
   }
   // Faults in the options are reported before any wait.
-  static_cast<void>(seam::Watch(settings.request, settings.false_alarm_every));
+  static_cast<void>(seam::Watch(settings.request, settings.rows_for_a_false_alarm()));
   // No monitor judges a row before it has learnt from so many, so waiting for them delays no alarm.
   constexpr auto sample = static_cast<std::size_t>(seam::detail::monitoring::first_rows);
   std::vector<std::string> lines;
@@ -62,8 +63,9 @@ int watch(const Settings& settings) {
   for (std::size_t filled = 0; filled < sample && (end < lines.size() || feed.read(lines)); ++end)
     filled += blank(lines[end]) ? 0 : 1;
   Batches batches({lines.begin(), lines.begin() + static_cast<std::ptrdiff_t>(end)}, settings);
-  remark("note", batches.notes());
-  return follow(feed, std::move(lines), batches, seam::Watch(batches.request(), settings.false_alarm_every), settings);
+  remark("note", worded(batches.notes()));
+  return follow(feed, std::move(lines), batches, seam::Watch(batches.request(), settings.rows_for_a_false_alarm()),
+                settings);
 }
 
 }  // namespace cli

@@ -1,5 +1,6 @@
 #include <iostream>
-#include <seam/seam.hpp>
+#include <seam/detect.hpp>
+#include <seam/simulate.hpp>
 
 int main() {
   const seam::Simulation data = seam::simulate({.rows = 6000, .changes = 2});

@@ -6,5 +6,5 @@ from pathlib import Path
 
 def dynamic_metadata(_settings: object, _project: object) -> dict[str, str]:
     library = Path("library") if Path("library").is_dir() else Path("../..")
-    header = (library / "include/seam/core/version.hpp").read_text()
+    header = (library / "include/seam/config.hpp").read_text()
     return {"version": ".".join(re.findall(r"#define SEAM_VERSION_\w+ (\d+)", header))}

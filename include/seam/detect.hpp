@@ -1,36 +1,21 @@
 #pragma once
 
-#include <type_traits>
 #include <utility>
 #include <vector>
 
-#include "seam/analysis/shape.hpp"
-#include "seam/analysis/weightless.hpp"
-#include "seam/choose/entry.hpp"
-#include "seam/method/exact/exact.hpp"
-#include "seam/method/pelt.hpp"
-#include "seam/method/sequential/sequential.hpp"
-
-#if !defined(SEAM_COMPILED)
-#include "seam/choose/dispatch.hpp"
-#endif
+#include "seam/data.hpp"
+#include "seam/detail/pipeline/driver.hpp"
+#include "seam/detail/search/continuous/continuous.hpp"  // IWYU pragma: keep
+#include "seam/detail/search/sequential/sequential.hpp"  // IWYU pragma: keep
 
 namespace seam {
 
 /// Finds where the coefficients of a regression change along the rows. Throws `Error` on bad input.
 template <Loss L, Method M = Fast>
 [[nodiscard]] Segmentation detect(Data data, const L& loss, const Options& options = {}, const M& method = {}) {
-  auto all = static_cast<detail::Rows>(std::move(data));
-  const detail::Heartbeat heartbeat(options.progress);
-  detail::Context context = detail::context_of(options, all);
-  const auto work = [&](detail::Rows rows, Spec& spec) {
-    const detail::Engine engine = detail::engine_for(loss, method, rows, spec, context);
-    Segmentation found = options.chosen ? options.chosen->run(std::move(rows), engine, spec, context)
-                                        : detail::run(std::move(rows), engine, spec, context);
-    detail::complete(spec, found);
-    return found;
-  };
-  return detail::without_weightless(std::move(all), detail::spec_of(options), work);
+  constexpr auto extent = detail::Extent::any_spec;
+  const auto planner = detail::planner_for<extent>(detail::engine_for(loss, method), detail::spec_of(options));
+  return detail::run_with<extent>(static_cast<detail::Rows>(std::move(data)), options, planner, {}).fit.found;
 }
 
 template <Matrix X, Column Y, Loss L, Method M = Fast>
@@ -41,42 +26,9 @@ template <Matrix X, Column Y, Loss L, Method M = Fast>
 /// With the default options. It compiles none of the terms that they can add.
 template <Matrix X, Column Y, Loss L, Method M = Fast>
 [[nodiscard]] Segmentation detect(const X& x, const Y& y, const L& loss) {
-  auto rows = static_cast<detail::Rows>(Data(x, y));
-  Spec spec;
-  detail::Context context;
-  const detail::Engine engine = detail::engine_for(loss, M{}, rows, spec, context);
-  Segmentation found = detail::run_plain(std::move(rows), engine, spec);
-  detail::complete(spec, found);
-  return found;
-}
-
-/// Chooses the model too. Whatever `options` set is obeyed.
-template <Method M = Fast>
-[[nodiscard]] Segmentation detect(Data data, const Auto& /*choose*/, const Options& options = {},
-                                  const M& method = {}) {
-  return detail::choose_and_detect<detail::DependsOn<Fast, M>>(static_cast<detail::Rows>(std::move(data)), options,
-                                                               detail::searched_by(method));
-}
-
-template <Matrix X, Column Y, Method M = Fast>
-[[nodiscard]] Segmentation detect(const X& x, const Y& y, const Auto& choose, const Options& options = {},
-                                  const M& method = {}) {
-  return detect(Data(x, y), choose, options, method);
-}
-
-/// Finds the changes in one series, or in the columns of a matrix together.
-template <Column Y, Method M = Fast>
-[[nodiscard]] Segmentation detect(const Y& y, const Options& options = {}, const M& method = {}) {
-  detail::require(std::size(y) > 0, "y has no values");
-  Index rows = detail::size_of(y);
-  if constexpr (Matrix<Y>) rows = y.rows() > 1 ? y.rows() : rows;
-  return detect(detail::filled(rows, 1), y, Auto{}, options, method);
-}
-
-/// Does all that the command does, but for reading and printing. A group that fails gives a finding with its error.
-template <std::same_as<Request> R = Request>
-[[nodiscard]] Report detect(const Series& series, const R& request = {}) {
-  return detail::analyse(series, request);
+  constexpr auto extent = detail::ShapedLoss<L> ? detail::Extent::any_spec : detail::Extent::defaults;
+  detail::Arrays source(static_cast<detail::Rows>(Data(x, y)));
+  return detail::run<extent>(source, detail::planner_for<extent>(detail::engine_for(loss, M{}), {}), {}).fit.found;
 }
 
 // These two are chosen only for a type that is no loss, and say what it lacks.
@@ -102,22 +54,13 @@ Segmentation detect(const X& /*x*/, const Y& /*y*/, const L& /*loss*/, const Opt
 template <Loss L, Method M = Fast>
 [[nodiscard]] std::vector<PathStep> penalty_path(Data data, const L& loss, const double& low, const double& high,
                                                  const Options& options = {}, const M& method = {}) {
-  auto rows = static_cast<detail::Rows>(std::move(data));
-  const detail::Heartbeat heartbeat(options.progress);
-  detail::Context context = detail::context_of(options, rows);
-  const detail::RowMap map{detail::Subset(rows.with_weight()), rows.count};
-  const bool drops = detail::has_weightless(rows);
-  if (drops) rows = rows.subset(map.kept.list());
+  constexpr auto extent = detail::Extent::any_spec;
   Spec spec = detail::spec_of(options);
   spec.changes.reset();
-  if (!options.chosen) spec.penalty = Criterion::bic;
-  const detail::Engine engine = detail::engine_for(loss, method, rows, spec, context);
-  std::vector<PathStep> path = options.chosen ? options.chosen->path(std::move(rows), engine, spec, context, low, high)
-                                              : detail::run_path(std::move(rows), engine, spec, context, low, high);
-  for (PathStep& step : path) {
-    if (drops) map.restore(step.change_points);
-  }
-  return path;
+  // The seasons and the check of a `Choice` go by its own penalty.
+  if (!spec.seasons && !spec.check) spec.penalty = Criterion::bic;
+  const auto planner = detail::planner_for<extent>(detail::engine_for(loss, method), spec);
+  return detail::run_with<extent>(static_cast<detail::Rows>(std::move(data)), options, planner, {{low, high}}).path;
 }
 
 template <Matrix X, Column Y, Loss L, Method M = Fast>

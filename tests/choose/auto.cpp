@@ -1,6 +1,5 @@
 #include <complex>
 #include <functional>
-#include <seam/choose/fourier.hpp>
 
 #include "support/samples.hpp"
 
@@ -25,7 +24,7 @@ VectorXd untidy_series(Random& random) {
   return series_of(rows, [&](Index row) {
     if (random.below(80) == 0) level = 5 * random.normal();
     noise = correlation * noise + (row < noisier_from ? 1 : 4) * random.normal();
-    return level + slope * real(row) + noise + (random.below(150) == 0 ? 30 : 0);
+    return level + slope * to_double(row) + noise + (random.below(150) == 0 ? 30 : 0);
   });
 }
 
@@ -36,26 +35,11 @@ bool is_near(const Changes& found, const Changes& truth, Index margin) {
 
 }  // namespace
 
-TEST_CASE("the periodogram is that of the plain Fourier sums", "[choose]") {
-  Random random(47);
-  for (const Index size : {16, 32, 1024}) {
-    const VectorXd values = even_noise(random, 1 + random.below(size));
-    const std::vector<double> power = seam::detail::periodogram(seam::detail::run_of(values), seam::detail::at(size));
-    REQUIRE(std::ssize(power) == size / 2 + 1);
-    for (Index k = 0; k <= size / 2; ++k) {
-      std::complex<double> sum;
-      for (Index i = 0; i < values.size(); ++i)
-        sum += values[i] * std::polar(1.0, 2 * std::numbers::pi * real(i * k) / real(size));
-      REQUIRE(power[seam::detail::at(k)] == near(std::norm(sum), 1e-8));
-    }
-  }
-}
-
 TEST_CASE("a period that only evenly spaced steps show is no season", "[choose]") {
   Random random(48);
   // The steps repeat every 3,000 rows, so their third harmonic has the period of the cycle.
-  seam::Data data(ones(9000), series_of(9000, [&](Index row) { return real(row / 1500 % 2) + random.normal(); }));
-  data.set_cycle(1000, series_of(9000, [](Index row) { return real(row % 1000); }));
+  seam::Data data(ones(9000), series_of(9000, [&](Index row) { return to_double(row / 1500 % 2) + random.normal(); }));
+  data.set_cycle(1000, series_of(9000, [](Index row) { return to_double(row % 1000); }));
   const seam::Segmentation found = seam::detect(data, seam::Auto{});
   CHECK(is_near(found.change_points, {1500, 3000, 4500, 6000, 7500}, 100));
   CHECK_THAT(found.choice.value_or(seam::Choice{}).reason, !says("season"));
@@ -72,7 +56,7 @@ TEST_CASE("A run of zeros and then of ones has one change", "[choose]") {
 TEST_CASE("the values of the response choose the loss", "[choose]") {
   Random random(40);
   const auto loss_of = [](const VectorXd& y) { return seam::detect(y).choice.value_or(seam::Choice{}).loss; };
-  CHECK(loss_of(series_of(200, [&](Index) { return real(random.below(2)); })) == Kind::logistic);
+  CHECK(loss_of(series_of(200, [&](Index) { return to_double(random.below(2)); })) == Kind::logistic);
   CHECK(loss_of(series_of(200, [&](Index) { return random.poisson(4); })) == Kind::poisson);
   CHECK(loss_of(series_of(200, [&](Index) { return std::round(900 + 150 * random.normal()); })) == Kind::linear);
   CHECK(loss_of(series_of(400, [&](Index row) { return (row < 200 ? 1 : 4) * random.normal(); })) == Kind::mean_var);
@@ -82,7 +66,7 @@ TEST_CASE("a trend, spikes and correlation make no changes, and hide no step", "
   Random random(41);
   double noise = 0;
   const std::vector<std::function<double(Index)>> backgrounds{
-      [&](Index row) { return 0.05 * real(row) + random.normal(); },
+      [&](Index row) { return 0.05 * to_double(row) + random.normal(); },
       [&](Index row) { return (row % 97 == 40 ? 25 : 0) + random.normal(); },
       [&](Index) { return noise = 0.6 * noise + random.normal(); }};
   for (const auto& background : backgrounds) {

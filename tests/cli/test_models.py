@@ -117,7 +117,7 @@ class Models(CommandTest):
             "lasso level --shared z": "no regulariser",
             "quantile level --method sen": "smooth loss",
             "quantile level --quantile 1": "between 0 and 1",
-            "linear level --quantile 0.5": "belongs to --model quantile",
+            "linear level --quantile 0.5": "belongs to the model quantile",
             "negbin count --shape 0": "above 0",
             "linear level --season 81": "hold it twice",
             "linear level --lags 160": "only 160 rows",

@@ -45,6 +45,10 @@ class Released(CommandTest):
                 found = self.answer_to(arguments, stored["status"])
                 if answer and "equivalent" in answer:
                     self.check_choice(arguments[0], found, answer)
+                elif "long-run" in arguments:
+                    # The estimate of the noise may improve.
+                    self.assertLessEqual(answer.keys(), found.keys())
+                    self.assertEqual(found["change_points"], answer["change_points"])
                 else:
                     self.assert_holds(found, answer, "answer")
 

@@ -2,7 +2,7 @@
 #include "support/samples.hpp"
 
 using seam::detail::ByColumns;
-using seam::detail::run_of;
+using seam::detail::span_of;
 
 TEST_CASE("a sum of columns is the matrix product, for any number of rows and of zeros", "[fit]") {
   Random random(92);
@@ -15,8 +15,8 @@ TEST_CASE("a sum of columns is the matrix product, for any number of rows and of
     VectorXd sums = VectorXd::Ones(rows);
     VectorXd expected = sums * (trial % 2);
     for (Index j = 0; j < x.cols(); ++j) expected -= factors[j] * x.col(j).head(rows);
-    seam::detail::combine_columns(trial % 2 == 0 ? nullptr : sums.data(), -1, run_of(factors), x.data(), x.rows(), rows,
-                                  sums.data());
+    seam::detail::combine_columns(trial % 2 == 0 ? nullptr : sums.data(), -1, span_of(factors), x.data(), x.rows(),
+                                  rows, sums.data());
     REQUIRE(distance(sums, expected) < 1e-12);
   }
 }

@@ -16,7 +16,7 @@ TEMPLATE_TEST_CASE("penalised fits meet the optimality conditions", "[fit][slow]
     auto sample = random_sample(model_of<TestType>, random, rows, 3, 1000);
     sample.x.conservativeResize(rows, 4 + random.below(40));
     for (Index j = 3; j < sample.x.cols(); ++j) {
-      for (double& value : sample.x.col(j)) value = real(j) * (1 + random.normal());
+      for (double& value : sample.x.col(j)) value = to_double(j) * (1 + random.normal());
     }
     const double lambda = 0.5 + 4 * random.uniform();
     const seam::Penalised<TestType> loss{.cost = seam::SparseCost::objective, .lambda = [=](double) { return lambda; }};
@@ -33,7 +33,7 @@ TEMPLATE_TEST_CASE("penalised fits meet the optimality conditions", "[fit][slow]
     REQUIRE(slopes.sum() == near(0, margin));
     for (Index j = 1; j < sample.x.cols(); ++j) {
       const VectorXd centred = sample.x.col(j).array() - sample.x.col(j).mean();
-      const double spread = centred.norm() / std::sqrt(real(rows));
+      const double spread = centred.norm() / std::sqrt(to_double(rows));
       const double gradient = centred.dot(slopes) / spread;
       REQUIRE(std::abs(gradient) <= lambda + margin);
       if (fit.coefficients[j] != 0) REQUIRE(gradient == near(-std::copysign(lambda, fit.coefficients[j]), margin));
@@ -82,14 +82,16 @@ TEST_CASE("the default lasso follows a support that moves, with more columns tha
   Random random(43);
   MatrixXd x(200, 300);
   VectorXd y(200);
-  for (double& value : x.reshaped()) value = random.normal();
-  for (Index row = 0; row < 200; ++row) y[row] = 2 * x.row(row).segment(row / 100 * 3, 3).sum() + random.normal();
-  const auto found = seam::detect(x, y, seam::Lasso{});
-  CHECK(std::any_of(found.change_points.begin(), found.change_points.end(),
-                    [](Index change) { return std::abs(change - 100) <= 10; }));
-  const VectorXd after = seam::detect(x, y, seam::Lasso{}, {.changes = 1}).segments[1].coefficients;
-  CHECK(distance(after.head(6), vector_of({0, 0, 0, 2, 2, 2})) < 0.5);
-  CHECK((after.array() != 0).count() < 10);
+  seam::Segmentation found;
+  CHECK(count_of(10, [&] {
+          for (double& value : x.reshaped()) value = random.normal();
+          for (Index row = 0; row < 200; ++row)
+            y[row] = 2 * x.row(row).segment(row / 100 * 3, 3).sum() + random.normal();
+          found = seam::detect(x, y, seam::Lasso{});
+          const VectorXd& after = found.segments.back().coefficients;
+          return seam::hausdorff_distance(found.change_points, {100}, 200) <= 2 &&
+                 distance(after.head(6), vector_of({0, 0, 0, 2, 2, 2})) < 0.4 && (after.array() != 0).count() < 10;
+        }) >= 6);
   x.col(4) *= -1e6;
   CHECK(seam::detect(x, VectorXd(1e-5 * y), seam::Lasso{}).change_points == found.change_points);
 }
@@ -106,5 +108,5 @@ TEST_CASE("an l1-penalised logistic model finds just its change in most draws", 
     const Changes found = seam::detect(x, y, seam::Penalised<seam::Logistic>{}).change_points;
     right += seam::hausdorff_distance(found, {300}, 600) <= 10 ? 1 : 0;
   }
-  CHECK(right >= 6);
+  CHECK(right >= 8);
 }

@@ -9,10 +9,10 @@ void check_derivatives(const Loss& loss, const std::vector<double>& responses) {
   using seam::detail::Pack;
   constexpr double step = 1e-5;
   Pack etas;
-  etas.lanes << -9, -2.2, -0.4, 0, 0.3, 1.1, 3.7, 9;
+  etas = seam::detail::load(std::array{-9.0, -2.2, -0.4, 0.0, 0.3, 1.1, 3.7, 9.0}.data());
   for (const double y : responses) {
     const auto lanes = loss.expand(etas, seam::constant<Pack>(y));
-    for (Index lane = 0; lane < etas.lanes.size(); ++lane) {
+    for (Index lane = 0; lane < seam::detail::lane_count; ++lane) {
       const double eta = etas[lane];
       CAPTURE(eta, y);
       const auto here = loss.expand(eta, y);
@@ -33,7 +33,7 @@ void check_derivatives(const Loss& loss, const std::vector<double>& responses) {
 TEST_CASE("the quick logistic loss keeps six digits far into its tails, and is not used for many trials", "[loss]") {
   const MatrixXd x = VectorXd::LinSpaced(125, -1, 1);
   VectorXd y(125);
-  for (Index row = 0; row < y.size(); ++row) y[row] = real(row % 2);
+  for (Index row = 0; row < y.size(); ++row) y[row] = to_double(row % 2);
   const auto model = model_for(x, y, seam::Logistic{});
   for (const double theta : {0.0, 0.1, -3.0, 20.0}) {
     seam::detail::Tile full;
@@ -84,7 +84,7 @@ TEST_CASE("every method finds the changes of a general loss in most draws", "[lo
     const auto error = [&](const auto& method) {
       const auto found =
           seam::detect(MatrixXd(180, 0), y, MeanAndVariance{}, {.penalty = 12.0, .min_segment = 25}, method);
-      return real(seam::hausdorff_distance(found.change_points, {60, 120}, 180));
+      return to_double(seam::hausdorff_distance(found.change_points, {60, 120}, 180));
     };
     errors[0].push_back(error(seam::Pelt{}));
     errors[1].push_back(error(seam::Fast{}));

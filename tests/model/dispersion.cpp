@@ -40,31 +40,32 @@ TEST_CASE("true Poisson counts and single trials keep a dispersion of 1", "[mode
 
 TEST_CASE("proportions that scatter more than their trials allow are over-dispersed", "[model]") {
   Random random(31);
-  VectorXd y(6000);
-  for (double& share : y) share = std::clamp(0.5 + 0.1 * random.normal(), 0.0, 1.0);
-  seam::Data data(ones(6000), y);
-  data.set_weights(200 * ones(6000));
-  // The variance of a proportion of 200 trials is 0.25 / 200.
-  CHECK(seam::detect(data, seam::Logistic{}).dispersion == near(8, 1));
+  CHECK(count_of(20, [&] {
+          seam::Data data(ones(600), VectorXd((0.5 + 0.1 * normal_noise(random, 600).array()).max(0).min(1)));
+          data.set_weights(200 * ones(600));
+          // The variance of a proportion of 200 trials is 0.25 / 200.
+          return seam::detect(data, seam::Logistic{}).dispersion == near(8, 1);
+        }) >= 16);
 }
 
 TEST_CASE("changes do not inflate the noise level, and a number overrides it", "[model]") {
   Random random(32);
-  VectorXd y = 2 * even_noise(random, 2000);
-  for (Index row = 0; row < 2000; ++row) y[row] += 50 * real(row / 130 % 2);
-  CHECK(seam::detect(ones(2000), y, seam::Linear{}).dispersion == near(4.2, 0.4));
+  VectorXd y(2000);
+  CHECK(count_of(20, [&] {
+          for (Index row = 0; row < 2000; ++row) y[row] = 50 * to_double(row / 130 % 2) + 2 * random.normal();
+          return seam::detect(ones(2000), y, seam::Linear{}).dispersion == near(4, 0.4);
+        }) >= 18);
   CHECK(seam::detect(ones(2000), y, seam::Linear{}, {.dispersion = 9.0}).dispersion == 9);
 }
 
 TEST_CASE("flat stretches do not inflate the noise level, at any height", "[model]") {
   Random random(33);
-  VectorXd y = VectorXd::Zero(600);
-  for (const Index begin : {131, 407}) y.segment(begin, 55) = 40 + even_noise(random, 55).array();
   for (const double height : {0.0, 1000.0}) {
-    const auto found = seam::detect(ones(600), VectorXd(y.array() + height), seam::Linear{});
-    CHECK(std::abs(std::log(found.dispersion)) < 1);
-    const Changes edges{131, 186, 407, 462};
-    CHECK(std::includes(found.change_points.begin(), found.change_points.end(), edges.begin(), edges.end()));
-    CHECK(found.change_points.size() <= 6);
+    CHECK(count_of(50, [&] {
+            VectorXd y = VectorXd::Constant(600, height);
+            for (const Index begin : {131, 407}) y.segment(begin, 55).array() += 40 + normal_noise(random, 55).array();
+            const auto found = seam::detect(ones(600), y, seam::Linear{});
+            return found.dispersion == near(1, 0.5) && found.change_points == Changes{131, 186, 407, 462};
+          }) >= 35);
   }
 }

@@ -36,13 +36,13 @@ TEST_CASE("a broken line equals the best of every list of bends", "[model]") {
     VectorXd y(rows);
     VectorXd weights(rows);
     for (Index row = 0; row < rows; ++row) {
-      t[row] = (row > 0 ? t[row - 1] : -3) + (trial % 3 == 0 ? real(row % 3) : 0.1 + random.uniform());
+      t[row] = (row > 0 ? t[row - 1] : -3) + (trial % 3 == 0 ? to_double(row % 3) : 0.1 + random.uniform());
       y[row] = 4 * std::sin(t[row] + trial) + random.normal();
-      weights[row] = trial % 5 == 0 && row > 1 ? real(random.below(3)) : 1;
+      weights[row] = trial % 5 == 0 && row > 1 ? to_double(random.below(3)) : 1;
     }
     const Changes kept = rows_with_weight(weights);
     const Index min_segment = std::min(asked, std::ssize(kept));
-    std::vector<double> costs(seam::detail::at(std::ssize(kept) / min_segment), 1e300);
+    std::vector<double> costs(seam::detail::to_size(std::ssize(kept) / min_segment), 1e300);
     Changes bends;
     each_line(bends, std::ssize(kept), min_segment, [&] {
       costs[bends.size()] = std::min(costs[bends.size()], hinge_cost(t(kept), y(kept), weights(kept), bends));
@@ -61,7 +61,7 @@ TEST_CASE("a broken line equals the best of every list of bends", "[model]") {
     options.penalty = 0.0;
     options.changes = random.below(std::ssize(costs));
     REQUIRE(seam::detect(data, seam::Joinpoint{}, options).objective ==
-            near(costs[seam::detail::at(*options.changes)], 1e-6));
+            near(costs[seam::detail::to_size(*options.changes)], 1e-6));
   }
 }
 
@@ -88,7 +88,7 @@ TEST_CASE("a bend's evidence and interval are those of refitting the whole line"
 TEST_CASE("a broken line with no noise gives its bends and no others", "[model]") {
   VectorXd y(3000);
   for (Index row = 0; row < y.size(); ++row)
-    y[row] = 1e4 + 0.1 * std::abs(real(row) - 700) - 0.3 * std::abs(real(row) - 2100);
+    y[row] = 1e4 + 0.1 * std::abs(to_double(row) - 700) - 0.3 * std::abs(to_double(row) - 2100);
   const seam::Segmentation found = seam::detect(ones(3000), y, seam::Joinpoint{});
   REQUIRE(found.change_points == Changes{700, 2100});
   CHECK(found.segments[1].coefficients[1] == near(0.4, 1e-9));
@@ -117,7 +117,7 @@ TEST_CASE("Fast nearly always gives the best broken line of a long series, with 
 TEST_CASE("a long broken line follows steps that have no noise, though its objective dwarfs the penalty",
           "[model][slow]") {
   constexpr Index rows = 100000;
-  const VectorXd y = VectorXd::NullaryExpr(rows, [](Index row) { return real(row * 5 / rows % 2); });
+  const VectorXd y = VectorXd::NullaryExpr(rows, [](Index row) { return to_double(row * 5 / rows % 2); });
   const auto found = seam::detect(ones(rows), y, seam::Joinpoint{});
   CHECK(seam::hausdorff_distance(found.change_points, {20000, 40000, 60000, 80000}, rows) < 200);
 }

@@ -65,11 +65,11 @@ TEST_CASE("changes of spread equal brute force", "[model]") {
     const MatrixXd centred = y.rowwise() - y.colwise().mean();
     require_brute_force(seam::Data(ones(rows), y), rows, seam::MeanVar{}, 9, random, [&](Index begin, Index end) {
       const Index m = end - begin;
-      return real(m) * log_determinant(scatter(ones(m), y.middleRows(begin, m)) / real(m)) / 2;
+      return to_double(m) * log_determinant(scatter(ones(m), y.middleRows(begin, m)) / to_double(m)) / 2;
     });
     require_brute_force(seam::Data(ones(rows), y), rows, seam::Var{}, 9, random, [&](Index begin, Index end) {
       const MatrixXd some = centred.middleRows(begin, end - begin);
-      return real(end - begin) * log_determinant(some.transpose() * some / real(end - begin)) / 2;
+      return to_double(end - begin) * log_determinant(some.transpose() * some / to_double(end - begin)) / 2;
     });
   }
 }
@@ -81,7 +81,7 @@ TEST_CASE("ranks equal brute force, with ties, and ignore any rising transformat
     MatrixXd y = joint_responses(random, rows, 1 + trial % 3);
     y.col(0) = y.col(0).array().round();
     const MatrixXd ranks = ranks_by_counting(y);
-    const MatrixXd covariance = scatter(ones(rows), ranks) / real(rows);
+    const MatrixXd covariance = scatter(ones(rows), ranks) / to_double(rows);
     const MatrixXd cubes = y.array().cube();
     require_brute_force(
         seam::Data(ones(rows), cubes), rows, seam::Rank{}, 2 + random.below(3), random, [&](Index begin, Index end) {

@@ -43,7 +43,7 @@ TEST_CASE("quantiles equal brute force, with ties and weights", "[model]") {
       sample.y = sample.y.array().round();
     }
     VectorXd weights = VectorXd::Ones(rows);
-    for (Index row = 1; row < rows && trial % 3 == 0; ++row) weights[row] = real(random.below(3));
+    for (Index row = 1; row < rows && trial % 3 == 0; ++row) weights[row] = to_double(random.below(3));
     weights /= weights(rows_with_weight(weights)).mean();
     const double level = trial % 5 == 0 ? 0.5 : 0.1 + 0.8 * random.uniform();
     seam::Data data(sample.x, sample.y);
@@ -51,8 +51,8 @@ TEST_CASE("quantiles equal brute force, with ties and weights", "[model]") {
     CAPTURE(trial);
     const Changes kept = rows_with_weight(weights);
     const auto cost = [&](Index begin, Index end) {
-      return least_check_loss(sample, weights, level, kept[seam::detail::at(begin)],
-                              kept[seam::detail::at(end - 1)] + 1);
+      return least_check_loss(sample, weights, level, kept[seam::detail::to_size(begin)],
+                              kept[seam::detail::to_size(end - 1)] + 1);
     };
     require_brute_force(data, std::ssize(kept), seam::Quantile(level), std::min(2 + random.below(3), std::ssize(kept)),
                         random, cost);

@@ -142,16 +142,18 @@ TEST_CASE("Weights and offsets count", "[monitor]") {
 
 TEST_CASE("A predictor that the first rows lack, or that grows without end, makes no alarm", "[monitor]") {
   Random random(9);
-  Monitor monitor(seam::Linear{}, hardly_ever);
-  const VectorXd noise = even_noise(random, 30'000);
-  Alarms alarms;
-  for (Index row = 0; row < noise.size(); ++row) {
-    const double time = 1.7e9 + static_cast<double>(row);
-    const double rare = row > 300 && row % 50 == 0 ? 1 : 0;
-    if (const auto alarm = monitor.push({1, time, rare}, 0.01 * time + 40 * rare + noise[row] + (row < 25'020 ? 0 : 9)))
-      alarms.push_back(*alarm);
-  }
-  CHECK(are_near(alarms, {25'020}, 3));
+  CHECK(count_of(10, [&] {
+          Monitor monitor(seam::Linear{}, hardly_ever);
+          Alarms alarms;
+          for (Index row = 0; row < 30'000; ++row) {
+            const double time = 1.7e9 + static_cast<double>(row);
+            const double rare = row > 300 && row % 50 == 0 ? 1 : 0;
+            if (const auto alarm =
+                    monitor.push({1, time, rare}, 0.01 * time + 40 * rare + random.normal() + (row < 25'000 ? 0 : 9)))
+              alarms.push_back(*alarm);
+          }
+          return are_near(alarms, {25'000}, 3);
+        }) >= 8);
 }
 
 TEST_CASE("A general loss is watched through its gradient", "[monitor]") {
@@ -217,7 +219,7 @@ TEST_CASE("A history gives a monitor its season, its trend and its last level", 
 
 TEST_CASE("The candidates grow with the logarithm of the rows", "[monitor]") {
   Random random(14);
-  seam::detail::Stream stream(seam::detail::Stream::Model{.loss = seam::detail::AnyLoss::of(seam::Linear{})}, 1e15);
+  seam::detail::Stream stream(seam::detail::Stream::Setup{.loss = seam::detail::AnyLoss::of(seam::Linear{})}, 1e15);
   constexpr double one = 1;
   for (Index row = 0; row < 1 << 16; ++row) stream.push({{&one, 1}, random.normal()});
   CHECK(stream.open_positions().second.size() >= 16);

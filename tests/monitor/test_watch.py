@@ -184,7 +184,7 @@ class WatchTest(CommandTest):
 
     def test_what_cannot_be_watched_is_refused_or_said(self):
         for options, words in [
-            (["--changes", "2"], "--changes is for a search"),
+            (["--changes", "2"], "not for a watch (see --changes)"),
             (["--model", "quantile"], "cannot be watched"),
             (["--season", "7"], "--history"),
             (["--plot", "a.svg"], "--plot"),

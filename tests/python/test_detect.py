@@ -122,7 +122,7 @@ def test_a_result_can_be_read_drawn_and_pickled():
     [
         ([1, 2, -3, 4], {"model": "poisson"}, 'row 2, column "y": the value is -3'),
         ([1.0, np.inf, 3.0], {}, 'row 1, column "y": the value is infinite'),
-        ({"a": [1.0, None, 3.0]}, {"model": "linear"}, 'row 1, column "a": the cell is missing; `drop_missing`'),
+        ({"a": [1.0, None, 3.0]}, {"model": "linear"}, 'row 1, column "a": the cell is missing; .*`drop_missing`'),
         ({"a": ["1", "2", "x", "4"]}, {}, 'row 2, column "a": "x" is not'),
         ({"sales": [1, 2]}, {"response": "sale"}, 'the nearest is "sales"'),
         ([1, 2, 3], {"model": "spline"}, "`model`"),

@@ -1,6 +1,6 @@
-// A libFuzzer target for the command's reader. tests/cli/fuzz builds and runs it.
+// A libFuzzer target for the command's reader. tests/reader/fuzz builds and runs it.
 #include <cstdint>
-#include <seam/series/terms.hpp>
+#include <seam/detail/table/terms.hpp>
 
 #include "load/load.hpp"
 #include "read/text/text.hpp"
@@ -9,7 +9,7 @@
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {
   const std::string text(bytes, bytes + size);
   cli::Settings settings;
-  if (size % 7 < 4) settings.response = size % 7 == 0 ? "2" : "y";
+  if (size % 7 < 4) settings.response = {size % 7 == 0 ? "2" : "y"};
   if (size % 11 < 5) settings.request.spec.model = seam::Spec::Model::linear;
   settings.request.drop_missing = size % 2 == 0;
   if (size % 3 == 0) settings.request.order_by = "t";
@@ -23,8 +23,6 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
       static_cast<void>(seam::detail::LabelledTerms(roles, selection, true).take_rows(table.request.spec));
       if (roles.label) cli::printable(roles.label->text(group.rows.back()));
     }
-  } catch (const cli::Refusal& refusal) {
-    cli::printable(refusal.what());
   } catch (const seam::Error& error) {
     cli::printable(error.what());
   }

@@ -1,3 +1,4 @@
+#include <utf8.h>
 #include <random>
 
 #include "read/lines/records.hpp"
@@ -40,7 +41,7 @@ class RandomFile {
     const auto unit = [&](char32_t code) { out += {static_cast<char>(code & 0xFFU), static_cast<char>(code >> 8U)}; };
     for (const char32_t code : text_) {
       if (!utf16) {
-        cli::append_utf8(out, code);
+        utf8::append(code, out);
       } else if (code < 0x10000) {
         unit(code);
       } else {
@@ -63,7 +64,7 @@ class RandomFile {
     text_ += before + (one_in(4) ? U" " : U"") + (quoted ? U"\"" : U"");
     std::string& plain = cells_.back().emplace_back();
     for (const char32_t code : cell) {
-      cli::append_utf8(plain, code);
+      utf8::append(code, plain);
       text_.append(quoted && code == U'"' ? 2 : 1, code);
     }
     text_ += std::u32string(quoted ? U"\"" : U"") + (one_in(4) ? U" " : U"");

@@ -88,7 +88,7 @@ void require_brute_force(const seam::Data& data, Index rows, const Loss& loss, I
   const double shift = seam::detect(data, loss, options).objective - costs.front();
   options.changes = random.below(std::ssize(costs));
   REQUIRE(seam::detect(data, loss, options, seam::Exact{}).objective - shift ==
-          near(costs[seam::detail::at(*options.changes)], 1e-5));
+          near(costs[seam::detail::to_size(*options.changes)], 1e-5));
   options.changes.reset();
   options.penalty = 5 * random.uniform();
   const seam::Segmentation found = seam::detect(data, loss, options, seam::Exact{});

@@ -14,7 +14,7 @@ using Eigen::MatrixXd;
 using Eigen::VectorXd;
 using seam::Design;
 using seam::Index;
-using seam::detail::real;
+using seam::detail::to_double;
 using Changes = std::vector<Index>;
 
 /// SEAM_TEST_SEED moves every test to other draws.
@@ -81,4 +81,16 @@ inline double distance(const VectorXd& a, const VectorXd& b) { return (a - b).cw
 
 inline VectorXd vector_of(const std::vector<double>& values) {
   return Eigen::Map<const VectorXd>(values.data(), std::ssize(values));
+}
+
+/// In how many of so many fresh draws something holds.
+template <std::predicate Draw>
+int count_of(int draws, Draw holds) {
+  int count = 0;
+  for (int draw = 0; draw < draws; ++draw) count += holds() ? 1 : 0;
+  return count;
+}
+
+inline VectorXd normal_noise(Random& random, Index rows) {
+  return VectorXd::NullaryExpr(rows, [&] { return random.normal(); });
 }

@@ -23,48 +23,72 @@ Source source_of(const std::vector<std::string>& lines, const std::function<bool
   return Source::from_text(text);
 }
 
-seam::Variable labels_of(const SplitRows& rows, const Picks& picks, const Settings& settings) {
+/// The labels read the cells, so those must outlive them.
+seam::Variable labels_of(const std::vector<BatchColumn>& cells, std::size_t rows, const Picks& picks,
+                         const Settings& settings) {
   // Their column may be a predictor too, so the labels go under a name that no column can have.
   seam::Variable variable{.name = std::string(1, '\0'), .kind = seam::Variable::Kind::date};
   std::vector<std::string> names;
-  for (const std::size_t part : picks.label) names.push_back(picks.columns[part].name());
-  std::vector<std::string> labels;
-  for (const std::vector<std::string>& cells : rows) {
-    std::vector<std::string> parts;
-    for (const std::size_t part : picks.label) parts.push_back(to_utf8(cells[picks.columns[part].index()]));
-    labels.push_back(joined_date(names, parts));
-    add_instant(names.front(), labels.back(), settings.date_order, variable);
+  std::vector<BatchColumn> parts;
+  for (const std::size_t part : picks.label) {
+    names.push_back(picks.columns[part].name());
+    parts.push_back(cells[part]);
   }
-  variable.label = [labels = std::move(labels)](seam::Index row) { return labels[static_cast<std::size_t>(row)]; };
+  variable.label = [names, parts](seam::Index row) {
+    std::vector<std::string> texts(parts.size());
+    std::ranges::transform(parts, texts.begin(),
+                           [&](const BatchColumn& part) { return to_utf8(part.text(static_cast<std::size_t>(row))); });
+    return joined_date(names, texts);
+  };
+  const BatchColumn& first = parts.front();
+  if (parts.size() == 1 && first.dates) {
+    variable.values.assign(first.numbers.begin(), first.numbers.end());
+    variable.clock.assign(first.clock.begin(), first.clock.end());
+    return variable;
+  }
+  for (std::size_t row = 0; row < rows; ++row) {
+    if (parts.size() == 1 && !first.numbers.empty()) {
+      add_instant(names.front(), first.numbers[row], variable);
+    } else {
+      add_instant(names.front(), variable.label(static_cast<seam::Index>(row)), settings.date_order, variable);
+    }
+  }
   return variable;
 }
 
 }  // namespace
 
-seam::Series batch_of(const SplitRows& rows, Picks& picks, const Settings& settings) {
+seam::Series batch_of(const std::vector<BatchColumn>& cells, std::size_t rows, Picks& picks, const Settings& settings) {
   seam::Series series;
   for (std::size_t index = 0; index < picks.columns.size(); ++index) {
     Column& column = picks.columns[index];
+    const BatchColumn& own = cells[index];
     if (index == picks.group || !column.numeric()) {
-      std::vector<std::string> words;
-      for (const std::vector<std::string>& cells : rows)
-        words.push_back(column.is_absent(cells[column.index()]) ? "" : to_utf8(cells[column.index()]));
+      // The labels' own column is read by `labels_of`.
+      const bool only_labels =
+          own.dates && picks.label == std::vector{index} && std::ranges::count(picks.predictors, index) == 0;
+      std::vector<std::string> words(rows);
+      for (std::size_t row = 0; row < rows && !only_labels; ++row) {
+        if (const std::string cell = own.text(row); !column.is_absent(cell)) words[row] = to_utf8(cell);
+      }
       series.add(column.name(), words);
-      continue;
+    } else if (!own.numbers.empty() && !own.dates) {
+      series.add(column.name(), std::vector(own.numbers.begin(), own.numbers.end()));
+    } else {
+      column.truncate(0);
+      for (std::size_t row = 0; row < rows; ++row) column.add(own.text(row));
+      series.add(variable_of(column, false));
     }
-    column.truncate(0);
-    for (const std::vector<std::string>& cells : rows) column.add(cells[column.index()]);
-    series.add(variable_of(column, false));
   }
   if (picks.label.empty()) return series;
-  series.add(labels_of(rows, picks, settings));
+  series.add(labels_of(cells, rows, picks, settings));
   series.index = series.columns().back()->name;
   return series;
 }
 
 seam::Watch watch_after(Table history, const Settings& settings) {
   if (!history.request.time.empty()) history.series.index = std::exchange(history.request.time, "");
-  return {history.series, history.request, settings.false_alarm_every};
+  return {history.series, history.request, settings.rows_for_a_false_alarm()};
 }
 
 Batches::Batches(Source& table, const Settings& settings) : settings_(settings) {
@@ -137,7 +161,8 @@ std::optional<std::vector<std::string>> Batches::cells_of(const std::string& lin
 }
 
 seam::Series Batches::next(const std::vector<std::string>& lines, std::vector<std::string>& faults) {
-  SplitRows rows;
+  const auto shared = std::make_shared<std::vector<std::vector<std::string>>>();
+  auto& rows = *shared;
   std::vector<std::size_t> numbers;
   for (const std::string& line : lines) {
     if (++lines_ <= top_lines_) continue;
@@ -159,7 +184,10 @@ seam::Series Batches::next(const std::vector<std::string>& lines, std::vector<st
       throw Refusal("the stream's header differs from the history's; give both the same columns, in the same order");
   }
 
-  seam::Series series = batch_of(rows, picks_, settings_);
+  std::vector<BatchColumn> columns;
+  for (const Column& column : picks_.columns)
+    columns.push_back({[shared, index = column.index()](std::size_t row) { return (*shared)[row][index]; }});
+  seam::Series series = batch_of(columns, rows.size(), picks_, settings_);
   series.place = [numbers](seam::Index row) {
     return "line " + std::to_string(numbers[static_cast<std::size_t>(row)]);
   };

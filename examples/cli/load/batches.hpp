@@ -1,7 +1,9 @@
 #pragma once
 
+#include <functional>
 #include <optional>
-#include <seam/monitor/watch.hpp>
+#include <seam/watch.hpp>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -10,12 +12,18 @@
 
 namespace cli {
 
-/// The cells of each of some rows.
-using SplitRows = std::vector<std::vector<std::string>>;
+/// One picked column in a batch of rows.
+struct BatchColumn {
+  std::function<std::string(std::size_t row)> text;
+  /// If the cells were never text: their numbers, or their dates in days with any local clock.
+  std::span<const double> numbers{};
+  bool dates = false;
+  std::span<const double> clock{};
+};
 
-/// Those rows as a `Watch` takes them. The picked columns remember their units from one batch to the next. The labels
+/// So many rows as a `Watch` takes them. The picked columns remember their units from one batch to the next. The labels
 /// are the series' index, so the watch's request must name no time.
-seam::Series batch_of(const SplitRows& rows, Picks& picks, const Settings& settings);
+seam::Series batch_of(const std::vector<BatchColumn>& cells, std::size_t rows, Picks& picks, const Settings& settings);
 
 /// A watch for such batches, which goes on from a history.
 seam::Watch watch_after(Table history, const Settings& settings);
@@ -30,7 +38,7 @@ class Batches {
   Batches(const std::vector<std::string>& first, const Settings& settings);
 
   [[nodiscard]] const seam::Request& request() const { return picks_.request; }
-  [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
+  [[nodiscard]] const Notes& notes() const { return notes_; }
 
   /// The rows among the next lines. A line that cannot be split has missing cells, and adds to `faults`.
   seam::Series next(const std::vector<std::string>& lines, std::vector<std::string>& faults);
@@ -44,7 +52,7 @@ class Batches {
   Header header_;
   Picks picks_;
   std::optional<BenchmarkRuns> runs_;
-  std::vector<std::string> notes_;
+  Notes notes_;
   /// The lines so far, and those at the top that are no rows.
   std::size_t lines_ = 0;
   std::size_t top_lines_ = 0;

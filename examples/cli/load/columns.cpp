@@ -4,7 +4,7 @@
 #include <array>
 #include <iterator>
 #include <map>
-#include <seam/series/order.hpp>
+#include <seam/detail/table/order.hpp>
 #include <set>
 #include <tuple>
 #include <utility>
@@ -26,20 +26,25 @@ std::vector<std::string> names_in(std::string_view list, const Header& header) {
   return names;
 }
 
+std::vector<std::string> names_in(const std::optional<std::vector<std::string>>& given, const Header& header) {
+  if (!given) return {};
+  return given->size() == 1 ? names_in(std::string_view(given->front()), header) : *given;
+}
+
 std::vector<std::string> response_names(const Settings& settings, const Header& header) {
-  if (!settings.response) return {};
-  std::vector<std::string> names = names_in(*settings.response, header);
-  return names.empty() ? std::vector{*settings.response} : names;
+  std::vector<std::string> names = names_in(settings.response, header);
+  return names.empty() && settings.response ? std::vector<std::string>{""} : names;
 }
 
 /// Collects the columns to read, each once.
 class Picker {
  public:
-  Picker(const Header& header, std::vector<ColumnSurvey> surveys) : header_(header), surveys_(std::move(surveys)) {}
+  Picker(const Header& header, std::vector<ColumnSurvey> surveys, Spelling spell)
+      : header_(header), surveys_(std::move(surveys)), spell_(spell) {}
 
   /// The column takes the user's spelling of its name, so that output does not depend on the file's.
   std::size_t pick(std::string_view name, std::string_view option) {
-    const std::size_t index = header_.find(name, option);
+    const std::size_t index = header_.find(name, spell_({option}));
     return pick_index(index, name_key(name) == name_key(header_.names()[index]) ? to_utf8(trim(name)) : name_of(index));
   }
 
@@ -53,11 +58,11 @@ class Picker {
 
   /// One column, or the parts of a date.
   std::vector<std::size_t> pick_clock(const std::string& list, std::string_view option) {
-    return pick_list(names_in(list, header_), option);
+    return pick_list(names_in(std::string_view(list), header_), option);
   }
 
   /// The only column of numbers that is left, once those that number or date the rows are set aside.
-  std::size_t pick_response(std::vector<std::string>& notes) {
+  std::size_t pick_response(Notes& notes) {
     std::vector<std::size_t> left = unpicked(may_be_searched);
     const auto numbers_rows = [&](std::size_t index) {
       return surveys_[index].identifier && !surveys_[index].measured;
@@ -81,11 +86,11 @@ class Picker {
                     text.empty() ? ""
                                  : ", and column " + quote(name_of(text.front())) + " holds text such as " +
                                        quote(surveys_[text.front()].first),
-                    "; name one with --response, or give --delimiter");
+                    "; name one, or give the delimiter", Remedy{"response"}, Remedy{"delimiter"});
     }
     if (left.size() > 1) {
-      throw Refusal(left.size(), " columns could be searched: ", listed(left),
-                    "; choose one with --response, as in --response ", quote(name_of(left.front())));
+      throw Refusal(left.size(), " columns could be searched: ", listed(left), "; choose one",
+                    Remedy{"response", quote(name_of(left.front()))});
     }
     const std::string searched = "column " + quote(name_of(left.front())) + " is searched, and not ";
     if (!worded.empty()) notes.push_back(searched + listed(worded) + ", whose numbers have units");
@@ -95,7 +100,7 @@ class Picker {
   }
 
   /// Every column of numbers that is left, but for those that number or date the rows.
-  std::vector<std::size_t> pick_each(std::vector<std::string>& notes) {
+  std::vector<std::size_t> pick_each(Notes& notes) {
     std::vector<std::size_t> picks;
     std::vector<std::size_t> passed_over;
     for (const std::size_t index : unpicked(may_be_searched)) {
@@ -106,7 +111,7 @@ class Picker {
         picks.push_back(pick_index(index, name_of(index)));
       }
     }
-    if (picks.empty()) throw Refusal("no column of numbers is left to search; name some after --each");
+    if (picks.empty()) throw Refusal("no column of numbers is left to search; name some", Remedy{"each"});
     if (!passed_over.empty())
       notes.push_back("columns that only number the rows are not searched: " + listed(passed_over));
     return picks;
@@ -122,7 +127,7 @@ class Picker {
 
   /// The columns that say when each row is: the finest dates, or else the parts of a date, or else numbers that look
   /// like times. Parts are put together only for `Auto`, or to find a date.
-  std::vector<std::size_t> pick_calendar(bool with_parts, std::vector<std::string>& notes) {
+  std::vector<std::size_t> pick_calendar(bool with_parts, Notes& notes) {
     std::vector<std::size_t> found = unpicked([](const ColumnSurvey& survey) { return survey.kind == Kind::date; });
     std::vector<std::size_t> parts = with_parts ? parts_of_a_date(found) : std::vector<std::size_t>();
     const auto varies = [&](std::size_t index) { return surveys_[index].distinct > 2; };
@@ -150,8 +155,7 @@ class Picker {
       parts = {*std::max_element(found.begin(), found.end(),
                                  [&](std::size_t a, std::size_t b) { return standing(a) < standing(b); })};
       if (with_parts && found.size() > 1)
-        notes.push_back("of " + listed(found) + ", column " + listed(parts) +
-                        " is taken for the time; --time names another");
+        notes.push_back({"of " + listed(found) + ", column " + listed(parts) + " is taken for the time", {{"time"}}});
     }
     for (std::size_t& index : parts) index = pick_index(index, name_of(index));
     return parts;
@@ -177,7 +181,7 @@ class Picker {
 
   /// For a role that needs numbers. Any other cell then counts as mistyped, and is reported by its line.
   void expect_numbers(const std::string& name, std::string_view option) {
-    if (!name.empty()) expect_numbers(header_.find(name, option));
+    if (!name.empty()) expect_numbers(header_.find(name, spell_({option})));
   }
 
   std::vector<std::size_t> pick_list(const std::vector<std::string>& names, std::string_view option) {
@@ -185,13 +189,13 @@ class Picker {
     std::set<std::size_t> seen;
     for (const std::string& name : names) {
       picks.push_back(pick(name, option));
-      if (!seen.insert(picks.back()).second) throw Refusal(option, " names ", quote(name), " twice");
+      if (!seen.insert(picks.back()).second) throw Refusal(spell_({option}), " names ", quote(name), " twice");
     }
     return picks;
   }
 
   /// Every column not yet picked, but for dates and identifiers.
-  std::vector<std::size_t> pick_rest(std::vector<std::string>& notes) {
+  std::vector<std::size_t> pick_rest(Notes& notes) {
     std::vector<std::size_t> picks;
     std::vector<std::size_t> passed_over;
     for (std::size_t index = 0; index < surveys_.size(); ++index) {
@@ -200,12 +204,12 @@ class Picker {
       if (surveys_[index].identifier || surveys_[index].kind == Kind::date) {
         passed_over.push_back(index);
       } else {
-        picks.push_back(pick(name, "the default --predictors"));
+        picks.push_back(pick(name, "predictors"));
       }
     }
     if (!passed_over.empty())
-      notes.push_back("dates and identifiers are not predictors unless --predictors names them: " +
-                      listed(passed_over));
+      notes.push_back(
+          {"dates and identifiers are not predictors unless they are named: " + listed(passed_over), {{"predictors"}}});
     return picks;
   }
 
@@ -293,6 +297,7 @@ class Picker {
 
   const Header& header_;
   std::vector<ColumnSurvey> surveys_;
+  Spelling spell_;
   std::map<std::size_t, std::size_t> picked_;
   std::vector<Column> columns_;
 };
@@ -301,36 +306,37 @@ class Picker {
 
 /// A list of all the columns is also the name of the one column that another delimiter would find.
 Header header_naming(Source& source, const Settings& settings) {
-  Header header = find_header(source, settings.response.value_or(""), settings.delimiter);
-  const std::vector<std::string> names = names_in(settings.response.value_or(""), Header());
-  if (names.size() > 1 && !(header.has(*settings.response) && header.names().size() > 1)) {
+  const std::string first = settings.response && !settings.response->empty() ? settings.response->front() : "";
+  Header header = find_header(source, first, settings.delimiter);
+  const std::vector<std::string> names = names_in(std::string_view(first), Header());
+  if (names.size() > 1 && !(header.has(first) && header.names().size() > 1)) {
     Header split = find_header(source, names.front(), settings.delimiter);
-    if (!header.has(*settings.response) || split.has(names.front())) header = std::move(split);
+    if (!header.has(first) || split.has(names.front())) header = std::move(split);
   }
   // A mistyped name says more than the faults in the rows that a wrong header leads to.
-  for (const std::string& name : response_names(settings, header)) static_cast<void>(header.find(name, "--response"));
+  for (const std::string& name : response_names(settings, header))
+    static_cast<void>(header.find(name, settings.spell({"response"})));
   return header;
 }
 
-Picks pick_columns(const Header& header, std::vector<ColumnSurvey> surveys, const Settings& settings,
-                   std::vector<std::string>& notes) {
-  Picker picker(header, std::move(surveys));
+Picks pick_columns(const Header& header, std::vector<ColumnSurvey> surveys, const Settings& settings, Notes& notes) {
+  Picker picker(header, std::move(surveys), settings.spell);
   Picks picks;
   seam::Request& request = picks.request = settings.request;
   const std::vector<std::string> named = response_names(settings, header);
-  const std::array<std::pair<std::string*, std::string_view>, 4> numbers{{{&request.offset, "--offset"},
-                                                                          {&request.weights, "--weights"},
-                                                                          {&request.exposure, "--exposure"},
-                                                                          {&request.trials, "--trials"}}};
-  for (const std::string& name : named) picker.expect_numbers(name, "--response");
+  const std::array<std::pair<std::string*, std::string_view>, 4> numbers{{{&request.offset, "offset"},
+                                                                          {&request.weights, "weights"},
+                                                                          {&request.exposure, "exposure"},
+                                                                          {&request.trials, "trials"}}};
+  for (const std::string& name : named) picker.expect_numbers(name, "response");
   for (const auto& [name, option] : numbers) picker.expect_numbers(*name, option);
-  std::vector<std::size_t> responses = picker.pick_list(named, "--response");
+  std::vector<std::size_t> responses = picker.pick_list(named, "response");
   for (const auto& [name, option] : numbers) picker.pick_if(*name, option);
-  picks.order = picker.pick_clock(request.order_by, "--order-by");
-  picks.label = picker.pick_clock(request.time, "--time");
-  picks.group = picker.pick_if(request.group_by, "--group-by");
-  const std::vector<std::size_t> shared = picker.pick_list(names_in(settings.shared.value_or(""), header), "--shared");
-  picks.predictors = picker.pick_list(names_in(settings.predictors.value_or(""), header), "--predictors");
+  picks.order = picker.pick_clock(request.order_by, "order_by");
+  picks.label = picker.pick_clock(request.time, "time");
+  picks.group = picker.pick_if(request.group_by, "group_by");
+  const std::vector<std::size_t> shared = picker.pick_list(names_in(settings.shared, header), "shared");
+  picks.predictors = picker.pick_list(names_in(settings.predictors, header), "predictors");
   if (named.empty()) responses = request.each ? picker.pick_each(notes) : std::vector{picker.pick_response(notes)};
   if (!settings.predictors && settings.takes_the_rest()) picks.predictors = picker.pick_rest(notes);
   const bool needs_dates = settings.automatic() || !settings.request.at.empty() || !settings.request.since.empty();

@@ -29,7 +29,6 @@ struct Picks {
 Header header_naming(Source& source, const Settings& settings);
 
 /// A column that is picked by a guess goes into `notes`.
-Picks pick_columns(const Header& header, std::vector<ColumnSurvey> surveys, const Settings& settings,
-                   std::vector<std::string>& notes);
+Picks pick_columns(const Header& header, std::vector<ColumnSurvey> surveys, const Settings& settings, Notes& notes);
 
 }  // namespace cli

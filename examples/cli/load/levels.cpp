@@ -22,7 +22,7 @@ std::string plain_spelling(const std::string& level) {
 
 }  // namespace
 
-void join_stray_levels(Column& factor, std::size_t rows, std::vector<std::string>& notes) {
+void join_stray_levels(Column& factor, std::size_t rows, Notes& notes) {
   const std::vector<std::string>& names = factor.levels();
   // More than this are too many for a predictor, and the library says so.
   constexpr std::size_t most_levels = 2000;

@@ -16,7 +16,7 @@
 namespace cli {
 namespace {
 
-void note_layout(const Header& header, const Sheet& sheet, std::vector<std::string>& notes) {
+void note_layout(const Header& header, const Sheet& sheet, Notes& notes) {
   const std::string line = "line " + std::to_string(header.last_line);
   if (header.line == 0) notes.emplace_back("the file has no header, so its columns are named by number");
   if (header.line > 0 && header.last_line > header.line && !header.json)
@@ -55,7 +55,7 @@ seam::Variable variable_of(Column& column, bool stay) {
 }
 
 void drop_summary_rows(Sheet& sheet, const Picks& picks, const Header& header, const std::vector<ColumnSurvey>& surveys,
-                       std::vector<std::string>& notes) {
+                       Notes& notes) {
   const std::size_t count = count_summary_rows(sheet, sheet.column(picks.response), header, surveys);
   if (count == 0) return;
   notes.push_back(sheet.place(sheet.rows() - count) +
@@ -79,14 +79,12 @@ Table load(Source& file, const Settings& settings) {
   return table;
 }
 
-void add_remarks(const Table& table, const Settings& settings, seam::Report& report) {
-  report.notes.insert(report.notes.begin(), table.notes.begin(), table.notes.end());
-  const std::vector<std::string> reading = reading_arguments(settings);
+void add_remarks(const Table& table, seam::Report& report) {
+  const std::vector<std::string> notes = worded(table.notes);
+  report.notes.insert(report.notes.begin(), notes.begin(), notes.end());
   for (seam::Finding& finding : report.findings) {
-    if (!finding.equivalent.empty())
-      finding.equivalent.insert(finding.equivalent.begin(), reading.begin(), reading.end());
     if (!table.date_warning.empty())
-      finding.segmentation.warnings.push_back({seam::Warning::Kind::date_order, table.date_warning});
+      finding.segmentation.warnings.push_back({seam::Warning::Kind::date_order, table.date_warning, {{"date_order"}}});
   }
 }
 

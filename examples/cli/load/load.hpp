@@ -1,8 +1,8 @@
 #pragma once
 
 #include <memory>
-#include <seam/analysis/report/report.hpp>
-#include <seam/series/series.hpp>
+#include <seam/report.hpp>
+#include <seam/series.hpp>
 #include <string>
 #include <vector>
 
@@ -16,7 +16,7 @@ struct Table {
   seam::Series series{};
   seam::Request request{};
   /// What was guessed about the file.
-  std::vector<std::string> notes{};
+  Notes notes{};
   /// A doubt about the order of day, month and year, which bears on every group.
   std::string date_warning{};
 };
@@ -27,12 +27,12 @@ seam::Variable variable_of(Column& column, bool stay);
 /// Reads the columns that the settings call for.
 Table load(Source& file, const Settings& settings);
 /// Adds to the library's report what the reader has to say.
-void add_remarks(const Table& table, const Settings& settings, seam::Report& report);
+void add_remarks(const Table& table, seam::Report& report);
 
 // The last steps of `load`, which also serve a table that was never a file.
 
 void drop_summary_rows(Sheet& sheet, const Picks& picks, const Header& header, const std::vector<ColumnSurvey>& surveys,
-                       std::vector<std::string>& notes);
+                       Notes& notes);
 /// Sets the table's request, and adds the sheet's columns to its series. If that has a column already, it stands for
 /// the one that labels the rows, or else orders them.
 void tabulate(const std::shared_ptr<Sheet>& sheet, Picks picks, const std::vector<ColumnSurvey>& surveys,

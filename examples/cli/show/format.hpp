@@ -1,10 +1,9 @@
 #pragma once
 
+#include <fmt/format.h>
 #include <cmath>
 #include <cstddef>
-#include <iomanip>
-#include <seam/analysis/report/report.hpp>
-#include <sstream>
+#include <seam/report.hpp>
 #include <string>
 #include <string_view>
 
@@ -14,14 +13,9 @@ namespace cli {
 
 /// To `digits` significant digits, but never with an exponent in place of a few more.
 inline std::string number(double value, int digits = 4) {
-  std::ostringstream text;
   const double size = std::abs(value);
-  if (size >= std::pow(10, digits) - 0.5 && size < 1e10)
-    text << std::fixed << std::setprecision(0);
-  else
-    text << std::setprecision(digits);
-  text << value + 0.0;
-  return text.str();
+  return size >= std::pow(10, digits) - 0.5 && size < 1e10 ? fmt::format("{:.0f}", value)
+                                                           : fmt::format("{:.{}g}", value + 0.0, digits);
 }
 
 /// A measured value's fifteen digits help nobody, but every digit of a date or a count matters.

@@ -1,14 +1,12 @@
 #include "show/json.hpp"
 
 #include <functional>
-#include <nlohmann/json.hpp>
 
+#include "options.hpp"
 #include "show/format.hpp"
 
 namespace cli {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 template <class Items, class Convert>
 Json array_of(const Items& items, Convert convert) {
@@ -108,7 +106,7 @@ void add_finding(const seam::Finding& finding, const Settings& settings, Json& j
   json["model"] = name_of(finding.spec.model);
   if (settings.automatic()) {
     json["reason"] = finding.reason;
-    json["equivalent"] = finding.equivalent;
+    json["equivalent"] = arguments_for(finding.equivalent.value(), settings);
   }
   json["method"] = name_of(finding.method);
   json["penalty"] = best.penalty;
@@ -144,31 +142,28 @@ void add_finding(const seam::Finding& finding, const Settings& settings, Json& j
     });
   }
   json["warnings"] = array_of(best.warnings, [](const seam::Warning& warning) {
-    return Json{{"kind", name_of(warning.kind)}, {"message", warning.message}};
+    return Json{{"kind", name_of(warning.kind)}, {"message", worded(warning)}};
   });
   if (settings.stats) json["search_seconds"] = finding.seconds;
 }
 
-/// ASCII alone, so that no control character reaches a terminal.
-std::string line_of(const Json& json) { return json.dump(-1, ' ', true, Json::error_handler_t::replace) + '\n'; }
-
 }  // namespace
 
-std::string as_json(const seam::Report& report, const Settings& settings) {
+Json as_json(const seam::Report& report, const Settings& settings) {
   Json json{{"format", 1}};
   for (const seam::Finding& finding : report.findings) {
     Json& target = settings.grouped() ? json["groups"].emplace_back(Json{{"group", finding.group}}) : json;
     if (finding.error.empty()) {
       add_finding(finding, settings, target);
     } else {
-      target["error"] = finding.error;
+      target["error"] = worded(finding.error, finding.remedies);
     }
   }
   json["notes"] = report.notes;
-  return line_of(json);
+  return json;
 }
 
-std::string as_json(const seam::Alarm& alarm) {
+Json as_json(const seam::Alarm& alarm) {
   Json json{
       {"alarm", alarm.rows}, {"change_point", alarm.change_point}, {"before", alarm.before}, {"after", alarm.after}};
   if (!alarm.label.empty()) json["label"] = alarm.label;
@@ -177,7 +172,9 @@ std::string as_json(const seam::Alarm& alarm) {
     json["coefficients_before"] = by_name(alarm.coefficients, alarm.coefficients_before);
     json["coefficients_after"] = by_name(alarm.coefficients, alarm.coefficients_after);
   }
-  return line_of(json);
+  return json;
 }
+
+std::string line_of(const Json& json) { return json.dump(-1, ' ', true, Json::error_handler_t::replace) + '\n'; }
 
 }  // namespace cli

@@ -4,6 +4,7 @@
 #include <iomanip>
 #include <sstream>
 
+#include "options.hpp"
 #include "read/text/text.hpp"
 #include "show/format.hpp"
 #include "show/words.hpp"
@@ -153,12 +154,12 @@ std::string shell_word(const std::string& word) {
   return (spelled ? "$'" : "'") + quoted.str() + '\'';
 }
 
-void print_choice(std::ostream& out, const seam::Finding& finding) {
+void print_choice(std::ostream& out, const seam::Finding& finding, const Settings& settings) {
   const std::size_t responses = finding.responses.size();
   out << (responses > 1 ? "The " + counted(responses, "column") + " are"
                         : "Column " + printable(quote(finding.responses[0])) + " is")
       << " read as " << finding.reason << ".\nThe same answer:";
-  for (const std::string& word : finding.equivalent) out << ' ' << shell_word(word);
+  for (const std::string& word : arguments_for(finding.equivalent.value(), settings)) out << ' ' << shell_word(word);
   out << '\n';
 }
 
@@ -220,7 +221,7 @@ void print_answer(std::ostream& out, const seam::Finding& finding, const Setting
   else if (settings.request.method == seam::Request::Method::exact && !best.optimal)
     out << "This is not proved to be the optimum"
         << (has_bound(best) ? ", which is at least " + number(best.lower_bound, 7) : "") << ".\n";
-  if (settings.automatic()) print_choice(out, finding);
+  if (settings.automatic()) print_choice(out, finding, settings);
   if (settings.stats) out << "search time " << number(finding.seconds, 3) << " s\n";
   if (!finding.reported.empty() && settings.request.at.empty()) print_changes(out, finding, settings);
   print_differences(out, finding);
@@ -235,7 +236,7 @@ void print_answer(std::ostream& out, const seam::Finding& finding, const Setting
   }
   if (settings.request.path) print_path(out, finding);
   if (!best.warnings.empty()) out << '\n';
-  for (const seam::Warning& warning : best.warnings) out << "Warning: " << printable(warning.message) << ".\n";
+  for (const seam::Warning& warning : best.warnings) out << "Warning: " << printable(worded(warning)) << ".\n";
 }
 
 /// Each change that is reported in any group, the largest first, and then the groups that failed.
@@ -244,7 +245,8 @@ void print_summary(std::ostream& out, const seam::Report& report) {
   std::size_t changed = 0;
   for (const seam::Finding& finding : report.findings) {
     changed += finding.reported.empty() ? 0 : 1;
-    if (!finding.error.empty()) ranked.emplace_back(-1, Row{finding.group, "", "failed: " + finding.error});
+    if (!finding.error.empty())
+      ranked.emplace_back(-1, Row{finding.group, "", "failed: " + worded(finding.error, finding.remedies)});
     for (const std::size_t change : finding.reported)
       ranked.emplace_back(share_moved(finding.sizes[change]),
                           Row{finding.group, "from " + when_changed(finding, change), sentence(finding, change)});
@@ -271,7 +273,7 @@ std::string as_table(const seam::Report& report, const Settings& settings) {
     if (finding.error.empty()) {
       print_answer(out, finding, settings);
     } else {
-      out << "Failed: " << printable(finding.error) << '\n';
+      out << "Failed: " << printable(worded(finding.error, finding.remedies)) << '\n';
     }
   }
   if (!report.notes.empty()) out << '\n';

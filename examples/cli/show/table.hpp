@@ -1,6 +1,6 @@
 #pragma once
 
-#include <seam/analysis/report/report.hpp>
+#include <seam/report.hpp>
 #include <string>
 
 #include "settings.hpp"

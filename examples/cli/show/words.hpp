@@ -1,7 +1,7 @@
 #pragma once
 
 #include <cstddef>
-#include <seam/analysis/report/report.hpp>
+#include <seam/report.hpp>
 #include <string>
 #include "settings.hpp"
 

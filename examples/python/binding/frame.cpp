@@ -27,9 +27,10 @@ cli::ColumnSurvey survey_of_dates(const Cells& cells) {
 
 cli::ColumnSurvey survey_of(const std::string& name, const Cells& cells, std::optional<cli::Decimal> decimal) {
   if (cells.type == Cells::Type::dates) return survey_of_dates(cells);
-  std::vector<std::string> texts(cells.size());
+  std::vector<std::string> texts(cells.words.size());
   for (std::size_t row = 0; row < texts.size(); ++row) texts[row] = cells.text(row);
-  cli::ColumnSurvey survey = cli::survey_cells(name, texts, cells.words.empty() ? cli::Decimal::point : decimal);
+  cli::ColumnSurvey survey =
+      texts.empty() ? cli::survey_numbers(name, cells.numbers) : cli::survey_cells(name, texts, decimal);
   if (cells.type == Cells::Type::times) survey.clock = survey.surely_time = true;
   if (cells.type == Cells::Type::levels && survey.kind != cli::Kind::date)
     survey = {.kind = cli::Kind::text, .empty = survey.empty, .first = survey.first};
@@ -120,16 +121,19 @@ cli::Table Layout::table(std::vector<Cells> columns, const std::vector<Cells>& l
 seam::Watch Layout::watch() const {
   seam::Request request = picks_.request;
   request.time.clear();
-  return seam::Watch(request, settings_.false_alarm_every);
+  return seam::Watch(request, settings_.rows_for_a_false_alarm());
 }
 
 seam::Series Layout::batch(const std::vector<Cells>& columns, std::size_t first, std::size_t count) {
-  cli::SplitRows rows(count, std::vector<std::string>(surveys_.size()));
-  for (std::size_t j = 0; j < picks_.columns.size(); ++j) {
-    for (std::size_t row = 0; row < rows.size(); ++row)
-      rows[row][picks_.columns[j].index()] = columns.at(j).text(first + row);
+  std::vector<cli::BatchColumn> parts;
+  for (const Cells& cells : columns) {
+    const auto part = [&](const std::vector<double>& all) {
+      return all.empty() ? std::span<const double>() : std::span(all).subspan(first, count);
+    };
+    parts.push_back({[&cells, first](std::size_t row) { return cells.text(first + row); }, part(cells.numbers),
+                     cells.type == Cells::Type::dates, part(cells.clock)});
   }
-  return cli::batch_of(rows, picks_, settings_);
+  return cli::batch_of(parts, count, picks_, settings_);
 }
 
 void place_within_groups(cli::Table& table) {

@@ -53,7 +53,7 @@ class Layout {
   cli::Settings settings_;
   cli::Header header_;
   std::vector<cli::ColumnSurvey> surveys_;
-  std::vector<std::string> notes_;
+  cli::Notes notes_;
   cli::Picks picks_;
 };
 

@@ -2,7 +2,9 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
+#include <nanobind/stl/variant.h>
 #include <nanobind/stl/vector.h>
 
 #include <atomic>
@@ -11,6 +13,7 @@
 #include <thread>
 
 #include "frame.hpp"
+#include "options.hpp"
 #include "read/text/text.hpp"
 #include "show/json.hpp"
 #include "show/words.hpp"
@@ -31,12 +34,43 @@ std::vector<Cells> taken(const Columns& columns) {
   return all;
 }
 
-cli::Settings settings_of(const std::vector<std::string>& arguments) {
-  std::vector<const char*> words{"seam", "-", "--json"};
-  for (const std::string& argument : arguments) words.push_back(argument.c_str());
-  std::optional<cli::Settings> settings = cli::parse_settings(static_cast<int>(words.size()), words.data());
-  if (!settings) throw cli::Refusal("these options ask for no search");
-  return *settings;
+/// `min_size`, or `dispersion="long-run"`.
+std::string as_keyword(const seam::Remedy& option) {
+  const bool bare = option.value.starts_with('"') || cli::parse_number(option.value, cli::Decimal::point);
+  const std::string value = bare ? option.value : '"' + option.value + '"';
+  return '`' + std::string(option.option) + (option.value.empty() ? "" : '=' + value) + '`';
+}
+
+/// Each option has a list of numbers and words, or None if it was given as True.
+cli::Settings settings_of(const std::vector<std::pair<std::string, std::optional<cli::Value>>>& given) {
+  cli::Settings settings;
+  settings.spell = as_keyword;
+  for (const auto& [name, value] : given) {
+    const auto option = std::ranges::find(cli::options(), name, &cli::Option::name);
+    if (!value && option != cli::options().end() && !option->type.empty() && name != "each")
+      throw cli::Refusal(as_keyword({name}), " takes a value, and not True");
+    cli::set_option(settings, name, value.value_or(cli::Value()));
+  }
+  cli::require_compatible(settings);
+  return settings;
+}
+
+nb::object object_of(const cli::Json& json) {  // NOLINT(misc-no-recursion): a report is a few levels deep
+  if (json.is_object()) {
+    nb::dict entries;
+    for (const auto& [key, value] : json.items()) entries[nb::cast(key)] = object_of(value);
+    return entries;
+  }
+  if (json.is_array()) {
+    nb::list items;
+    for (const cli::Json& item : json) items.append(object_of(item));
+    return items;
+  }
+  if (json.is_string()) return nb::cast(json.get<std::string>());
+  if (json.is_boolean()) return nb::bool_(json.get<bool>());
+  if (json.is_number_integer()) return nb::int_(json.get<std::int64_t>());
+  if (json.is_number() && std::isfinite(json.get<double>())) return nb::float_(json.get<double>());
+  return nb::none();
 }
 
 /// What a thread and its caller share. The thread may outlive the call, so it holds nothing of Python's.
@@ -84,6 +118,11 @@ nb::dict details_of(const seam::Finding& finding, const seam::Series& series, co
   for (const std::size_t change : finding.reported)
     sentences.push_back(cli::when_changed(finding, change) + ": " + cli::sentence(finding, change));
   details["sentences"] = sentences;
+  std::vector<std::string> warnings;
+  for (const seam::Warning& warning : finding.segmentation.warnings)
+    warnings.push_back(cli::worded(warning, as_keyword));
+  details["warnings"] = warnings;
+  details["error"] = cli::worded(finding.error, finding.remedies, as_keyword);
   details["rows"] = view_of(finding.rows.data(), finding.rows.size(), owner);
   const Eigen::VectorXd& fitted = finding.segmentation.fitted;
   details["fitted"] = view_of(fitted.data(), static_cast<std::size_t>(fitted.size()), owner);
@@ -127,7 +166,7 @@ nb::tuple detect(const Layout& layout, const Columns& columns, const Columns& la
           return !own.cancelled;
         };
         own.report = seam::detect(own.table.series, request);
-        cli::add_remarks(own.table, layout.settings(), own.report);
+        cli::add_remarks(own.table, own.report);
       },
       progress);
   const nb::capsule owner(new std::shared_ptr(job),
@@ -135,7 +174,10 @@ nb::tuple detect(const Layout& layout, const Columns& columns, const Columns& la
   nb::list details;
   for (const seam::Finding& finding : job->report.findings)
     details.append(details_of(finding, job->table.series, owner));
-  return nb::make_tuple(cli::as_json(job->report, layout.settings()), details,
+  // The reader's notes come first.
+  std::vector<std::string> notes = job->report.notes;
+  std::ranges::copy(cli::worded(job->table.notes, as_keyword), notes.begin());
+  return nb::make_tuple(object_of(cli::as_json(job->report, layout.settings())), details, notes,
                         many ? first_rows_of(job->table) : nb::dict());
 }
 
@@ -145,11 +187,11 @@ struct Watching {
   seam::Index rows = 0;
 
   /// A batch is tried on a copy, so that a fault or Ctrl-C leaves all as it was.
-  std::vector<std::string> push(const Columns& columns) {
+  std::vector<seam::Alarm> push(const Columns& columns) {
     const std::vector<Cells> cells = taken(columns);
     if (cells.at(0).size() <= 1 && !layout.settings().request.each) return take(cells);
     Watching trial = *this;
-    std::vector<std::string> alarms;
+    std::vector<seam::Alarm> alarms;
     constexpr std::size_t part_rows = 1 << 14;
     for (std::size_t first = 0; first < cells.front().size(); first += part_rows) {
       if (PyErr_CheckSignals() != 0) throw nb::python_error();
@@ -160,14 +202,12 @@ struct Watching {
     return alarms;
   }
 
-  std::vector<std::string> take(const std::vector<Cells>& cells, std::size_t first = 0, std::size_t most = 1) {
+  std::vector<seam::Alarm> take(const std::vector<Cells>& cells, std::size_t first = 0, std::size_t most = 1) {
     seam::Series series = layout.batch(cells, first, std::min(most, cells.front().size() - first));
     series.place = [before = rows](seam::Index row) { return "row " + std::to_string(before + row); };
     const seam::Watch::News news = watch.push(series, true);
     rows += series.rows();
-    std::vector<std::string> alarms;
-    for (const seam::Alarm& alarm : news.alarms) alarms.push_back(cli::as_json(alarm));
-    return alarms;
+    return news.alarms;
   }
 };
 
@@ -189,9 +229,18 @@ bool has_avx2() {
 }
 
 void define(nb::module_& module) {
-  const nb::exception<cli::Refusal> refusal(module, "Refusal", PyExc_ValueError);
+  nb::register_exception_translator([](const std::exception_ptr& thrown, void* /*payload*/) {
+    try {
+      std::rethrow_exception(thrown);
+    } catch (const seam::Error& error) {
+      PyErr_SetString(PyExc_ValueError, cli::worded(error.what(), error.remedies, as_keyword).c_str());
+    }
+  });
   module.attr("version") = seam::detail::message(SEAM_VERSION_MAJOR, ".", SEAM_VERSION_MINOR, ".", SEAM_VERSION_PATCH);
   module.attr("rows_surveyed") = cli::rows_surveyed;
+  std::vector<std::string> option_names;
+  for (const cli::Option& option : cli::options()) option_names.emplace_back(option.name);
+  module.attr("options") = option_names;
   module.def("has_avx2", has_avx2);
   nb::class_<Cells>(module, "Cells")
       .def_static("numbers",
@@ -205,7 +254,7 @@ void define(nb::module_& module) {
       .def_static("words", [](std::vector<std::string> words, bool levels) {
         return Cells{.type = levels ? Cells::Type::levels : Cells::Type::words, .words = std::move(words)};
       });
-  nb::class_<cli::Settings>(module, "Settings").def_static("parse", settings_of);
+  nb::class_<cli::Settings>(module, "Settings").def(nb::new_(&settings_of));
   nb::class_<Layout>(module, "Layout")
       .def("__init__", [](Layout* self, const std::vector<std::string>& names, const Columns& first,
                           const cli::Settings& settings) { new (self) Layout(names, taken(first), settings); })
@@ -215,7 +264,12 @@ void define(nb::module_& module) {
       .def("watch", [](const Layout& layout) { return Watching{layout, layout.watch()}; })
       .def("watch_after", watch_after);
   nb::class_<Watching>(module, "Watching")
-      .def("push", &Watching::push)
+      .def("push",
+           [](Watching& self, const Columns& columns) {
+             nb::list alarms;
+             for (const seam::Alarm& alarm : self.push(columns)) alarms.append(object_of(cli::as_json(alarm)));
+             return alarms;
+           })
       .def("__deepcopy__", [](const Watching& self, const nb::dict& /*memo*/) { return self; })
       .def_ro("rows", &Watching::rows)
       .def("skipped", [](const Watching& self) { return self.watch.skipped(); })

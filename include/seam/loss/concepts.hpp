@@ -6,7 +6,8 @@
 #include <concepts>
 #include <vector>
 
-#include "seam/core/lanes.hpp"
+#include "seam/detail/base/numbers.hpp"
+#include "seam/loss/lanes.hpp"
 
 namespace seam {
 
@@ -85,7 +86,7 @@ struct Sorted {
 
   /// The value below which this share lies.
   [[nodiscard]] double at(double share) const {
-    const double place = std::clamp(share, 0.0, 1.0) * real(size_of(values) - 1);
+    const double place = std::clamp(share, 0.0, 1.0) * to_double(size_of(values) - 1);
     const auto below = static_cast<std::size_t>(place);
     return std::lerp(values[below], values[(std::min)(below + 1, values.size() - 1)], place - std::floor(place));
   }

@@ -2,10 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <concepts>
 #include <string_view>
+#include <unsupported/Eigen/SpecialFunctions>
 
-#include "seam/core/error.hpp"
-#include "seam/core/rows/rows.hpp"
+#include "seam/detail/base/rows/rows.hpp"
 #include "seam/loss/links.hpp"
 #include "seam/loss/logistic.hpp"
 
@@ -102,12 +103,12 @@ class NegativeBinomial {
     double high = 1e3 * (1 + largest);
     while (high > low * (1 + 1e-6)) {
       const double k = std::sqrt(low * high);
-      const double at_zero = digamma(k);
+      const double at_zero = Eigen::numext::digamma(k);
       double slope = 0;
       for (Index row = 0; row < rows.count; ++row) {
         const double y = rows.y[row];
-        slope += rows.weight(row) *
-                 (digamma(y + k) - at_zero - std::log1p(means[row] / k) + (means[row] - y) / (means[row] + k));
+        slope += rows.weight(row) * (Eigen::numext::digamma(y + k) - at_zero - std::log1p(means[row] / k) +
+                                     (means[row] - y) / (means[row] + k));
       }
       (slope > 0 ? low : high) = k;
     }
@@ -115,14 +116,6 @@ class NegativeBinomial {
   }
 
  private:
-  /// By its recurrence up to 10, and then by Stirling's series, to within 1e-12.
-  static double digamma(double x) {
-    double sum = 0;
-    for (; x < 10; x += 1) sum -= 1 / x;
-    const double q = 1 / (x * x);
-    return sum + std::log(x) - 0.5 / x - q * (1.0 / 12 - q * (1.0 / 120 - q * (1.0 / 252 - q / 240)));
-  }
-
   double shape_ = 0;
 };
 

@@ -1,9 +1,10 @@
 #pragma once
 
 #include <cmath>
+#include <concepts>
 #include <numbers>
 
-#include "seam/loss/concepts.hpp"
+#include "seam/loss/lanes.hpp"
 
 namespace seam {
 

@@ -7,7 +7,7 @@
 #include <variant>
 
 #include "seam/loss/concepts.hpp"
-#include "seam/loss/linear.hpp"
+#include "seam/loss/squares.hpp"
 
 namespace seam {
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "seam/core/error.hpp"
+#include "seam/detail/base/require.hpp"
 #include "seam/loss/concepts.hpp"
 
 namespace seam {
@@ -89,7 +89,8 @@ class Quantile {
   /// Machado, 1999). The window narrows at Hall and Sheather's rate.
   [[nodiscard]] double scale(const detail::Sorted& residuals) const {
     const double tail = (std::min)(level_, 1 - level_);
-    const double width = tail * (std::min)(1.0, 2 / std::cbrt(tail * detail::real(detail::size_of(residuals.values))));
+    const double width =
+        tail * (std::min)(1.0, 2 / std::cbrt(tail * detail::to_double(detail::size_of(residuals.values))));
     return level_ * (1 - level_) * (residuals.at(level_ + width) - residuals.at(level_ - width)) / (2 * width);
   }
 

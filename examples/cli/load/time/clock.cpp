@@ -230,15 +230,15 @@ DateReading choose_reading(const Clock& clock, std::vector<DateReading> readings
     } else if (either && clock.orders) {
       const auto level = std::mismatch(ranks.begin(), ranks.end(), readings[1].ranks.begin()).first - ranks.begin();
       throw Refusal(place_of_level(clock.sheet, clock.column, static_cast<std::size_t>(level)),
-                    " may start with the day or with the month; give --date-order dmy, mdy or ymd");
+                    " may start with the day or with the month", Remedy{"date_order", "dmy"},
+                    Remedy{"date_order", "mdy"});
     } else if (readings.back().order != DateOrder::no_year) {
       const seam::Request& request = clock.settings.request;
-      if (request.fail_on_change && request.direction != seam::Request::Direction::any &&
-          request.row_order == seam::Request::RowOrder::by_labels)
+      if (request.is_directed_gate() && request.row_order == seam::Request::RowOrder::by_labels)
         throw Refusal("the dates of column ", quote(clock.column.name()),
-                      " can be read in several orders, and this gate depends on which; give --date-order");
-      table.date_warning = read_as + readings.front().name() + ", but may start with the " +
-                           (either ? "month" : "year") + "; --date-order settles it";
+                      " can be read in several orders, and this gate depends on which", Remedy{"date_order"});
+      table.date_warning =
+          read_as + readings.front().name() + ", but may start with the " + (either ? "month" : "year");
     }
   }
   std::erase_if(readings, [&](const DateReading& one) { return one.ranks != ranks; });
@@ -250,7 +250,8 @@ void read_dates(const Clock& clock, seam::Variable& variable, Table& table) {
   if (clock.column.levels().empty()) return;
   std::vector<DateReading> readings = whole_readings(clock, fault);
   if (readings.empty() && clock.orders)
-    throw Refusal(fault, " like those above it; --order-by needs numbers, or dates such as 2024-03-31");
+    throw Refusal(fault, " like those above it; the rows can be ordered by numbers, or dates such as 2024-03-31",
+                  Remedy{"order_by"});
   if (readings.empty()) {
     if (clock.survey.kind == Kind::date)
       table.notes.push_back(fault + ", so the column only labels the rows, and gives no gaps or seasons");
@@ -274,32 +275,36 @@ void read_dates(const Clock& clock, seam::Variable& variable, Table& table) {
   }
 }
 
+void add_label(double day, double clock, double key, seam::Variable& labels) {
+  labels.values.push_back(day);
+  labels.clock.push_back(clock);
+  labels.ranks.push_back(key);
+}
+
 }  // namespace
+
+void add_instant(const std::string& name, double number, seam::Variable& labels) {
+  labels.recurs = labels.recurs || is_cyclic_part(name, number);
+  const bool named = names_a_time(name) && name_key(name) != "t";
+  std::optional<double> day = named ? parse_date_digits(number) : std::nullopt;
+  for (const Epoch& epoch : epochs) {
+    if (!day && number >= epoch.least && number <= epoch.greatest && (named || epoch.in_a_day > seconds_in_a_day))
+      day = number / epoch.in_a_day + epoch.origin;
+  }
+  add_label(day.value_or(NAN), day.value_or(NAN), day.value_or(number), labels);
+}
 
 void add_instant(const std::string& name, const std::string& cell, std::optional<DateOrder> given,
                  seam::Variable& labels) {
-  const auto add = [&](double day, double clock, double key) {
-    labels.values.push_back(day);
-    labels.clock.push_back(clock);
-    labels.ranks.push_back(key);
-  };
-  if (const std::optional<double> number = parse_number(cell, Decimal::point)) {
-    labels.recurs = labels.recurs || is_cyclic_part(name, *number);
-    const bool named = names_a_time(name) && name_key(name) != "t";
-    std::optional<double> day = named ? parse_date_digits(*number) : std::nullopt;
-    for (const Epoch& epoch : epochs) {
-      if (!day && *number >= epoch.least && *number <= epoch.greatest && (named || epoch.in_a_day > seconds_in_a_day))
-        day = *number / epoch.in_a_day + epoch.origin;
-    }
-    return add(day.value_or(NAN), day.value_or(NAN), day.value_or(*number));
-  }
+  if (const std::optional<double> number = parse_number(cell, Decimal::point))
+    return add_instant(name, *number, labels);
   const std::optional<Moment> one = parse_date(cell, given.value_or(DateOrder::day_first));
   const std::optional<Moment> other = parse_date(cell, given.value_or(DateOrder::month_first));
   const std::optional<Moment> date = one ? one : other;
-  if (!date || (other && *other != *date)) return add(NAN, NAN, NAN);
+  if (!date || (other && *other != *date)) return add_label(NAN, NAN, NAN, labels);
   labels.recurs = labels.recurs || recurs(cell);
   const double day = (date->whole + date->fraction) / seconds_in_a_day;
-  add(day, day + date->zone / seconds_in_a_day, day);
+  add_label(day, day + date->zone / seconds_in_a_day, day, labels);
 }
 
 void read_clock(const Clock& clock, seam::Variable& variable, Table& table) {

@@ -27,4 +27,6 @@ struct Clock {
 /// Makes the column's variable a date or a time, if it is one. Any guess goes into the table's notes.
 void read_clock(const Clock& clock, seam::Variable& variable, Table& table);
 
+void add_instant(const std::string& name, double number, seam::Variable& labels);
+
 }  // namespace cli

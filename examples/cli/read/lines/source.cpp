@@ -5,6 +5,7 @@
 #include <io.h>
 #endif
 
+#include <utf8.h>
 #include <array>
 #include <cerrno>
 #include <system_error>
@@ -108,7 +109,7 @@ std::string Source::read_piece(std::FILE* file) {
 void Source::rewind() {
   if (std::fseek(file_.get(), 0, SEEK_SET) != 0) throw Refusal("cannot read the file: ", last_error());
   if (packed_) unpacker_.emplace([file = file_.get()] { return read_piece(file); });
-  high_surrogate_ = 0;
+  units_.clear();
   at_start_ = true;
 }
 
@@ -130,20 +131,22 @@ bool Source::append_to(std::string& text) {
 }
 
 void Source::decode_utf16(std::string_view piece, std::string& text) {
-  constexpr char32_t replacement = 0xFFFD;
   if (piece.size() % 2 != 0) throw Refusal("the file is UTF-16, and ends in half a character");
   const std::size_t high = encoding_ == Encoding::utf16_little ? 1 : 0;
-  const auto byte = [&](std::size_t i) -> char32_t { return static_cast<unsigned char>(piece[i]); };
-  for (std::size_t i = 0; i < piece.size(); i += 2) {
-    const char32_t unit = byte(i + high) << 8U | byte(i + 1 - high);
-    const char32_t first = std::exchange(high_surrogate_, unit >= 0xD800 && unit < 0xDC00 ? unit : 0);
-    if (unit >= 0xDC00 && unit < 0xE000) {
-      append_utf8(text, first == 0 ? replacement : 0x10000 + ((first - 0xD800) << 10U) + (unit - 0xDC00));
-      continue;
-    }
-    if (first != 0) append_utf8(text, replacement);
-    if (high_surrogate_ == 0) append_utf8(text, unit);
+  const auto byte = [&](std::size_t i) { return static_cast<unsigned>(static_cast<unsigned char>(piece[i])); };
+  for (std::size_t i = 0; i < piece.size(); i += 2)
+    units_ += static_cast<char16_t>(byte(i + high) << 8U | byte(i + 1 - high));
+  // A piece may end between the halves of a surrogate pair. A half that has no other becomes U+FFFD.
+  const auto is_half = [&](std::size_t i, unsigned first) {
+    return i < units_.size() && (units_[i] & 0xFC00U) == first;
+  };
+  const std::size_t whole = units_.size() - (is_half(units_.size() - 1, 0xD800) ? 1 : 0);
+  for (std::size_t i = 0; i < whole; ++i) {
+    if (is_half(i, 0xD800) ? !is_half(i + 1, 0xDC00) : is_half(i, 0xDC00) && !is_half(i - 1, 0xD800))
+      units_[i] = 0xFFFD;
   }
+  text += utf8::utf16to8(units_.substr(0, whole));
+  units_.erase(0, whole);
 }
 
 }  // namespace cli

@@ -39,7 +39,7 @@ class Source {
   std::optional<Unpacker> unpacker_;
   std::size_t mark_size_ = 0;
   bool at_start_ = true;
-  char32_t high_surrogate_ = 0;
+  std::u16string units_;
 };
 
 }  // namespace cli

@@ -62,9 +62,9 @@ void Body::pass_remarks() {
   } else {
     throw Refusal("line ", line, " has ", cells, cells == 1 ? " cell" : " cells", ", but ", header_.place(), " has ",
                   header_.names().size(),
-                  is_spacing(header_.delimiter)
-                      ? "; quote any cell that holds a space, write NA for an empty one, or give --delimiter"
-                      : "; quote any cell that holds the delimiter, or give --delimiter");
+                  is_spacing(header_.delimiter) ? "; quote any cell that holds a space, and write NA for an empty one"
+                                                : "; quote any cell that holds the delimiter",
+                  Remedy{"delimiter"});
   }
 }
 

@@ -31,7 +31,8 @@ Column::Column(std::string name, std::size_t index, const ColumnSurvey& survey)
       codes_(survey.codes) {
   if (kind_ == Kind::number && !survey.decimal) {
     throw Refusal("column ", quote(name_), " holds ", quote(survey.ambiguous),
-                  ", whose mark may separate decimals or thousands; give --decimal point or --decimal comma");
+                  ", whose mark may separate decimals or thousands", Remedy{"decimal", "point"},
+                  Remedy{"decimal", "comma"});
   }
 }
 
@@ -143,7 +144,7 @@ std::string Column::describe_fault(std::string_view cell) const {
   if (parse_measurement(cell, decimal_)) return quote(cell) + " is not in the unit of the cells above it";
   const bool point = decimal_ == Decimal::point;
   if (!parse_amount(cell, point ? Decimal::comma : Decimal::point)) return quote(cell) + " is not a finite number";
-  return quote(cell) + " is not a number with the column's decimal " + (point ? "point" : "comma") + " (see --decimal)";
+  return quote(cell) + " is not a number with the column's decimal " + (point ? "point" : "comma");
 }
 
 Sheet::Sheet(Source& source, const Header& header, std::vector<Column> columns)

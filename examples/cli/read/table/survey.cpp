@@ -1,5 +1,6 @@
 #include "read/table/survey.hpp"
 
+#include <fmt/format.h>
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -92,6 +93,14 @@ class Tally {
       words_.emplace(cell);
       if (point || comma) add_number(point ? point->value : comma->value);
     }
+  }
+
+  /// A number that was never text.
+  void add(double value) {
+    if (std::isnan(value) || is_judged()) return;
+    if (cells_++ == 0) first_ = std::abs(value) < 1e15 ? fmt::format("{}", value) : fmt::format("{:.0f}", value);
+    ++count(Kind::number);
+    add_number(value);
   }
 
   /// What this column's own cells show.
@@ -205,6 +214,14 @@ bool names_a_time(const std::string& name) {
   return names_a_date_part(name) || std::find(words.begin(), words.end(), key) != words.end() || holds("timestamp") ||
          holds("unix") || key.starts_with("epoch_") || key.starts_with("date_") || key.ends_with("_date") ||
          key.ends_with(" date") || key.ends_with("_at");
+}
+
+ColumnSurvey survey_numbers(const std::string& name, const std::vector<double>& numbers) {
+  Tally tally;
+  for (const double number : numbers) tally.add(number);
+  ColumnSurvey survey = tally.conclude(name);
+  survey.decimal = Decimal::point;
+  return survey;
 }
 
 ColumnSurvey survey_cells(const std::string& name, const std::vector<std::string>& cells,

@@ -52,6 +52,7 @@ bool names_a_time(const std::string& name);
 std::vector<ColumnSurvey> survey_columns(Source& source, const Header& header, std::optional<Decimal> decimal);
 
 /// One column's first cells, from a table that is already in memory.
+ColumnSurvey survey_numbers(const std::string& name, const std::vector<double>& numbers);
 ColumnSurvey survey_cells(const std::string& name, const std::vector<std::string>& cells,
                           std::optional<Decimal> decimal);
 

@@ -1,38 +1,15 @@
 #include "read/text/cells.hpp"
 
+#include <fast_float/fast_float.h>
 #include <algorithm>
 #include <array>
-#include <cerrno>
-#include <charconv>
 #include <cmath>
-#include <cstdint>
-#include <cstdlib>
 #include <string>
-#include <utility>
 
 #include "read/text/text.hpp"
 
 namespace cli {
 namespace {
-
-/// A finite number as C++ writes it.
-bool parse_literal(std::string_view text, double& value) {
-#if defined(__cpp_lib_to_chars)
-  const char* const end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data(), end, value);
-  if (error != std::errc() || stop != end) return false;
-#else
-  // libc++ has no from_chars for doubles. strtod takes more forms, and the command never leaves the C locale.
-  if (text.empty() || text.front() == '+' || text.find_first_not_of("0123456789+-.eE") != std::string_view::npos)
-    return false;
-  const std::string ended(text);
-  char* stop = nullptr;
-  errno = 0;
-  value = std::strtod(ended.c_str(), &stop);
-  if (*stop != '\0' || (errno == ERANGE && value == 0)) return false;
-#endif
-  return std::isfinite(value);
-}
 
 bool take_prefix(std::string_view& text, std::string_view prefix) {
   const bool found = text.starts_with(prefix);
@@ -99,29 +76,20 @@ std::optional<double> parse_truth(std::string_view cell) {
 }
 
 bool parse_plain_number(std::string_view cell, Decimal decimal, double& value) {
-  static constexpr std::array powers{1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14};
+  const char* const end = cell.data() + cell.size();
+  const fast_float::parse_options form(fast_float::chars_format::general, static_cast<char>(decimal));
+  // A branch on the sign would be mispredicted at every other cell of noise.
   static constexpr std::array signs{1.0, -1.0};
   const auto negative = static_cast<std::size_t>(cell.starts_with('-'));
-  if (cell.size() - negative > powers.size()) return decimal == Decimal::point && parse_literal(cell, value);
-  // Up to 15 digits and their power of ten are exact doubles, so one division rounds correctly (Clinger, 1990).
-  cell.remove_prefix(negative);
-  std::int64_t digits = 0;
-  std::size_t mark = cell.size();
-  for (std::size_t i = 0; i < cell.size(); ++i) {
-    if (is_digit(cell[i])) {
-      digits = 10 * digits + (cell[i] - '0');
-    } else if (cell[i] != static_cast<char>(decimal) || std::exchange(mark, i) != cell.size()) {
-      return false;
-    }
-  }
-  const bool marked = mark < cell.size();
-  value = signs[negative] * static_cast<double>(digits) / powers[marked ? cell.size() - 1 - mark : 0];
-  return cell.size() > (marked ? 1 : 0);
+  const auto [stop, error] = fast_float::from_chars_advanced(cell.data() + negative, end, value, form);
+  const bool read = error == std::errc() && stop == end && std::isfinite(value) && !std::signbit(value);
+  value *= signs[negative];
+  return read;
 }
 
 std::optional<double> parse_number(std::string_view cell, Decimal decimal) {
   double value = 0;
-  if (decimal == Decimal::point && parse_literal(cell, value)) return value;
+  if (parse_plain_number(cell, decimal, value)) return value;
   std::string plain;
   if (!take_prefix(cell, "+") && (take_prefix(cell, "-") || take_prefix(cell, "\xE2\x88\x92"))) plain = "-";
   const bool leading_zero = cell.starts_with('0');
@@ -134,7 +102,7 @@ std::optional<double> parse_number(std::string_view cell, Decimal decimal) {
     take_digits(cell, plain += '.');
   }
   if (!cell.empty() && cell.front() != 'e' && cell.front() != 'E') return std::nullopt;
-  return parse_literal(plain += cell, value) ? std::optional(value) : std::nullopt;
+  return parse_plain_number(plain += cell, Decimal::point, value) ? std::optional(value) : std::nullopt;
 }
 
 std::optional<Amount> parse_amount(std::string_view cell, Decimal decimal) {

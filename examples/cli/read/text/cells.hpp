@@ -15,8 +15,8 @@ bool is_missing(std::string_view cell);
 bool is_placeholder(std::string_view cell);
 /// 1 for TRUE or yes, and 0 for FALSE or no.
 std::optional<double> parse_truth(std::string_view cell);
-/// The common cases of `parse_number`, at a fraction of the cost: a sign, digits and a decimal mark. Returning an
-/// optional would stall the processor at every cell.
+/// The common cases of `parse_number`, at a fraction of the cost: a sign, digits, a decimal mark and an exponent.
+/// Returning an optional would stall the processor at every cell.
 bool parse_plain_number(std::string_view cell, Decimal decimal, double& value);
 /// Thousands may be separated, by spaces and apostrophes too, but only into groups of three.
 std::optional<double> parse_number(std::string_view cell, Decimal decimal);

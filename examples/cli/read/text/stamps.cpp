@@ -10,7 +10,6 @@
 #include <sstream>
 
 #include "read/text/text.hpp"
-#include "read/text/zones.hpp"
 
 namespace cli {
 namespace {
@@ -43,7 +42,7 @@ std::optional<Moment> parse_layout(const std::string& text, const char* layout) 
   stream.exceptions(std::ios::goodbit);
   if (!fields.ymd.ok() || !fields.tod.in_conventional_range()) return std::nullopt;
   if (std::string rest; std::getline(stream, rest)) zone += rest;
-  const std::optional<double> ahead = parse_zone(zone);
+  const std::optional<double> ahead = seam::detail::parse_zone(zone);
   if (!ahead || fields.ymd.year() < date::year(1800) || fields.ymd.year() > date::year(2199)) return std::nullopt;
   const double day = Seconds(date::sys_days(fields.ymd).time_since_epoch()).count();
   const double fraction = Seconds(fields.tod.subseconds()).count();

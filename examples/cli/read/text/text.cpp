@@ -1,40 +1,15 @@
 #include "read/text/text.hpp"
 
+#include <fmt/format.h>
+#include <utf8.h>
 #include <algorithm>
-#include <array>
-#include <iomanip>
 #include <numeric>
-#include <optional>
 #include <utility>
 
 namespace cli {
 namespace {
 
 bool continues(char byte) { return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80U; }
-
-/// Takes one UTF-8 character from the front, unless that is malformed.
-std::optional<char32_t> take_character(std::string_view& text) {
-  const auto first = static_cast<unsigned char>(text.front());
-  std::size_t length = 1;
-  for (const unsigned start : {0xC0U, 0xE0U, 0xF0U}) length += first >= start ? 1 : 0;
-  if (continues(text.front()) || first > 0xF4 || text.size() < length) return std::nullopt;
-  char32_t code = length == 1 ? first : first & (0x7FU >> length);
-  for (const char byte : text.substr(1, length - 1)) {
-    if (!continues(byte)) return std::nullopt;
-    code = code << 6U | (static_cast<unsigned char>(byte) & 0x3FU);
-  }
-  constexpr std::array<char32_t, 4> least{0, 0x80, 0x800, 0x10000};
-  if (code < least.at(length - 1) || code > 0x10FFFF || (code >= 0xD800 && code < 0xE000)) return std::nullopt;
-  text.remove_prefix(length);
-  return code;
-}
-
-bool is_utf8(std::string_view text) {
-  while (!text.empty()) {
-    if (!take_character(text)) return false;
-  }
-  return true;
-}
 
 /// The control characters, those that reorder the text around them, and the two that XML forbids.
 bool is_control(char32_t code) {
@@ -80,39 +55,23 @@ std::string lower_case(std::string_view text) {
   return lower;
 }
 
-void append_utf8(std::string& text, char32_t code) {
-  unsigned more = 0;
-  for (const char32_t start : {0x80U, 0x800U, 0x10000U}) more += code >= start ? 1 : 0;
-  constexpr std::array<char32_t, 4> marks{0, 0xC0, 0xE0, 0xF0};
-  text += static_cast<char>(marks.at(more) | code >> 6 * more);
-  while (more-- > 0) text += static_cast<char>(0x80U | (code >> 6 * more & 0x3FU));
-}
-
 std::string to_utf8(std::string_view bytes) {
-  if (is_utf8(bytes)) return std::string(bytes);
+  if (utf8::is_valid(bytes.begin(), bytes.end())) return std::string(bytes);
   // The bytes from 0x80 to 0x9F. All others are their own code points.
   constexpr std::u32string_view windows = U"€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008DŽ\u008F\u0090‘’“”•–—˜™š›œ\u009DžŸ";
   std::string text;
   for (const char byte : bytes) {
     const char32_t code = static_cast<unsigned char>(byte);
-    append_utf8(text, code >= 0x80 && code < 0xA0 ? windows[code - 0x80] : code);
+    utf8::append(code >= 0x80 && code < 0xA0 ? windows[code - 0x80] : code, text);
   }
   return text;
 }
 
 std::string printable(std::string_view text) {
-  const std::string valid = to_utf8(text);
   std::string shown;
-  for (std::string_view rest = valid; !rest.empty();) {
-    const char32_t code = take_character(rest).value_or(U'?');
-    if (is_control(code)) {
-      std::ostringstream spelled;
-      spelled << "\\u" << std::hex << std::setw(4) << std::setfill('0') << static_cast<unsigned>(code);
-      shown += spelled.str();
-    } else {
-      append_utf8(shown, code);
-    }
-  }
+  for (const char32_t code : utf8::utf8to32(to_utf8(text)))
+    shown += is_control(code) ? fmt::format("\\u{:04x}", static_cast<unsigned>(code))
+                              : utf8::utf32to8(std::u32string(1, code));
   return shown;
 }
 

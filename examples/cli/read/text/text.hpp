@@ -1,8 +1,8 @@
 #pragma once
 
 #include <cstddef>
-#include <sstream>
-#include <stdexcept>
+#include <seam/detail/base/require.hpp>
+#include <seam/detail/table/dates.hpp>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -10,25 +10,19 @@
 namespace cli {
 
 /// Bad usage or input. Its message is for the user.
-class Refusal : public std::runtime_error {
+class Refusal : public seam::Error {
  public:
   template <class... Parts>
-  explicit Refusal(const Parts&... parts) : std::runtime_error(join(parts...)) {}
-
- private:
-  template <class... Parts>
-  static std::string join(const Parts&... parts) {
-    std::ostringstream text;
-    (text << ... << parts);
-    return text.str();
-  }
+  explicit Refusal(const Parts&... parts) : seam::Error(seam::detail::MessagePart::error({parts...})) {}
 };
+
+using seam::Remedy;
+using seam::detail::is_digit;
 
 /// Without the spaces, tabs and no-break spaces at its ends.
 std::string_view trim(std::string_view text);
-inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 std::string lower_case(std::string_view text);
-void append_utf8(std::string& text, char32_t code);
+
 /// The text as it is if it is UTF-8, and otherwise read as Windows-1252.
 std::string to_utf8(std::string_view bytes);
 /// With each control character spelled out, so that a terminal or an XML parser takes it as text.

@@ -2,7 +2,7 @@
 
 #include <cstddef>
 #include <ostream>
-#include <seam/analysis/report/report.hpp>
+#include <seam/report.hpp>
 #include <string>
 #include <vector>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <seam/core/spec.hpp>
+#include <seam/options.hpp>
 #include <vector>
 
 #include "show/picture/panel.hpp"

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 version: str
 rows_surveyed: int
+options: list[str]
 
 def has_avx2() -> bool: ...
 
@@ -20,8 +21,8 @@ class Cells:
     def words(words: Sequence[str], levels: bool, /) -> Cells: ...
 
 class Settings:
-    @staticmethod
-    def parse(arguments: Sequence[str], /) -> Settings: ...
+    def __init__(self, options: Sequence[tuple[str, Sequence[float | str] | None]], /) -> None:
+        """Each option's name, and its numbers and words, or None for True."""
 
 class Layout:
     """The columns that the settings call for, judged by a table's first rows."""
@@ -31,13 +32,13 @@ class Layout:
     def timing(self) -> list[int]: ...
     def detect(
         self, columns: Sequence[Cells], last: Sequence[Cells], many: bool, progress: Callable[[float], object] | None
-    ) -> tuple[str, list[dict[str, Any]], dict[str, int]]:
-        """The command's JSON, each group's arrays and sentences, and with `many` each group's first row."""
+    ) -> tuple[dict[str, Any], list[dict[str, Any]], list[str], dict[str, int]]:
+        """The command's JSON, each group's arrays and words, the notes, and with `many` each group's first row."""
     def watch(self) -> Watching: ...
     def watch_after(self, history: Sequence[Cells], /) -> Watching: ...
 
 class Watching:
     rows: int
-    def push(self, columns: Sequence[Cells], /) -> list[str]: ...
+    def push(self, columns: Sequence[Cells], /) -> list[dict[str, Any]]: ...
     def skipped(self) -> int: ...
     def notes(self) -> list[str]: ...

@@ -30,9 +30,10 @@ class Changes:
         self.kinds: list[str | None] = []
         self.numbers: list[list[float | None]] = []
 
-    def add(self, answer: dict[str, Any], rows: Sequence[int]) -> None:
+    def add(self, answer: dict[str, Any], details: dict[str, Any]) -> None:
+        rows = details["rows"]
         if "error" in answer:
-            self._append(answer, 0, 0, None, [None] * (len(SIZES) + 1))
+            self._append(answer | {"error": details["error"]}, 0, 0, None, [None] * (len(SIZES) + 1))
             self.kinds.append(None)
             return
         reported = set(answer.get("reported", answer["change_points"]))

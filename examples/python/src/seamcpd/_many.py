@@ -9,7 +9,7 @@ import numpy as np
 
 from ._frames import Changes, usual_backend
 from ._native import core
-from ._options import Options, in_keywords, warn
+from ._options import Options, warn
 from ._search import Progress, search
 from ._table import Table
 
@@ -20,11 +20,10 @@ PLACE = "_seam_place"
 def _changes_in(data: Any, sample: Any, key: str, options: Mapping[str, object], progress: Progress = False) -> Any:
     table = Table(data)
     found = search(table, {**options, "group_by": key}, progress, table if sample is None else Table(sample))
-    warn(found.answer["notes"] if sample is None else [], depth=2)
+    warn(found.notes if sample is None else [], depth=2)
     changes = Changes()
     for answer, details in zip(found.answer["groups"], found.details):
-        changes.add(answer, details["rows"])
-    changes.errors = [error and in_keywords(error) for error in changes.errors]
+        changes.add(answer, details)
     backend = table.backend or usual_backend()
     keys = table.sources[key]
     own = keys[[found.first_rows[name] for name in changes.groups]]

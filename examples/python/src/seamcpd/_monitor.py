@@ -1,13 +1,12 @@
 """Changes as the rows arrive."""
 
 import copy
-import json
 import threading
 from dataclasses import dataclass
 from typing import Any, Unpack
 
 from ._native import core
-from ._options import Options, errors_in_keywords, settings_of, warn
+from ._options import Options, settings_of, warn
 from ._table import Table
 
 
@@ -38,22 +37,20 @@ class Monitor:
     def __init__(self, history: Any = None, *, false_alarm_every: int = 100_000, **options: Unpack[Options]) -> None:
         self._lock = threading.Lock()
         self._options = options
-        self._arguments = ["--watch", f"--false-alarm-every={false_alarm_every}"]
+        self._watch = {"watch": True, "false_alarm_every": false_alarm_every}
         self._watching: core.Watching | None = None
         self._names: list[str] = []
         self._timing: set[str] = set()
-        with errors_in_keywords():
-            settings_of(options, *self._arguments)
-            if history is not None:
-                self._arguments.append("--history=given")
-                table = Table(history)
-                layout = self._lay_out(table)
-                self._watching = layout.watch_after(table.whole(self._names))
-                warn(self._watching.notes())
+        settings_of(options, **self._watch)
+        if history is not None:
+            table = Table(history)
+            layout = self._lay_out(table)
+            self._watching = layout.watch_after(table.whole(self._names))
+            warn(self._watching.notes())
 
     def _lay_out(self, table: Table) -> core.Layout:
         options = table.with_implied(self._options)
-        layout = core.Layout(table.names, table.first(), settings_of(options, *self._arguments))
+        layout = core.Layout(table.names, table.first(), settings_of(options, **self._watch))
         self._names = [table.names[place] for place in layout.wanted()]
         self._timing = {table.names[place] for place in layout.timing()}
         return layout
@@ -64,14 +61,14 @@ class Monitor:
         A missing value is skipped. A bad one raises `ValueError`, and none of the batch is then taken. Batches
         from several threads are taken one after another.
         """
-        with self._lock, errors_in_keywords():
+        with self._lock:
             table = Table(data)
             if table.rows == 0:
                 return []
             watching = self._watching or self._lay_out(table).watch()
-            lines = watching.push(self._columns_of(table))
+            alarms = watching.push(self._columns_of(table))
             self._watching = watching
-        return [Alarm(**json.loads(line)) for line in lines]
+        return [Alarm(**alarm) for alarm in alarms]
 
     def _columns_of(self, table: Table) -> list[core.Cells]:
         """A lone column of values stands for the response under any name, and rows may come without their times."""

@@ -1,10 +1,8 @@
 """Keywords, as the command's options."""
 
-import functools
-import re
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
 from typing import Literal, TypedDict
 
 import numpy as np
@@ -65,50 +63,31 @@ class SeamWarning(UserWarning):
     """A reason to doubt a result."""
 
 
-def _word(value: object) -> str:
-    """A time prints in ISO 8601, with its zone if it has one."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value[()]
-    if isinstance(value, Iterable) and not isinstance(value, str):
-        return ",".join(map(_word, value))
+def _item(value: object) -> float | str:
+    """A time becomes ISO 8601, with its zone if it has one. A float could not hold the digits of a long whole number."""
+    if isinstance(value, np.bool_ | Real) and not isinstance(value, np.timedelta64) and not abs(float(value)) > 2**53:
+        return float(value)
     return str(value)
 
 
-@functools.lru_cache(maxsize=256)
-def _parsed(arguments: tuple[str, ...]) -> core.Settings:
-    return core.Settings.parse(arguments)
+def _items(value: object) -> list[float | str] | None:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
+    if value is True:
+        return None
+    return [_item(one) for one in (value if isinstance(value, Iterable) and not isinstance(value, str) else [value])]
 
 
-def settings_of(options: Mapping[str, object], *more: str) -> core.Settings:
-    arguments = list(more)
-    for name, value in options.items():
-        if name not in Options.__annotations__:
-            raise TypeError(f"there is no option named {name!r}")
-        option = "--" + name.replace("_", "-")
-        if value is True:
-            arguments.append(option)
-        elif name == "path" and isinstance(value, Iterable):
-            arguments += [option, *map(str, value)]
-        elif value is not None and value is not False:
-            arguments.append(f"{option}={_word(value)}")
-    return _parsed(tuple(arguments))
-
-
-def in_keywords(text: str) -> str:
-    """A message of the library, with `min_size` in the place of `--min-size`."""
-    keywords = re.sub(r"--([a-z][a-z-]*)", lambda option: "`" + option[1].replace("-", "_") + "`", text)
-    return keywords.removesuffix(" (see `help`)")
-
-
-@contextmanager
-def errors_in_keywords() -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(in_keywords(str(error))) from None
+def settings_of(options: Mapping[str, object], **more: object) -> core.Settings:
+    """`more` holds the options that users do not name."""
+    if unknown := [name for name in options if name not in Options.__annotations__]:
+        raise TypeError(f"there is no option named {unknown[0]!r}")
+    given = {**options, **more}
+    names = [name for name in core.options if given.get(name) is not None and given[name] is not False]
+    return core.Settings([(name, _items(given[name])) for name in names])
 
 
 def warn(messages: Iterable[str], depth: int = 1) -> None:
     """`depth` counts the frames between the user's call and this one's caller, which is the first."""
     for message in messages:
-        warnings.warn(in_keywords(message), SeamWarning, stacklevel=depth + 2)
+        warnings.warn(message, SeamWarning, stacklevel=depth + 2)

@@ -2,6 +2,7 @@
 
 import copy
 import html
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._frames import Changes, usual_backend
-from ._options import in_keywords
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,16 +29,19 @@ class Origin:
 class Result:
     """The changes in one series or, with `group_by` or `each`, in each of its `groups`."""
 
-    def __init__(self, answer: dict[str, Any], details: list[dict[str, Any]], origin: Origin) -> None:
+    def __init__(
+        self, answer: dict[str, Any], details: list[dict[str, Any]], origin: Origin, notes: Sequence[str] = ()
+    ) -> None:
         self._answer = answer
         self._details = details
         self._origin = origin
+        self._notes = notes
 
     def _own(self, key: str) -> Any:
         if "groups" in self._answer:
             raise ValueError("this result holds several series; take one from .groups, or use to_frame()")
         if "error" in self._answer:
-            raise ValueError(in_keywords(self._answer["error"]))
+            raise ValueError(self._details[0]["error"])
         return self._answer[key]
 
     @property
@@ -81,7 +84,7 @@ class Result:
         """A row for each reported change, with its time, its size and its p-value, in the data's own kind of table."""
         changes = Changes()
         for answer, details in zip(self._answer.get("groups", [self._answer]), self._details):
-            changes.add(answer, details["rows"])
+            changes.add(answer, details)
         key = "group" if "groups" in self._answer or "error" in self._answer else None
         return changes.frame(self._origin.backend or usual_backend(), self._origin.time, key)
 
@@ -111,7 +114,7 @@ class Result:
 
     def _summary(self) -> tuple[str, list[str]]:
         answer = self._answer
-        notes = [f"Note: {in_keywords(note)}." for note in answer.get("notes", [])]
+        notes = [f"Note: {note}." for note in self._notes]
         if "groups" in answer:
             lines = []
             for name, result in self.groups.items():
@@ -119,10 +122,10 @@ class Result:
                 lines += [f"{name}: {result._summary()[0]}"] if "error" in result._answer else []
             return f"{len(answer['groups'])} series", lines + notes
         if "error" in answer:
-            return f"Failed: {in_keywords(answer['error'])}", []
+            return f"Failed: {self._details[0]['error']}", []
         sentences = self._details[0]["sentences"]
         count = {0: "No change", 1: "1 change"}.get(len(sentences), f"{len(sentences)} changes")
-        model = f"read as {in_keywords(answer['reason'])}" if "reason" in answer else f"model {answer['model']}"
+        model = f"read as {answer['reason']}" if "reason" in answer else f"model {answer['model']}"
         return f"{count} in {answer['rows']:,} rows, {model}", sentences + notes
 
     def _shortened(self) -> tuple[str, list[str]]:

@@ -1,13 +1,12 @@
 """One search, of one series or of each group in a table."""
 
-import json
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Unpack
 
 from ._native import core
-from ._options import Options, errors_in_keywords, settings_of, warn
+from ._options import Options, settings_of, warn
 from ._result import Origin, Result
 from ._table import Table
 
@@ -24,6 +23,7 @@ def _draw_bar(share: float) -> None:
 class Search:
     answer: dict[str, Any]
     details: list[dict[str, Any]]
+    notes: list[str]
     origin: Origin
     #: Where each of many series begins, by its name.
     first_rows: dict[str, int]
@@ -32,15 +32,16 @@ class Search:
 def search(table: Table, options: Mapping[str, object], progress: Progress, sample: Table | None = None) -> Search:
     """With a `sample`, the table is part of one with many series, and the sample decides what its columns are."""
     report = _draw_bar if progress is True else progress or None
-    with errors_in_keywords():
-        layout = core.Layout(table.names, (sample or table).first(), settings_of(table.with_implied(options)))
-        columns = table.whole([table.names[place] for place in layout.wanted()])
-        text, details, first_rows = layout.detect(columns, [] if sample else table.last(), sample is not None, report)
+    layout = core.Layout(table.names, (sample or table).first(), settings_of(table.with_implied(options)))
+    columns = table.whole([table.names[place] for place in layout.wanted()])
+    answer, details, notes, first_rows = layout.detect(
+        columns, [] if sample else table.last(), sample is not None, report
+    )
     if report:
         report(1.0)
     timing = [table.sources[table.names[place]] for place in layout.timing()]
     time = timing[0] if len(timing) == 1 and (table.backend or timing[0].dtype.kind in "iufM") else bool(timing) or None
-    return Search(json.loads(text), details, Origin(table.rows, table.backend, time), first_rows)
+    return Search(answer, details, notes, Origin(table.rows, table.backend, time), first_rows)
 
 
 def detect(data: Any, *, progress: Progress = False, **options: Unpack[Options]) -> Result:
@@ -59,8 +60,8 @@ def detect(data: Any, *, progress: Progress = False, **options: Unpack[Options])
 
 def result_of(table: Table, options: Mapping[str, object], progress: Progress = False) -> Result:
     found = search(table, options, progress)
-    for answer in found.answer.get("groups", [found.answer]):
+    for answer, details in zip(found.answer.get("groups", [found.answer]), found.details):
         place = f"{answer['group']}: " if "group" in answer else ""
-        warn((place + warning["message"] for warning in answer.get("warnings", [])), depth=2)
-        warn([place + answer["error"]] if "error" in answer else [], depth=2)
-    return Result(found.answer, found.details, found.origin)
+        warn((place + warning for warning in details["warnings"]), depth=2)
+        warn([place + details["error"]] if "error" in answer else [], depth=2)
+    return Result(found.answer, found.details, found.origin, found.notes)

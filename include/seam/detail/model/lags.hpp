@@ -1,0 +1,62 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <vector>
+
+#include "seam/detail/base/order.hpp"
+#include "seam/detail/base/rows/rows.hpp"
+#include "seam/detail/fit/loss/any_loss.hpp"
+#include "seam/detail/model/dispersion.hpp"
+
+// The columns that hold the responses' own past.
+namespace seam::detail {
+
+/// A step in time beyond which a row is missing.
+inline double gap_in_time(const Rows& rows) {
+  std::vector<double> steps;
+  for (Index row = 1; row < rows.count; ++row) steps.push_back(std::abs(rows.time(row) - rows.time(row - 1)));
+  return 1.5 * median(steps);
+}
+
+/// What a row passes on to the next ones. Under a log link it is the log of its rate, with 1 added to a count.
+inline std::vector<double> lagged_values(const Rows& one, const std::optional<AnyLoss>& loss) {
+  const bool logged = loss && loss->has_log_link();
+  const double added = logged && loss->rule() != Dispersion::pearson ? 1 : 0;
+  std::vector<double> values(to_size(one.count));
+  for (Index row = 0; row < one.count; ++row)
+    values[to_size(row)] = logged ? std::log(one.y[row] + added) - one.shift(row) : one.y[row];
+  return values;
+}
+
+/// Adds every response at lag 1, then at lag 2 and so on. A row whose past is not whole, as at the start or after a gap
+/// or a row with no weight, is set aside. It still counts as a row, and takes the nearest known values for its past.
+inline void add_lags(Rows& rows, Index lags, const std::optional<AnyLoss>& loss) {
+  const double gap = gap_in_time(rows);
+  std::vector<Index> known;
+  std::vector<Index> partial;
+  std::vector<Index> known_before(to_size(rows.count));
+  for (Index row = 0, run = 0; row < rows.count; ++row) {
+    if (row > 0 && gap > 0 && std::abs(rows.time(row) - rows.time(row - 1)) > gap) run = 0;
+    if (run < lags || rows.weight(row) == 0) partial.push_back(row);
+    known_before[to_size(row)] = size_of(known);
+    run = rows.weight(row) > 0 ? run + 1 : 0;
+    if (run > 0) known.push_back(row);
+  }
+  require(size_of(partial) < rows.count, "no row has ", lags, " rows before it with none missing; ask for fewer lags");
+  const Index first = rows.add_columns(lags * rows.responses());
+  for (Index j = 0; j < rows.responses(); ++j) {
+    const std::vector<double> values = lagged_values(rows.response(j), loss);
+    for (Index lag = 1; lag <= lags; ++lag) {
+      double* const column = rows.x.edit(first + (lag - 1) * rows.responses() + j);
+      for (Index row = 0; row < rows.count; ++row) {
+        const Index source = known[to_size((std::max)(known_before[to_size(row)] - lag, Index{0}))];
+        column[row] = values[to_size(source)];
+      }
+    }
+  }
+  for (const Index row : partial) rows.set_aside(row);
+}
+
+}  // namespace seam::detail

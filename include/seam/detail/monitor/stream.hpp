@@ -1,0 +1,235 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "seam/detail/choose/response.hpp"
+#include "seam/detail/monitor/alarms.hpp"
+#include "seam/detail/monitor/detector/general.hpp"
+#include "seam/detail/monitor/habits.hpp"
+
+namespace seam::detail {
+
+inline constexpr double usual_false_alarm_every = 1e5;
+
+/// The loss that suits some rows. It is asked again whenever a later response shows it to be wrong.
+using Guess = AnyLoss (*)(Rows rows, const double* later);
+
+/// Outcomes of 0 or 1, counts or measurements.
+template <class Lazy>
+AnyLoss guess_loss(Rows rows, const double* later) {
+  if (largest_size(rows.offset.column()) == 0) rows.offset = {};
+  const AnyLoss poisson = AnyLoss::of(DependsOn<Poisson, Lazy>{});
+  Spec::Model model = largest_size(rows.y.column()) == 0 ? Spec::Model::logistic : model_for(rows, poisson);
+  if (later != nullptr)
+    model = *later >= 0 && *later == std::floor(*later) ? Spec::Model::poisson : Spec::Model::linear;
+  if (model == Spec::Model::logistic) return AnyLoss::of(DependsOn<Logistic, Lazy>{});
+  return model == Spec::Model::poisson ? poisson : AnyLoss::of(DependsOn<Linear, Lazy>{});
+}
+
+/// One stream, from the user's values to alarms: it checks each row, gives it its terms, and hands it to a detector.
+class Stream {
+ public:
+  /// A loss, or else a way to guess one.
+  struct Setup {
+    std::optional<AnyLoss> loss{};
+    std::optional<AnyGeneralLoss> general{};
+    Guess guess = nullptr;
+    Baseline baseline{};
+  };
+
+  Stream(Setup setup, const double& false_alarm_every)
+      : setup_(std::move(setup)), false_alarm_every_(false_alarm_every) {
+    require_within("the number of rows for each false alarm", false_alarm_every, 20, 1e15);
+  }
+
+  /// `guess` serves if a later value shows the history's loss to be wrong.
+  Stream(const History& history, const double& false_alarm_every, Guess guess)
+      : Stream(Setup{.loss = history.loss, .guess = history.guessed ? guess : nullptr, .baseline = history.baseline},
+               false_alarm_every) {
+    const Index size = history.noise.x.cols();
+    require(history.noise.count >= first_rows_for(size), "the history has ", history.noise.count,
+            " rows in use; a monitor needs at least ", first_rows_for(size), " to learn the noise");
+    columns_ = size - (setup_.baseline.trend ? 1 : 0);
+    detector_.emplace(size, false_alarm_every_).learn(history.loss, history.noise);
+    detector_->learn_level(history.segment);
+    for (const double y : history.values.column()) remember(setup_.baseline.restore(y));
+    drift_ = Drift({least_of(history.values.column()), greatest_of(history.values.column())});
+  }
+
+  [[nodiscard]] Index rows() const { return rows_; }
+  [[nodiscard]] Index skipped() const { return skipped_; }
+  /// The least and the greatest response so far.
+  [[nodiscard]] std::array<double, 2> range() const { return range_; }
+  [[nodiscard]] bool learning() const { return !detector_ || !detector_->loss(); }
+
+  /// The positions at which a later alarm may say that its change began: all from the first on, and those listed.
+  [[nodiscard]] std::pair<Index, Positions> open_positions() const {
+    if (!detector_ || detector_->recent().size() == 0) return {rows_, {}};
+    return {detector_->recent()[0].position, merged({detector_->candidates(), {drift_.position()}})};
+  }
+
+  void let_time_pass(Index steps) { time_ += to_double(steps); }
+
+  void skip() {
+    ++rows_;
+    ++skipped_;
+    cycle_.add(missing);
+    time_ += 1;
+  }
+
+  /// The default `time` is one step on from the last. A row that is refused changes nothing.
+  std::optional<Alarm> push(Reading row, const double& time = missing) {
+    if (!has_values(row)) return skip(), std::nullopt;
+    const double now = is_nan(time) ? time_ + 1 : time;
+    std::optional<Alarm> alarm;
+    if (row.weight > 0) {
+      if (setup_.guess != nullptr && !learning() && !suits_guess(row.y)) guess_again(row.y);
+      const Reading given = row;
+      add_terms(row, now);
+      std::optional<Shift> shift = setup_.general ? take_general(row) : take(row);
+      columns_ = size_of(given.x);
+      has_offset_ = has_offset_ || given.offset != 0;
+      remember(given.y);
+      alarm = shift ? alarm_for(std::move(*shift)) : alarm_for_drift(row);
+    }
+    ++rows_;
+    time_ = now;
+    return alarm;
+  }
+
+ private:
+  /// Returns false if a value is missing, and throws if one is bad.
+  [[nodiscard]] bool has_values(const Reading& row) const {
+    using In = BadValue::In;
+    require(columns_ < 0 || size_of(row.x) == columns_, "x has ", row.x.size(), " values, but the rows before had ",
+            columns_);
+    require(size_of(row.x) <= monitoring::most_coefficients, "x has ", row.x.size(),
+            " values, and a monitor's limit is ", monitoring::most_coefficients);
+    require(!row.x.empty() || setup_.general, "x has no values; a 1 watches the mean");
+    bool complete = true;
+    const auto check = [&](const double& value, In in, Index column) {
+      if (is_nan(value)) {
+        complete = false;
+      } else if (!is_finite(value) || std::abs(value) > monitoring::largest_value) {
+        reject(in, rows_, column, value, "every value must be finite, and at most 1e100 in size");
+      }
+    };
+    for (Index j = 0; j < size_of(row.x); ++j) check(row.x[to_size(j)], In::x, j);
+    check(row.y, In::y, 0);
+    check(row.weight, In::weights, 0);
+    check(row.offset, In::offset, 0);
+    if (!complete) return false;
+    if (row.weight < 0) reject(In::weights, rows_, 0, row.weight, "weights must be 0 or more");
+    if (setup_.general && row.offset != 0) reject(In::offset, rows_, 0, row.offset, "a general loss takes no offset");
+    if (setup_.baseline.log && setup_.baseline.least_logged == 0 && row.y <= 0)
+      reject(In::y, rows_, 0, row.y, "the log scale needs values above 0");
+    if (const std::string need = setup_.loss && setup_.guess == nullptr ? setup_.loss->check(row.y) : ""; !need.empty())
+      reject(In::y, rows_, 0, row.y, need);
+    return true;
+  }
+
+  void add_terms(Reading& row, double time) {
+    row.position = rows_;
+    row.offset += setup_.baseline.effect(time);
+    row.y = setup_.baseline.transform(row.y);
+    if (!setup_.baseline.trend) return;
+    with_trend_.assign(row.x.begin(), row.x.end());
+    with_trend_.push_back(time);
+    row.x = with_trend_;
+  }
+
+  std::optional<Shift> take_general(const Reading& row) {
+    if (!general_) general_.emplace(*setup_.general, size_of(row.x), false_alarm_every_);
+    return general_->push(row);
+  }
+
+  std::optional<Shift> take(const Reading& row) {
+    if (!detector_) detector_.emplace(size_of(row.x), false_alarm_every_);
+    std::optional<Shift> shift = detector_->push(row);
+    if (!detector_->loss() && detector_->recent().size() == first_rows_for(size_of(row.x))) {
+      const Rows rows = detector_->recent().rows();
+      detector_->learn(setup_.loss ? *setup_.loss : setup_.guess(rows, nullptr), rows);
+    }
+    return shift;
+  }
+
+  /// Counts that have seasons keep their loss beside a fraction, since a new loss would lose the seasons.
+  [[nodiscard]] bool suits_guess(double y) const {
+    const AnyLoss& loss = *detector_->loss();
+    return loss.in_noise_units() || ((y == std::floor(y) || !setup_.baseline.seasons.empty()) && loss.check(y).empty());
+  }
+
+  /// Starts again from the present segment's rows, with a loss that also suits `y`. Seasons belong to the old loss's
+  /// scale, and count as noise from here on.
+  void guess_again(const double& y) {
+    const RecentRows old = detector_->recent();
+    detector_.emplace(size_of(old[0].x), false_alarm_every_);
+    for (Index i = begin_ > 0 ? old.index_of(begin_) : 0; i < old.size(); ++i) {
+      Reading row = old[i];
+      if (!setup_.baseline.seasons.empty()) row.offset = 0;
+      detector_->push(row);
+    }
+    setup_.loss.reset();
+    setup_.baseline = {.trend = setup_.baseline.trend};
+    if (detector_->recent().size() < first_rows_for(size_of(old[0].x))) return;
+    const Rows rows = detector_->recent().rows();
+    detector_->learn(setup_.guess(rows, &y), rows);
+  }
+
+  void remember(double y) {
+    range_ = {(std::min)(range_[0], y), (std::max)(range_[1], y)};
+    cycle_.add(y);
+  }
+
+  /// Only a level of measurements can drift so.
+  std::optional<Alarm> alarm_for_drift(const Reading& row) {
+    if (!detector_ || row.x.size() > 1 || row.x.front() != 1) return std::nullopt;
+    const std::optional<Drift::Found> found = drift_.add(row.y - row.offset + setup_.baseline.centre, rows_);
+    if (!found || learning() || !detector_->loss()->in_noise_units()) return std::nullopt;
+    drift_.restart();
+    if (cycle_.repeats()) return std::nullopt;
+    Alarm alarm{rows_ + 1,
+                found->position,
+                setup_.baseline.restore(found->from),
+                setup_.baseline.restore(found->to),
+                filled(1, found->from - setup_.baseline.centre),
+                filled(1, found->to - setup_.baseline.centre)};
+    alarm.effect = std::abs(alarm.after - alarm.before);
+    return alarm;
+  }
+
+  /// There is none if the rows only go on as they were, although a fit could not follow them.
+  std::optional<Alarm> alarm_for(Shift shift) {
+    drift_.restart();
+    Alarm alarm{rows_ + 1, shift.position, missing, missing, std::move(shift.before), std::move(shift.after)};
+    const Index begin = std::exchange(begin_, shift.position);
+    if (!detector_) return alarm;
+    AlarmContext{detector_->recent(), *detector_->loss(), setup_.baseline, range_, has_offset_}.measure(begin, alarm);
+    return alarm.effect == 0 || cycle_.repeats() ? std::nullopt : std::optional(std::move(alarm));
+  }
+
+  Setup setup_;
+  double false_alarm_every_;
+  /// The size of x, once a row has shown it.
+  Index columns_ = -1;
+  std::optional<Detector> detector_;
+  std::optional<GradientDetector> general_;
+  Index rows_ = 0;
+  Index skipped_ = 0;
+  /// The position at which the present segment began.
+  Index begin_ = 0;
+  double time_ = 0;
+  std::array<double, 2> range_{infinite_cost, -infinite_cost};
+  bool has_offset_ = false;
+  Cycle cycle_;
+  Drift drift_;
+  std::vector<double> with_trend_;
+};
+
+}  // namespace seam::detail

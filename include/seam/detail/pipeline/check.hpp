@@ -1,0 +1,186 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+#include <vector>
+
+#include "seam/detail/infer/noise.hpp"
+#include "seam/detail/infer/sizes/bend.hpp"
+#include "seam/detail/pipeline/engine.hpp"
+#include "seam/detail/pipeline/problem.hpp"
+
+namespace seam::detail {
+
+/// Above this kurtosis, halfway from normal noise's 3 to Laplace's 6, a mean is a poor guide and ranks take its place.
+inline constexpr double heavy_tails = 4.5;
+
+/// The share of a penalty that the ranks of a brief line must gain. Five rows above all their neighbours do, and a
+/// spike among four ordinary rows does not.
+inline constexpr double brief_line_share = 0.5;
+
+/// A step of s deviations pays the penalty times 1 + 1 / s², but s² counts as at least this. Without a floor no length
+/// of series could show a small step.
+inline constexpr double least_squared_size = 0.3;
+
+/// Tests each change against the noise of its own two segments. A search has one dispersion for the whole series, so
+/// it cuts up the noisiest stretches.
+class LocalCheck {
+ public:
+  /// `segmenter` must outlive the check. `measured` says that the response is one column of measurements.
+  LocalCheck(const Segmenter& segmenter, Fit fit, bool predictors, bool measured)
+      : segmenter_(segmenter),
+        rows_(segmenter.rows()),
+        fit_(std::move(fit)),
+        noise_(fit_, rows_, predictors),
+        drifts_(measured && !predictors),
+        level_(measured && rows_.is_level()),
+        spread_(fit_.found.segments.front().deviation > 0),
+        pooled_(fit_.standardised.size()) {}
+
+  /// Backward elimination: drops the weakest change until all the others pass. The noise is always estimated from the
+  /// search's own residuals. Otherwise a dropped change would inflate it, and its neighbours would fail too.
+  Positions passed() {
+    std::vector<Segment> segments = fit_.found.segments;
+    std::vector<double> strengths;
+    for (std::size_t i = 1; i < segments.size(); ++i) strengths.push_back(strength(segments[i - 1], segments[i]));
+    Positions changes = fit_.found.change_points;
+    while (!strengths.empty() && least_of(strengths) < 1) {
+      const auto weakest = std::min_element(strengths.begin(), strengths.end()) - strengths.begin();
+      const std::size_t i = to_size(weakest);
+      segments[i].end = segments[i + 1].end;
+      segments[i].cost = cost_as_one({segments[i].begin, segments[i].end});
+      segments.erase(segments.begin() + weakest + 1);
+      changes.erase(changes.begin() + weakest);
+      strengths.erase(strengths.begin() + weakest);
+      if (i > 0) strengths[i - 1] = strength(segments[i - 1], segments[i]);
+      if (i < strengths.size()) strengths[i] = strength(segments[i], segments[i + 1]);
+    }
+    return changes;
+  }
+
+ private:
+  /// A change's log likelihood ratio, scaled by the long-run variance and by the plain variance.
+  struct Evidence {
+    double long_run = 0;
+    double plain = 0;
+  };
+
+  double cost_as_one(Range rows) { return segmenter_.refit(rows, &pooled_[rows.begin], rows_.count); }
+
+  /// The evidence for a change as a share of what it needs, so that it passes at 1 or more.
+  double strength(const Segment& left, const Segment& right) {
+    if (std::ranges::binary_search(segmenter_.known(), right.begin)) return infinite_cost;
+    const Range both{left.begin, right.end};
+    const double gain = cost_as_one(both) - left.cost - right.cost;
+    const Moments moments = Moments::of(rows_, both, span_of(fit_.standardised));
+    const double used = fit_.found.dispersion;
+    const Evidence evidence = spread_ || (level_ && moments.kurtosis() > heavy_tails)
+                                  ? by_ranks(left, right)
+                                  : Evidence{gain * used / (std::max)(noise_.dispersion(both, 2), 1e-18 * used),
+                                             gain * moments.count / (moments.squares + 1e-18)};
+    // Slow drift that the noise model has missed shows as small steps, so those need more evidence.
+    const double squared_size = 2 * evidence.plain * to_double(both.size()) /
+                                (to_double(left.end - left.begin) * to_double(right.end - right.begin));
+    const double factor = drifts_ ? 1 + 1 / (std::max)(squared_size, least_squared_size) : 1;
+    const double penalty = (std::max)(fit_.found.penalty, 1e-9);
+    // A line through a few rows can fit a single spike. Ranks cannot test a slope, but they do show whether the other
+    // rows of so brief a segment differ from their neighbours.
+    const bool brief = (std::min)(left.end - left.begin, right.end - right.begin) < 2 * fit_.found.min_segment;
+    if (brief && drifts_ && !level_ && moments.kurtosis() > heavy_tails &&
+        by_ranks(left, right).plain < brief_line_share * penalty)
+      return 0;
+    return evidence.long_run / (factor * penalty);
+  }
+
+  /// A rank test of the pooled residuals for a change in location and, if the model has one, in spread.
+  [[nodiscard]] Evidence by_ranks(const Segment& left, const Segment& right) const {
+    const auto values = [&](const Segment& side) {
+      return by_time(rows_, {side.begin, side.end}, [&](Index row) { return pooled_[row]; });
+    };
+    std::array sides{values(left), values(right)};
+    const Evidence of_levels = by_ranks(sides);
+    if (!spread_) return of_levels;
+    for (std::vector<double>& side : sides) {
+      const double middle = median(side);
+      for (double& value : side) value = std::abs(value - middle);
+    }
+    const Evidence of_spreads = by_ranks(sides);
+    return {of_levels.long_run + of_spreads.long_run, of_levels.plain + of_spreads.plain};
+  }
+
+  /// A rank test between two samples, which is valid whatever the distribution of the noise.
+  static Evidence by_ranks(const std::array<std::vector<double>, 2>& sides) {
+    const Index before = size_of(sides[0]);
+    Rows ranked{.count = before + size_of(sides[1])};
+    if (before == 0 || before == ranked.count) return {};
+    ranked.y = Columns(ranked.count, 1);
+    std::copy(sides[1].begin(), sides[1].end(), std::copy(sides[0].begin(), sides[0].end(), ranked.y.edit()));
+    rank_response(ranked);
+    std::vector<double> z(&ranked.y[0], &ranked.y[ranked.count]);
+    for (double& rank : z) rank = (rank - 0.5) / to_double(ranked.count) - 0.5;
+    const double gain = separation(z, before);
+    for (const Range side : {Range{0, before}, Range{before, ranked.count}}) {
+      const double mean = sum_of(Span(z).subspan(to_size(side.begin), to_size(side.size()))) / to_double(side.size());
+      for (Index i = side.begin; i < side.end; ++i) z[to_size(i)] -= mean;
+    }
+    const double worst = long_run_variance(z, 0, Use::search);
+    return {worst > 0 ? gain * dot(z, z) / to_double(ranked.count) / worst : gain, gain};
+  }
+
+  /// The log likelihood ratio of a logistic regression that predicts, from each rank, whether it is among the first
+  /// `before`. For a slight change this is Wilcoxon's test. Unlike its normal approximation, it also holds for a few
+  /// rows, for ties, and for samples that do not overlap.
+  static double separation(const std::vector<double>& ranks, Index before) {
+    const double share = to_double(before) / to_double(size_of(ranks));
+    const double unrelated = -to_double(size_of(ranks)) * (share * std::log(share) + (1 - share) * std::log1p(-share));
+    Rows rows{
+        .count = size_of(ranks), .x = Columns::all(size_of(ranks), 2, 0), .y = Columns::all(size_of(ranks), 1, 0)};
+    std::fill_n(rows.x.edit(0), rows.count, 1.0);
+    std::copy(ranks.begin(), ranks.end(), rows.x.edit(1));
+    std::fill_n(rows.y.edit(), before, 1.0);
+    const LinearTerms terms(rows, log_odds_loss());
+    NewtonFitter fitter(terms);
+    return (std::max)(unrelated - fit_rows(fitter, rows.all(), 0.1).cost, 0.0);
+  }
+
+  const Segmenter& segmenter_;
+  const Rows& rows_;
+  Fit fit_;
+  Noise noise_;
+  bool drifts_;
+  bool level_;
+  bool spread_;
+  /// The standardised residuals of two segments fitted as one.
+  Eigen::VectorXd pooled_;
+};
+
+/// Those of a fit's changes that pass the local check.
+inline Positions checked_changes(const Solution& solution, Fit fit) {
+  return LocalCheck(*solution.segmenter, std::move(fit), solution.has_predictors(), solution.engine.measured())
+      .passed();
+}
+
+/// Moves each change that is a bend with no jump to where the broken line bends.
+inline Positions at_their_bends(const Solution& solution, Positions changes) {
+  const Engine& engine = solution.engine;
+  if (changes.empty() || !solution.spec.check || solution.spec.changes || !engine.plain || engine.joint ||
+      (!solution.spec.trend && !solution.has_predictors()))
+    return changes;
+  const Regressors regressors(solution.rows, engine, solution.spec, {0});
+  if (!regressors.has(Regressors::Role::trend)) return changes;
+  // Under a link, each round is one step of Fisher's scoring.
+  for (int round = 0; round < (regressors.scale.has_link() ? 3 : 1); ++round) {
+    Segmentation found = solution.segmenter->fit(changes, false).found;
+    for (std::size_t i = 0; i < changes.size(); ++i) {
+      if (regressors.rows.is_known(changes[i])) continue;
+      changes[i] = bend_without_jump(regressors, found.segments[i], found.segments[i + 1], 0, found.min_segment)
+                       .value_or(changes[i]);
+      found.segments[i + 1].begin = changes[i];
+    }
+  }
+  return changes;
+}
+
+}  // namespace seam::detail

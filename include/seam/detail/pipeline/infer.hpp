@@ -1,0 +1,112 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <utility>
+#include <vector>
+
+#include "seam/detail/infer/warnings.hpp"
+#include "seam/detail/pipeline/check.hpp"
+#include "seam/detail/pipeline/problem.hpp"
+#include "seam/detail/pipeline/tail.hpp"
+#include "seam/detail/search/path.hpp"
+
+// The fourth stage: the exact fits, how far to trust them, and the penalty path.
+namespace seam::detail {
+
+/// Refits the shared coefficients exactly, now that the changes are final. One short season joins them, with an effect
+/// for each phase in place of its harmonics.
+inline void refit_shared(Solution& solution, Index most_phases, int threads) {
+  const Spec& spec = solution.spec;
+  const std::vector<double>& periods = solution.seasons.periods();
+  const auto first = static_cast<Index>(periods.empty() ? 0 : periods.front());
+  const bool has_phases =
+      first > 0 && periods.front() == to_double(first) && !solution.shared && spec.model != Spec::Model::walk &&
+      (first == solution.rows.period || solution.seasons.listed().front().unit == Season::Unit::rows);
+  const bool by_phase = has_phases && first <= most_phases && 2 * first <= solution.rows.count;
+  solution.phased = by_phase ? first : spec.season;
+  if (!by_phase && (!solution.shared || solution.dropped == 0)) return;
+  const Segmentation found = solution.segmenter->fit(solution.proof.changes, false).found;
+  solution.dispersion = found.dispersion;
+  if (by_phase) {
+    solution.seasons.take_out_first(solution.rows);
+    solution.shared.emplace(std::move(solution.rows), solution.engine, Spec{.trend = spec.trend, .season = first});
+  }
+  solution.rows = solution.shared->refit(found);
+  solution.segmenter = solution.segmenter_of(solution.rows, threads);
+}
+
+/// Reports the search's lower bound. The segments have been refitted since, and the result counts as optimal only if
+/// those fits reach the objective that was proved.
+inline void add_proof(const Proof& proof, Segmentation& found) {
+  if (proof.gap >= infinite_cost) return;
+  found.lower_bound = (std::min)(found.objective, proof.objective) - proof.gap;
+  found.optimal = proof.optimal && found.objective <= proof.objective + proof.gap;
+}
+
+/// For each change, the long-run variance on its noisier side as a multiple of the dispersion, and at least 1.
+inline std::vector<double> local_inflations(const Solution& solution) {
+  const Segmentation& found = solution.fit.found;
+  const Noise noise(solution.fit, solution.segmenter->rows(), solution.has_predictors(), Use::test);
+  std::vector<double> inflations;
+  double last = 0;
+  for (const Segment& segment : found.segments) {
+    const double own = noise.dispersion({segment.begin, segment.end}, 1) / found.dispersion;
+    if (segment.begin > 0) inflations.push_back((std::max)({1.0, last, own}));
+    last = own;
+  }
+  return inflations;
+}
+
+/// The penalty path over a range. Under the local check each step has the changes that pass it: at the run's own
+/// penalty if that is among the step's, and otherwise at their middle.
+inline std::vector<PathStep> path_of(const Solution& solution, const std::array<double, 2>& range, Progress progress) {
+  const Segmenter& segmenter = *solution.segmenter;
+  Rules rules = segmenter.rules();
+  rules.length_weight = 0;
+  std::vector<PathStep> steps = crops(range[0], range[1], [&](double penalty) {
+    Positions changes = segmenter.search(rules.with_penalty(penalty), progress.next_round()).changes;
+    return PathStep{.cost = segmenter.cost(changes), .change_points = changes};
+  });
+  if (!solution.spec.check) return steps;
+  std::vector<PathStep> path;
+  for (PathStep& step : steps) {
+    Fit fit = segmenter.fit(step.change_points, false);
+    double& penalty = fit.found.penalty;
+    if (penalty < step.penalty_from || penalty > step.penalty_to) penalty = (step.penalty_from + step.penalty_to) / 2;
+    step.change_points = at_their_bends(solution, checked_changes(solution, std::move(fit)));
+    step.cost = segmenter.cost(step.change_points);
+    if (path.empty() || path.back().change_points != step.change_points) path.push_back(step);
+    path.back().penalty_to = step.penalty_to;
+  }
+  return path;
+}
+
+template <Extent E>
+void infer(Solution& solution, const Plan& plan, const Context& context) {
+  const Spec& spec = solution.spec;
+  if constexpr (E == Extent::any_spec) refit_shared(solution, plan.most_phases, context.threads);
+  solution.fit = solution.segmenter->fit(solution.proof.changes, context.fitted);
+  Segmentation& found = solution.fit.found;
+  diagnose(solution.fit, solution.segmenter->rows(), spec, solution.engine);
+  add_proof(solution.proof, found);
+  if constexpr (E == Extent::any_spec) {
+    if (context.confidence)
+      found.changes = solution.segmenter->assess(found, *context.confidence,
+                                                 spec.check ? local_inflations(solution) : std::vector<double>());
+    if (spec.clip || spec.check) restore_tail(solution, context.threads);
+    found.outliers = solution.outliers;
+    found.shape = solution.engine.shape;
+    warn_of_late_change(found);
+    if (solution.shared) solution.shared->complete(found);
+    if (solution.raw_exposure) {
+      found.warnings.push_back(
+          {Warning::Kind::raw_exposure,
+           "the offset looks like an exposure whose log was not taken, and if so the answer is wrong",
+           {{"exposure"}}});
+    }
+    if (context.path) solution.path = path_of(solution, *context.path, context.progress);
+  }
+}
+
+}  // namespace seam::detail

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <algorithm>
+#include <variant>
+
+#include "seam/detail/model/factory.hpp"
+
+// Whether a `Spec` suits its rows and its loss.
+namespace seam::detail {
+
+/// A dense fit's time grows with the cube of its coefficients, and beyond these limits a search would take hours.
+inline void require_few_enough(const Rows& rows, const LossTraits& loss, const Spec& spec) {
+  constexpr Index most_coefficients = 300;
+  constexpr Index most_responses = 1000;
+  constexpr Index longest_season = 2016;
+  const Index each = rows.x.cols() + spec.lags * rows.responses();
+  require(!loss.plain || (std::min)(each, rows.count) <= most_coefficients, "each segment would have ", each,
+          " coefficients, and the limit is ", most_coefficients,
+          "; use fewer predictors, levels or lags, or the lasso");
+  require(rows.responses() <= most_responses, "there are ", rows.responses(), " responses, and the limit is ",
+          most_responses, "; search them in parts, or each by itself");
+  require(rows.shared.cols() + spec.season <= longest_season, "there would be ", rows.shared.cols() + spec.season,
+          " shared coefficients and phases of a season, and the limit is ", longest_season);
+}
+
+/// Refuses the combinations that have no meaning.
+inline void require_meaning(const Rows& rows, const LossTraits& loss, const Spec& spec) {
+  const bool shares = !rows.shared.empty() || spec.season > 0 || (spec.seasons && !spec.seasons->empty());
+  require(loss.joint || rows.responses() == 1, "there are ", rows.responses(),
+          " responses, but this model fits one; several may change in their means, their spread or their ranks");
+  require(!rows.has_exposure || (loss.mean && loss.mean->has_log_link()),
+          "an exposure needs a loss with a log link, such as Poisson");
+  require(loss.mean || !spec.long_run, "the long-run dispersion needs a loss of the linear predictor");
+  require(loss.plain || !shares,
+          "shared coefficients and seasons need a loss of the linear predictor, with no regulariser");
+  const bool measurements = loss.mean && loss.mean->in_noise_units();
+  require(!spec.log || measurements, "the log scale is for measurements; this model has a link of its own");
+  require(!spec.clip || measurements, "only measurements can be clipped; set outliers aside instead");
+  require(!spec.shrink || (loss.joint && !loss.joint->spread && !loss.joint->ranks),
+          "only the correlations of several responses' means can be shrunk");
+  const bool level = spec.lags == 0 && rows.is_level() && rows.x(0, 0) != 0;
+  require(!loss.continuous || level,
+          "a broken line takes a constant, and no predictors or lags; give predictors as shared ones");
+  const bool bare = level && !spec.trend && !shares && rows.offset.empty();
+  require(
+      !loss.joint || !loss.joint->ranks || bare,
+      "ranks have no scale for a predictor, an offset, a trend, lags or a season to act on; fit the median instead");
+}
+
+inline void require_ranges(const Spec& spec, Index rows) {
+  if (const double* penalty = std::get_if<double>(&spec.penalty)) require_non_negative("the penalty", *penalty);
+  if (spec.min_segment) {
+    require_at_least("the minimum segment", *spec.min_segment, 1);
+    require(*spec.min_segment <= rows, "the minimum segment is ", *spec.min_segment, " rows, but there are only ",
+            rows);
+  }
+  if (spec.changes) require_at_least("the number of changes", *spec.changes, 0);
+  if (spec.dispersion) require_positive("the dispersion", *spec.dispersion);
+  require(!spec.dispersion || !spec.long_run, "the dispersion is both given and to be estimated; choose one");
+  require(spec.lags >= 0 && spec.lags < rows, "the number of lags is ", spec.lags, ", but there are only ", rows,
+          " rows; it must be from 0 to ", rows - 1);
+  require(spec.season == 0 || (spec.season >= 2 && spec.season <= rows / 2), "the season's period is ", spec.season,
+          "; it must be at least 2, and the ", rows, " rows must hold it twice");
+}
+
+inline void validate(const Rows& rows, const LossTraits& loss, const Spec& spec) {
+  require_ranges(spec, rows.count);
+  require_few_enough(rows, loss, spec);
+  require_meaning(rows, loss, spec);
+}
+
+}  // namespace seam::detail

@@ -1,0 +1,101 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "seam/auto.hpp"
+#include "seam/detail/monitor/stream.hpp"
+
+#if !defined(SEAM_COMPILED)
+#include "seam/detail/monitor/learn.hpp"
+#endif
+
+namespace seam {
+
+/// Finds changes as the rows arrive, in O(log n) time and memory for each. It is a value: a copy goes its own way.
+class Monitor {
+ public:
+  /// What a row may have besides x and y, as in `Data`.
+  struct Extras {
+    double weight = 1;
+    double offset = 0;
+  };
+
+  /// Reads the first rows as measurements, counts, or outcomes of 0 or 1. With no change, there is about one alarm in
+  /// `false_alarm_every` rows.
+  template <std::same_as<Auto> A = Auto>
+  explicit Monitor(const A& /*choose*/ = {}, const double& false_alarm_every = detail::usual_false_alarm_every)
+      : stream_(detail::Stream::Setup{.guess = detail::guess_loss<A>}, false_alarm_every) {}
+
+  template <class L>
+    requires LinearPredictorLoss<L> || GeneralLoss<L>
+  explicit Monitor(const L& loss, const double& false_alarm_every = detail::usual_false_alarm_every)
+      : stream_(model_of(loss), false_alarm_every) {}
+
+  /// Goes on from the end of a history, with the model, the seasons and the noise that `Auto` finds there.
+  template <std::same_as<Fast> M = Fast>
+  [[nodiscard]] static Monitor after(Data history, const double& false_alarm_every = detail::usual_false_alarm_every) {
+    const detail::History found = detail::choose_history(static_cast<detail::Rows>(std::move(history)), M{});
+    return Monitor(detail::Stream(found, false_alarm_every, detail::guess_loss<M>));
+  }
+
+  template <Column Y>
+  [[nodiscard]] static Monitor after(const Y& history,
+                                     const double& false_alarm_every = detail::usual_false_alarm_every) {
+    detail::require(std::size(history) > 0, "the history has no values");
+    return after<detail::DependsOn<Fast, Y>>(Data(detail::filled(detail::size_of(history), 1), history),
+                                             false_alarm_every);
+  }
+
+  /// Takes the next value of a series. NaN is missing, and is skipped. A bad value throws `Error`, and changes nothing.
+  std::optional<Alarm> push(const double& y) { return push(y, Extras()); }
+
+  std::optional<Alarm> push(const double& y, const Extras& extras) {
+    constexpr double one = 1;
+    return stream_.push({{&one, 1}, y, extras.weight, extras.offset});
+  }
+
+  /// Takes the next row of a regression. `x` is used as given, so an intercept needs a 1.
+  template <Column X = std::vector<double>>
+  std::optional<Alarm> push(const X& x, const double& y) {
+    return push(x, y, Extras());
+  }
+
+  template <Column X = std::vector<double>>
+  std::optional<Alarm> push(const X& x, const double& y, const Extras& extras) {
+    x_.resize(detail::to_size(detail::size_of(x)));
+    if constexpr (Matrix<X>) {
+      detail::require(x.rows() <= 1 || x.cols() <= 1, "x is a matrix of ", x.rows(), " rows; push one at a time");
+      detail::copy_by_columns(x, x_.data(), x.rows());
+    } else {
+      std::copy(std::begin(x), std::end(x), x_.begin());
+    }
+    return stream_.push({x_, y, extras.weight, extras.offset});
+  }
+
+  /// The rows that were pushed, and those of them that had a missing value.
+  [[nodiscard]] Index rows() const { return stream_.rows(); }
+  [[nodiscard]] Index skipped() const { return stream_.skipped(); }
+
+ private:
+  explicit Monitor(detail::Stream stream) : stream_(std::move(stream)) {}
+
+  template <class L>
+  static detail::Stream::Setup model_of(const L& loss) {
+    static_assert(!detail::QuantileLoss<L>, "a monitor needs a smooth loss, which a quantile's is not");
+    if constexpr (LinearPredictorLoss<L>) {
+      detail::require(!detail::lacks_shape(loss), "in a monitor, the negative binomial needs its shape");
+      return {.loss = detail::AnyLoss::of(loss)};
+    } else {
+      return {.general = detail::AnyGeneralLoss::of(loss)};
+    }
+  }
+
+  detail::Stream stream_;
+  std::vector<double> x_;
+};
+
+}  // namespace seam
