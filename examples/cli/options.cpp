@@ -147,6 +147,21 @@ Word min_size_of(Settings& settings) {
   return written(request.min_share > 0 ? seam::detail::message(100 * request.min_share, "%") : "");
 }
 
+void set_only(Settings& settings, const Value& value) {
+  const std::vector<std::string> names = names_up_to(seam::Request::Kind::correlation);
+  for (const Item& item : split(value)) {
+    const std::optional<std::size_t> found = place_among(item, names);
+    if (!found) refuse(item, "one of: " + joined(names, " "));
+    settings.request.only.push_back(static_cast<seam::Request::Kind>(*found));
+  }
+}
+
+Word only_of(Settings& settings) {
+  std::vector<std::string> names;
+  for (const seam::Request::Kind kind : settings.request.only) names.emplace_back(name_of(kind));
+  return written(joined(names));
+}
+
 std::vector<Option> all_options() {
   std::vector<Option> all;
   const auto add = [&](std::string_view group, const std::vector<Option>& some) {
@@ -182,6 +197,8 @@ std::vector<Option> all_options() {
           field("clip", SETTING(request.spec.clip), "", "Pull each value in towards its neighbours"),
           field("check", SETTING(request.spec.check), "", "Drop the changes that the noise nearby can explain"),
           field("shrink", SETTING(request.spec.shrink), "", "Shrink the correlations of many responses"),
+          field("regimes", SETTING(request.spec.regimes), "",
+                "Also find changes in the noise's spread, memory and correlation"),
           field("outliers", SETTING(request.spec.outliers), "", "Set isolated outliers aside"),
           choice("method", SETTING(request.method), names_up_to(seam::Request::Method::segd),
                  "Default: fast. exact proves the optimum"),
@@ -201,6 +218,8 @@ std::vector<Option> all_options() {
            [](Settings& settings) { return written(joined(settings.request.at)); }},
           {"min_size", "5%|NUMBER", "Report only changes this large", set_min_size, min_size_of},
           choice("direction", SETTING(request.direction), {"", "up", "down"}, "Report only rises, or only falls"),
+          {"only", "KIND[,KIND]", "Report only changes of level, slope, coefficients, spread, memory or correlation",
+           set_only, only_of},
           field("since", SETTING(request.since), "WHEN", "Report only changes from here on"),
           field("fail_on_change", SETTING(request.fail_on_change), "", "Exit with status 3 if a change is reported"),
       });

@@ -76,12 +76,13 @@ struct Options {
   Index lags = 0;
   /// The period of a pattern that is the same in every segment, or 0 for none.
   Index season = 0;
-  /// The next five are as in `Spec`.
+  /// The next six are as in `Spec`.
   bool log = false;
   std::optional<std::vector<Season>> seasons{};
   bool clip = false;
   bool check = false;
   bool shrink = false;
+  bool regimes = false;
   /// Under `Linear`: the rows are a random walk, and its jumps are the changes.
   bool walk = false;
 };
@@ -135,6 +136,8 @@ struct Spec {
   bool check = false;
   /// Shrink the correlations of several responses towards 0, which lets them be many beside the rows.
   bool shrink = false;
+  /// Also find the changes in the noise's spread, memory and correlation, and weigh each row by its own noise.
+  bool regimes = false;
 };
 
 /// "week", "7.5" or "7rows". A whole number alone would mean `Spec::season`.

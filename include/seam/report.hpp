@@ -1,10 +1,8 @@
 #pragma once
 
-#include <array>
 #include <memory>
 #include <optional>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "seam/detail/base/numbers.hpp"
@@ -29,11 +27,12 @@ struct Sides {
 
 /// One thing that moved at a change.
 struct Move {
-  enum class Kind { level, slope, coefficients, spread, memory, correlation };
+  using Kind = Request::Kind;
 
   Kind kind{};
   Index response = 0;
-  /// For `coefficients` and `memory`, the place among a segment's coefficients. For `correlation`, the other response.
+  /// For `coefficients` and `memory`, the place among a segment's coefficients, or -1 for the memory of the noise. For
+  /// `correlation`, the other response.
   Index term = 0;
   /// The level at the same predictors, the slope, the coefficient, the standard deviation or the correlation.
   Sides sides{};
@@ -80,11 +79,6 @@ struct Size {
   /// known place where nothing did.
   std::vector<Move> moves{};
 };
-
-inline std::string_view name_of(Move::Kind kind) {
-  constexpr std::array names{"level", "slope", "coefficients", "spread", "memory", "correlation"};
-  return names.at(static_cast<std::size_t>(kind));
-}
 
 /// One season's effect along its period.
 struct Pattern {

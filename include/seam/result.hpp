@@ -27,7 +27,7 @@ struct Segment {
   /// These rows cannot tell some columns apart.
   bool rank_deficient = false;
   bool converged = true;
-  /// The standard deviation of the noise, under `MeanVar` or `Var` with one response.
+  /// The standard deviation of the noise, under `MeanVar`, `Var` or regimes with one response.
   double deviation = 0;
   /// Its covariance, under those with several.
   Eigen::MatrixXd covariance{};

@@ -154,6 +154,8 @@ struct Request {
   // Which changes are reported. The fit keeps the others.
   enum class Direction { any, up, down };
   Direction direction = Direction::any;
+  /// What may move at a change.
+  enum class Kind { level, slope, coefficients, spread, memory, correlation };
   /// In the response's units, and as a share of the level before.
   double min_size = 0;
   double min_share = 0;
@@ -171,8 +173,11 @@ struct Request {
   /// Called on the caller's thread with the share done, from 0 to 1. Returning false throws `Cancelled`.
   std::function<bool(double)> progress{};
 
+  /// Report only the changes at which one of these moved. Empty means any.
+  std::vector<Kind> only{};
+
   [[nodiscard]] bool filters() const {
-    return direction != Direction::any || min_size > 0 || min_share > 0 || !since.empty();
+    return !only.empty() || direction != Direction::any || min_size > 0 || min_share > 0 || !since.empty();
   }
 
   /// Whether it is a gate whose verdict depends on which way the rows run.
@@ -190,6 +195,11 @@ struct Request {
 inline std::string_view name_of(Request::Method method) {
   constexpr std::array names{"fast", "exact", "pelt", "sen", "segd"};
   return names.at(static_cast<std::size_t>(method));
+}
+
+inline std::string_view name_of(Request::Kind kind) {
+  constexpr std::array names{"level", "slope", "coefficients", "spread", "memory", "correlation"};
+  return names.at(static_cast<std::size_t>(kind));
 }
 
 }  // namespace seam

@@ -59,7 +59,8 @@ TEST_CASE("the values of the response choose the loss", "[choose]") {
   CHECK(loss_of(series_of(200, [&](Index) { return to_double(random.below(2)); })) == Kind::logistic);
   CHECK(loss_of(series_of(200, [&](Index) { return random.poisson(4); })) == Kind::poisson);
   CHECK(loss_of(series_of(200, [&](Index) { return std::round(900 + 150 * random.normal()); })) == Kind::linear);
-  CHECK(loss_of(series_of(400, [&](Index row) { return (row < 200 ? 1 : 4) * random.normal(); })) == Kind::mean_var);
+  const auto claim = [&](Index) { return random.below(6) == 0 ? 500 * std::exp(random.normal() / 2) : 0; };
+  CHECK(loss_of(series_of(2000, claim)) == Kind::poisson);
 }
 
 TEST_CASE("a trend, spikes and correlation make no changes, and hide no step", "[choose]") {
@@ -102,8 +103,7 @@ TEST_CASE("units change no answer, and the reported options reproduce it", "[cho
     REQUIRE(moved.outliers == found.outliers);
 
     const seam::Choice choice = found.choice.value_or(seam::Choice{});
-    const auto named = choice.loss == Kind::mean_var ? seam::detect(ones(y.size()), y, seam::MeanVar{}, choice.options)
-                                                     : seam::detect(ones(y.size()), y, seam::Linear{}, choice.options);
+    const auto named = seam::detect(ones(y.size()), y, seam::Linear{}, choice.options);
     REQUIRE(named.change_points == found.change_points);
     REQUIRE(named.objective == near(found.objective, 1e-6));
   }

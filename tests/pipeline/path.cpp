@@ -32,7 +32,7 @@ TEST_CASE("the path runs the steps that Auto chose", "[pipeline]") {
   for (Index row = 0; row < 400; ++row)
     y[row] = std::exp(y[row] + (row % 200 < 100 ? 0 : 3) + (row % 83 == 40 ? 4 : 0));
   seam::Options options = seam::detect(y).choice->options;
-  const auto path = seam::penalty_path(ones(400), y, seam::Linear{}, 8, 2000, options);
+  const auto path = seam::penalty_path(ones(400), y, seam::Linear{}, 8, 8000, options);
   REQUIRE(path.size() > 1);
   for (const seam::PathStep& step : path) {
     options.penalty = (step.penalty_from + step.penalty_to) / 2;

@@ -23,15 +23,15 @@ TEMPLATE_TEST_CASE("running costs and block costs stay near the exact ones", "[s
     for (Index slot = 10; slot >= 0; --slot) {
       const double exact = plain_cost(model_of<TestType>, sample, 30 * slot, 900);
       running_near += running.cost(slot) == near(exact, 1) ? 1 : 0;
-      within_estimate += blocks.cost(slot) == near(exact, blocks.error_estimate(slot) + 0.01) ? 1 : 0;
+      within_estimate += blocks.cost(slot) == near(exact, 2 * blocks.error_estimate(slot) + 0.01) ? 1 : 0;
       blocks.sharpen(slot);
       CHECK(blocks.error_estimate(slot) <= 0.01);
       sharp += blocks.cost(slot) == near(exact, 0.05) ? 1 : 0;
     }
   }
-  // Of 220. The estimate is no bound.
+  // Of 220. The estimate is the leading term of the error, and no bound.
   CHECK(running_near >= 209);
-  CHECK(within_estimate >= 176);
+  CHECK(within_estimate >= 209);
   CHECK(sharp >= 209);
 }
 

@@ -45,6 +45,12 @@ std::string slope_move(const seam::Size& size, const seam::Move& slope) {
   return "growth " + from_to(each, "%", 2) + " a row";
 }
 
+std::string spread_move(const seam::Sides& sides) {
+  const double times = std::max(sides.after, sides.before) / std::min(sides.after, sides.before);
+  const std::string ratio = number(times, 2) + (sides.after > sides.before ? " times as noisy, " : " times as quiet, ");
+  return (times < 1000 ? ratio : "") + "noise " + from_to(sides);
+}
+
 std::string in_words(const seam::Finding& finding, const seam::Size& size, const seam::Move& move) {
   const auto term = static_cast<std::size_t>(move.term);
   const std::string response =
@@ -55,10 +61,11 @@ std::string in_words(const seam::Finding& finding, const seam::Size& size, const
     case Moved::slope:
       return response + slope_move(size, move);
     case Moved::spread:
-      return response + "noise " + from_to(move.sides);
+      return response + spread_move(move.sides);
     case Moved::correlation:
       return response + "and " + finding.responses[term] + ": correlation " + from_to(move.sides, "", 2);
     default:
+      if (move.term < 0) return response + "autocorrelation " + from_to(move.sides, "", 2);
       const std::string& name = finding.coefficients[term];
       const bool slope = move.kind == Moved::coefficients && name.find('=') == std::string::npos;
       return name + (slope ? "'s slope " : "'s coefficient ") + from_to(move.sides);

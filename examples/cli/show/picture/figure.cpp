@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <optional>
+#include <tuple>
 #include <utility>
 
 #include "read/text/text.hpp"
@@ -145,6 +146,34 @@ void Figure::noise(std::size_t index) {
   Panel panel = along_rows("Standard deviation of the noise in " + std::string(found_.spec.log ? "the log of " : "") +
                                found_.responses[index],
                            80, range);
+  panel.line(steps, "fit");
+  mark_changes(panel);
+}
+
+void Figure::correlation() {
+  constexpr auto memory = seam::Move::Kind::memory;
+  const seam::Move* first = nullptr;
+  std::vector<Point> steps;
+  for (std::size_t change = 0; change < found_.sizes.size(); ++change) {
+    for (const seam::Move& move : found_.sizes[change].moves) {
+      if (first == nullptr && (move.kind == seam::Move::Kind::correlation || (move.kind == memory && move.term < 0)))
+        first = &move;
+      if (first == nullptr ||
+          std::tie(move.kind, move.response, move.term) != std::tie(first->kind, first->response, first->term))
+        continue;
+      const double x = axis_.of_position(best_.change_points[change]);
+      if (steps.empty()) steps.push_back({axis_.range().low, move.sides.before});
+      steps.insert(steps.end(), {{x, steps.back().y}, {x, move.sides.after}});
+    }
+  }
+  if (first == nullptr) return;
+  steps.push_back({axis_.range().high, steps.back().y});
+  const std::string other = first->kind == memory
+                                ? "that of the row before"
+                                : "that in " + found_.responses[static_cast<std::size_t>(first->term)];
+  Panel panel = along_rows(
+      "Correlation of the noise in " + found_.responses[static_cast<std::size_t>(first->response)] + " with " + other,
+      80, {-1, 1});
   panel.line(steps, "fit");
   mark_changes(panel);
 }

@@ -21,6 +21,8 @@ class Figure {
   void response(std::size_t index, const std::string& title, int height, bool annotated, bool unseasoned);
   /// Where the model lets it change.
   void noise(std::size_t index);
+  /// The first correlation or autocorrelation of the noise that moved, if any did.
+  void correlation();
   /// The predictors' coefficients that move most.
   void coefficients(std::size_t most);
   void name_rows();

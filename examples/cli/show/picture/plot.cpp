@@ -91,6 +91,7 @@ void draw(Figure& figure, const seam::Finding& finding, std::size_t groups, cons
     figure.response(j, title + (seasonal ? ", without its seasons" : ""), alone ? 240 : 130, annotated, seasonal);
     figure.noise(j);
   }
+  figure.correlation();
   figure.coefficients(most_coefficients / groups);
   figure.name_rows();
   if (alone) figure.seasons();

@@ -38,6 +38,7 @@ class Options(TypedDict, total=False):
     clip: bool | None
     check: bool | None
     shrink: bool | None
+    regimes: bool | None
     outliers: bool | None
     method: Literal["fast", "exact", "pelt", "sen", "segd"] | None
     penalty: float | Literal["bic", "mbic", "mdl"] | None
@@ -50,6 +51,7 @@ class Options(TypedDict, total=False):
     at: object
     min_size: float | str | None
     direction: Literal["up", "down"] | None
+    only: Names | None
     since: object
     drop_missing: bool | None
     fill_missing: bool | None

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <memory>
 #include <utility>
 #include <vector>
@@ -16,8 +17,7 @@ namespace seam::detail {
 
 /// Fills in the penalty and the minimum segment that suit a proposal. Returns false if the rows leave no room for it.
 inline bool fill_rules(const Rows& rows, Spec& spec) {
-  const bool spread = spec.model == Spec::Model::meanvar;
-  const Index each = rows.x.cols() + spec.lags * rows.responses() + (spec.trend ? 1 : 0) + (spread ? 1 : 0);
+  const Index each = rows.x.cols() + spec.lags * rows.responses() + (spec.trend ? 1 : 0);
   const bool level = rows.is_level() && spec.lags == 0;
   const double log_n = log_rows(rows);
   const double moved = to_double(each * rows.responses());
@@ -31,14 +31,14 @@ inline bool fill_rules(const Rows& rows, Spec& spec) {
     const Index times = rows.cuts.empty() || rows.times.empty()
                             ? rows.count
                             : size_of(by_time(rows, rows.all(), [](Index) { return 0.0; }));
-    const Index shortest = spread ? choosing::spread_rows : spec.trend ? choosing::line_rows : choosing::level_rows;
+    // More rows are spare than are fitted.
+    const Index shortest = 2 * each + 1;
     spec.min_segment = (std::min)(rows.count, shortest * (rows.count / times));
   }
   const Rules rules{.rows = rows.count,
                     .min_segment = spec.min_segment.value_or(default_min_segment(each)),
                     .cuts = rows.cuts.empty() ? nullptr : &rows.cuts};
-  return rows.count >= (spread ? 2 * rules.min_segment : each + 4) &&
-         (!spec.changes || *spec.changes <= size_of(rules.densest()));
+  return rows.count >= each + 4 && (!spec.changes || *spec.changes <= size_of(rules.densest()));
 }
 
 inline bool may_be_logged(const Rows& rows) {
@@ -51,62 +51,63 @@ inline bool may_be_logged(const Rows& rows) {
   return wide && rows.offset.empty();
 }
 
-/// The margin by which a proposal's score must beat that of a plain level.
-inline double margin_for(const Spec& spec, const Rows& rows) {
-  double parameters = spec.log ? choosing::lead_for_log : 0;
-  if (spec.model == Spec::Model::walk || spec.model == Spec::Model::meanvar)
-    parameters += choosing::lead_for_other_noise;
-  if (spec.trend) parameters += choosing::lead_for_trend;
-  return parameters * log_rows(rows) / 2;
+inline bool may_walk(const Rows& rows, const Spec& plain) {
+  return plain.model == Spec::Model::linear && rows.responses() == 1 && rows.is_level() && !plain.dispersion &&
+         !plain.changes && plain.lags == 0 && rows.shared.empty() && rows.cuts.empty() && !plain.trend &&
+         !plain.penalty.given();
 }
 
-/// Tries a walk, a level, a trend and changing noise, and returns the best. The residuals of the plainer models decide
-/// whether the others are worth a search.
+/// Tries a level, a trend, a walk and a level that settles, and returns the best. The residuals of the plainer models
+/// decide whether the others are worth a search.
 template <Method M>
 Trial best_shape(const Rows& rows, const std::shared_ptr<Prepared>& prepared, const Spec& plain, Context& context) {
   Trial best;
-  const auto propose = [&](Spec::Model model, bool trend, bool from_below = false) {
-    Spec proposal = plain;
-    proposal.model = model;
-    proposal.trend = trend;
-    proposal.check = model != Spec::Model::walk;
+  const auto attempt = [&](Spec proposal, bool from_below = false) {
+    const bool settles = proposal.lags > plain.lags;
+    proposal.check = proposal.model != Spec::Model::walk;
     if (!fill_rules(rows, proposal) && best.score < infinite_cost) return Trial{};
-    Trial trial = try_proposal(
-        rows, {chosen_engine(M{}, rows, proposal), proposal, Plan::Purpose::trial, prepared, from_below}, context);
-    trial.score += margin_for(proposal, rows);
-    // Rounding must not decide between two that are equal.
-    if (trial.score < best.score - 1e-6) best = trial;
-    return trial;
+    return try_proposal(rows,
+                        {chosen_engine(M{}, rows, proposal), proposal, Plan::Purpose::trial,
+                         settles ? std::make_shared<Prepared>(Prepared{prepared->seasons}) : prepared, from_below},
+                        settles, context);
   };
-  const bool noise_is_open = !plain.dispersion && !plain.changes;
-  const bool measured = plain.model == Spec::Model::linear && rows.responses() == 1 && !plain.dispersion;
-  const bool may_walk = measured && noise_is_open && rows.is_level() && plain.lags == 0 && rows.shared.empty() &&
-                        rows.cuts.empty() && !plain.trend && !plain.penalty.given() &&
-                        rows.count >= choosing::least_rows_for_walk;
-  const bool lengthy = rows.count >= choosing::long_series;
-  const double log_n = log_rows(rows);
+  // Rounding must not decide between two that are equal.
+  const auto offer = [&](Trial trial) {
+    if (trial.score < best.score - 1e-6) best = std::move(trial);
+  };
+  const auto with = [&]<class T>(T Spec::* member, T value) {
+    Spec proposal = plain;
+    proposal.*member = value;
+    return proposal;
+  };
 
   // A walk takes no search, so it is scored first. If its memory spans a fair part of a very long series it would win,
   // and the other searches, which are slowest on such data, are skipped.
-  const Trial walk = may_walk ? propose(Spec::Model::walk, false) : Trial{};
-  if (walk.inflation > (std::max)(to_double(rows.count) / 500, choosing::endless_memory)) return best;
-  best = {};
-  propose(plain.model, plain.trend);
-  // When the dispersion starts from the whole variance, many true steps are mistaken for autocorrelated noise. So the
-  // level is tried again from the variance between neighbouring rows.
-  if (best.inflation > choosing::slow_noise && noise_is_open) {
-    // A perfect fit wins outright. Its score would not show that, since the score rewards autocorrelation in the
-    // residuals, and a perfect fit leaves none.
-    if (Trial second = propose(plain.model, plain.trend, true); second.perfect) return second;
+  Trial walk;
+  if (may_walk(rows, plain) && rows.count >= choosing::least_rows_for_walk)
+    walk = attempt(with(&Spec::model, Spec::Model::walk));
+  if (walk.inflation > (std::max)(to_double(rows.count) / 500, most_inflation + 1)) return walk;
+  offer(attempt(plain));
+  // When the dispersion starts from the whole variance, true steps are mistaken for slow noise, for a regime, or on a
+  // short series for plain noise. So the level is tried again from the variance between neighbouring rows.
+  const bool masked = best.inflation > choosing::slow_noise ||
+                      rows.count < (plain.regimes ? choosing::long_series : choosing::least_rows);
+  if (masked && !plain.dispersion && !plain.changes) {
+    Trial second = attempt(plain, true);
+    // The score rewards autocorrelation in the residuals, and a perfect fit leaves none.
+    if (second.perfect) return second;
+    offer(std::move(second));
   }
-  if (best.inflation > choosing::slow_noise && walk.score < best.score) best = walk;
   // By chance, the slopes' gain has a variance of a half for each segment.
-  const double by_chance = 2 * std::sqrt(to_double(best.changes) / 2);
-  if (!plain.trend && (!lengthy || best.signs.slope_gain > (std::max)(log_n / 2, by_chance)))
-    propose(plain.model, true);
-  // Chance alone gives two blocks a gain of about log n, so on a long series more is asked.
-  if (measured && best.inflation <= choosing::slow_noise && best.signs.noise_gain > (lengthy ? 1.5 : 0.5) * log_n)
-    propose(Spec::Model::meanvar, best.spec.trend);
+  const double by_chance = (std::max)(log_rows(rows) / 2, 2 * std::sqrt(to_double(best.changes) / 2));
+  if (!plain.trend && (rows.count < choosing::long_series || best.signs.slope_gain > by_chance))
+    offer(attempt(with(&Spec::trend, true)));
+  if (best.inflation <= choosing::slow_noise || !may_walk(rows, plain)) return best;
+  if (wanders(rows, best.changes, best.inflation)) offer(std::move(walk));
+  // A lag also absorbs changes in the noise, so those are looked for without it.
+  Trial settling = attempt(with(&Spec::lags, Index{1}));
+  settling.has_regimes = best.has_regimes;
+  offer(std::move(settling));
   return best;
 }
 
@@ -133,9 +134,25 @@ Trial best_on_scale(const Rows& rows, Spec plain, Context& context) {
   // The Jacobian of the logarithm.
   const Columns logs = !plain.log ? Columns() : prepared->problem ? prepared->problem->scaled.y : scaled().y;
   for (Index j = 0; j < logs.cols(); ++j) best.score += sum_of(logs.column(j));
-  // Under changing noise the first fit of the seasons has other weights, so the final run must make its own.
-  if (best.spec.model != Spec::Model::meanvar || plain.seasons->empty()) best.prepared = std::move(prepared);
+
+  if (best.spec.lags != plain.lags) prepared->problem.reset();
+  best.prepared = std::move(prepared);
   return best;
+}
+
+/// `trial` was chosen as if the noise were even. If it is not, the choice on its scale is made again, and this returns
+/// true.
+template <Method M>
+bool allow_for_regimes(const Rows& rows, Spec plain, Trial& trial, Context& context) {
+  if (!trial.has_regimes || !trial.has_regimes()) return false;
+  plain.log = trial.spec.log;
+  plain.seasons = trial.spec.seasons;
+  plain.regimes = true;
+  const double even = trial.score;
+  trial = best_on_scale<M>(rows, plain, context);
+  // Regimes and the logarithm both account for noise that grows with the level, so neither may have the advantage.
+  trial.score = (std::min)(even, trial.score + choosing::lead_for_log * log_rows(rows) / 2);
+  return true;
 }
 
 /// Fits a season of whole phases by harmonics instead.
@@ -164,10 +181,18 @@ Trial choose(Rows rows, const Spec& given, Context& context) {
   const bool any_known = !std::exchange(rows.known, {}).empty();
 
   Trial best = best_on_scale<M>(rows, plain, context);
+  Trial other;
   if (measured && !given.log && !given.dispersion && may_be_logged(rows)) {
     plain.log = true;
-    if (Trial logged = best_on_scale<M>(rows, plain, context); logged.score < best.score) best = std::move(logged);
+    other = best_on_scale<M>(rows, plain, context);
+    if (other.score < best.score) std::swap(best, other);
   }
+  // A scale that makes the noise even has won, unless it has bent a predictor's line to do so.
+  if (measured && !given.dispersion && !given.changes && !given.regimes &&
+      (allow_for_regimes<M>(rows, plain, best, context) || !rows.is_level()) &&
+      allow_for_regimes<M>(rows, plain, other, context) && other.score < best.score)
+    best = std::move(other);
+  best.has_regimes = nullptr;
   if (any_known) best.prepared.reset();
   return best;
 }

@@ -13,14 +13,9 @@ inline constexpr double largest_count = 1e12;
 inline constexpr Index least_rows = 50;
 inline constexpr double step_surcharge = 1;
 
-/// The fewest rows in a segment that has a level, a line, or a noise of its own.
-inline constexpr Index level_rows = 3;
-inline constexpr Index line_rows = 5;
-inline constexpr Index spread_rows = 10;
-
 /// A season is looked for only if the series holds it this many times, or with no dates that many. With fewer cycles,
 /// a step can mimic it.
-inline constexpr double least_cycles = 2.5;
+inline constexpr double least_cycles = 2;
 inline constexpr double least_undated_cycles = 4;
 
 /// Below this ratio of the largest value to the smallest, the logarithm is all but a straight line.
@@ -35,23 +30,19 @@ inline constexpr Index least_rows_for_walk = 200;
 /// A walk's steps are uncorrelated. Noise about a level gives -0.5, and a smooth curve nearly 1.
 inline constexpr double walk_correlation = 0.15;
 
-/// A walk wins at once if its long-run variance is this many times the plain one. The estimate at lag 1 gives at most
-/// 199, so only the Allan variances of a long series can show more.
-inline constexpr double endless_memory = 200;
-
-/// If the residuals of a trend are more correlated than this, its lines are tracing a smooth curve. A reader would mark
-/// the bends, and the local check would drop them all, so it is left out.
-inline constexpr double curve_correlation = 0.3;
+/// A stretch shows that its noise reverts to a level if it lasts this many times the noise's memory. It is Dickey and
+/// Fuller's critical value at 5%.
+inline constexpr double reverting = 14;
 
 /// What a model must gain over a plain level, in parameters of BIC, before a reader would want it in its place. The
 /// logarithm's is large, since it hides the turns of a curve that a reader sees on the plain scale. A slope can stand
-/// in for a pair of modest steps, which are the plainer account.
+/// in for a pair of modest steps, and a lag for memory in the noise, which are the plainer accounts.
 inline constexpr double lead_for_log = 16;
-inline constexpr double lead_for_other_noise = 2;
+inline constexpr double lead_for_lag = 4;
 inline constexpr double lead_for_trend = 1;
 
-/// From this many rows, a trend or changing noise is searched only if the residuals of a level show it. On so long a
-/// series any model that could win does show there, and the searches take time.
+/// From this many rows, a trend is searched only if the residuals of a level show it. On so long a
+/// series one that could win does show there, and the searches take time.
 inline constexpr Index long_series = 3000;
 
 }  // namespace seam::detail::choosing

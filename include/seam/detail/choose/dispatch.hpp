@@ -51,7 +51,7 @@ Plan plan_for(const Rows& rows, const Spec& given, Plan::Purpose purpose, Contex
 /// What `Auto` chose, in the terms of `Options`.
 inline Choice choice_of(const Spec& spec, Options options, const Segmentation& found, std::string reason) {
   Choice::Loss loss = spec.shrink ? Choice::Loss::multi_linear : Choice::Loss::linear;
-  if (spec.model == Spec::Model::meanvar) loss = Choice::Loss::mean_var;
+
   if (spec.model == Spec::Model::poisson) loss = Choice::Loss::poisson;
   if (spec.model == Spec::Model::logistic) loss = Choice::Loss::logistic;
   return {loss,
@@ -71,6 +71,7 @@ inline Choice choice_of(const Spec& spec, Options options, const Segmentation& f
            .clip = spec.clip,
            .check = spec.check,
            .shrink = spec.shrink,
+           .regimes = spec.regimes,
            .walk = spec.model == Spec::Model::walk},
           std::move(reason)};
 }
@@ -100,7 +101,7 @@ Report analyse(const Series& series, const R& given) {
     std::optional<Trial> chosen;
     const auto planner = [&](const Rows& rows, Context& own) {
       Plan plan = plan_for<DependsOn<Fast, R>>(rows, request.spec, Plan::Purpose::report, own, chosen);
-      const bool searchable = !chosen || request.method < R::Method::sen || !is_joint(plan.spec, rows);
+      const bool searchable = !chosen || request.method < R::Method::sen || rows.responses() == 1;
       finding.method = searchable ? request.method : R::Method::fast;
       plan.engine = engine_asked_for(request, finding.method, rows, plan.spec);
       return plan;

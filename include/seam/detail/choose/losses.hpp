@@ -28,18 +28,13 @@ Engine engine_if_searchable(const L& loss, const How& method, const Rows& rows, 
   }
 }
 
-/// Whether a model that `Auto` can choose is one that the paper's methods cannot search.
-inline bool is_joint(const Spec& spec, const Rows& rows) {
-  return spec.model == Spec::Model::meanvar || rows.responses() > 1;
-}
-
 /// The engine of a model that `Auto` can choose.
 template <Method How>
 Engine chosen_engine(const How& method, const Rows& rows, const Spec& spec) {
   const auto of = [&](const auto& loss) { return engine_if_searchable(loss, method, rows, spec); };
   if (spec.model == Spec::Model::poisson) return of(Poisson{});
   if (spec.model == Spec::Model::logistic) return of(Logistic{});
-  if (spec.model == Spec::Model::meanvar) return of(MeanVar{});
+
   if (spec.model == Spec::Model::walk) return walk_engine(of(Linear{}));
   return rows.responses() > 1 ? of(MultiLinear{}) : of(Linear{});
 }
@@ -58,6 +53,8 @@ Engine named_engine(const How& method, const Rows& rows, const Spec& spec) {
       return of(Rank{});
     case Spec::Model::joinpoint:
       return of(Joinpoint{});
+    case Spec::Model::meanvar:
+      return of(MeanVar{});
     case Spec::Model::variance:
       return of(Var{});
     case Spec::Model::gamma:
@@ -83,7 +80,7 @@ using ChosenEngine = std::function<Engine(const Rows&, const Spec&)>;
 template <Method M>
 ChosenEngine searched_by(const M& method) {
   return [&method](const Rows& rows, const Spec& spec) {
-    const bool can = Searches<M, JointModel<JointTable>> || !is_joint(spec, rows);
+    const bool can = Searches<M, JointModel<JointTable>> || rows.responses() == 1;
     return can ? chosen_engine(method, rows, spec) : chosen_engine(DependsOn<Fast, M>{}, rows, spec);
   };
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <string>
 #include <vector>
@@ -10,18 +11,19 @@
 namespace seam::detail {
 
 inline std::string kind_of_values(const Spec& spec, const Rows& rows) {
-  if (spec.model == Spec::Model::poisson) return rows.has_exposure ? "counts over an exposure" : "counts";
+  const bool whole = std::ranges::all_of(rows.y.column(), [](double value) { return value == std::floor(value); });
+  if (spec.model == Spec::Model::poisson)
+    return std::string(whole ? "counts" : "amounts") + (rows.has_exposure ? " over an exposure" : "");
   if (spec.model == Spec::Model::logistic) return rows.has_trials ? "successes among trials" : "outcomes of 0 or 1";
   return spec.log ? "measurements on a log scale" : "measurements";
 }
 
 inline std::string shape_in_words(const Spec& spec, const Spec& given) {
   if (spec.model == Spec::Model::walk)
-    return ", which wander as a random walk does, so that only a jump is a change (the joinpoint model shows the "
-           "turns)";
-  std::string text = spec.trend ? ", which a trend fits better than steps alone" : ", which need no trend";
-  if (given.trend) text = ", with a trend as asked";
-  return spec.model == Spec::Model::meanvar ? text + "; their noise changes along the series" : text;
+    return ", which wander as a random walk does, so that a change is a jump, or a new drift or spread";
+  if (spec.lags > given.lags) return ", which settle after each change, as a lag allows";
+  if (given.trend) return ", with a trend as asked";
+  return spec.trend ? ", which a trend fits better than steps alone" : ", which need no trend";
 }
 
 inline std::string seasons_in_words(const std::vector<Season>& seasons) {
@@ -38,6 +40,8 @@ inline std::string reason_for(const Trial& trial, const Spec& given, const Solut
   const Spec& spec = trial.spec;
   std::string text =
       kind_of_values(spec, solution.rows) + shape_in_words(spec, given) + seasons_in_words(solution.seasons.listed());
+  if (!solution.regimes.changes.empty()) text += "; their noise changes along the series";
+  if (!solution.regimes.scales.empty()) text += "; their noise depends on a predictor";
   if (spec.shrink) text += "; their correlations are shrunk towards 0";
   if (!given.dispersion && spec.model != Spec::Model::walk && trial.inflation >= 1.5 && spec.dispersion != 1.0)
     text += message("; the noise has memory, so a change needs ", std::round(10 * trial.inflation) / 10,

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "seam/detail/choose/constants.hpp"
+#include "seam/detail/infer/regimes/regimes.hpp"
 #include "seam/detail/model/dispersion.hpp"
 #include "seam/detail/model/whiten.hpp"
 #include "seam/options.hpp"
@@ -43,6 +44,10 @@ inline Spec::Model model_for(const Rows& rows, const AnyLoss& poisson) {
   if (rows.responses() > 1) return Spec::Model::linear;
   if (rows.has_exposure) return Spec::Model::poisson;
   if (rows.has_trials) return Spec::Model::logistic;
+  // Amounts that are mostly 0, as claims and rainfall are, vary in proportion to their mean too.
+  if (least_of(rows.y.column()) == 0 && greatest_of(rows.y.column()) > 1 && has_scattered_ties(rows.y.column()) &&
+      rows.offset.empty() && scatters_as_counts(rows, poisson))
+    return Spec::Model::poisson;
   std::int64_t divisor = 0;
   for (const double value : rows.y.column()) {
     if (value < 0 || value > choosing::largest_count || value != std::floor(value)) return Spec::Model::linear;

@@ -21,12 +21,12 @@ inline std::vector<Season> calendar_seasons(const Rows& rows) {
   }
   if (rows.clock_step == 0 && rows.period > 0) found.push_back({.rows = to_double(rows.period)});
   std::erase_if(found, [&](const Season& season) {
-    return choosing::least_cycles * rows_in(season, rows) > Seasons::duration_of(rows);
+    return choosing::least_cycles * std::floor(rows_in(season, rows)) > Seasons::duration_of(rows) + 0.5;
   });
   return found;
 }
 
-/// The differences of the first response's residuals, each at its place in time. A gap holds zeros, and the largest
+/// The differences of one response's residuals, each at its place in time. A gap holds zeros, and the largest
 /// are pulled in, so that spikes and jumps do not drown a peak.
 inline std::vector<double> residual_differences(const Rows& rows, const Engine& engine, const Spec& spec) {
   // A longer stretch would cost time, and show few periods that this does not.
@@ -41,8 +41,7 @@ inline std::vector<double> residual_differences(const Rows& rows, const Engine& 
   }
   if (steps.empty()) return steps;
   pull_in_extremes(steps);
-  const double mean = sum_of(steps) / to_double(size_of(steps));
-  for (double& step : steps) step -= mean;
+  centre(steps);
   return steps;
 }
 
@@ -60,7 +59,7 @@ inline double with_common_period(double period, const std::vector<double>& known
 }
 
 /// Finds and fits the seasons that are highly significant. The calendar's are tried first. If none of those holds, the
-/// periodogram proposes one period after another.
+/// periodogram of each of the first few responses proposes one period after another.
 inline Seasons find_seasons(const Rows& rows, const Engine& engine, const Spec& spec) {
   const auto those_that_hold = [&](std::vector<Season> listed) {
     Seasons all = first_seasons(rows, engine, spec, std::move(listed));
@@ -69,21 +68,24 @@ inline Seasons find_seasons(const Rows& rows, const Engine& engine, const Spec& 
   Seasons found = those_that_hold(calendar_seasons(rows));
   if (!found.listed().empty()) return found;
   constexpr std::size_t most_periods = 3;
+  constexpr Index most_responses = 10;
   constexpr Index fewest_rows = 40;
-  while (found.listed().size() < most_periods) {
-    Rows adjusted = rows;
-    found.add_to(adjusted);
-    std::vector<double> steps = residual_differences(adjusted, engine, spec);
-    if (size_of(steps) < fewest_rows) break;
-    const double longest = to_double(size_of(steps)) / choosing::least_undated_cycles;
-    const std::optional<double> period =
-        Spectrum(std::move(steps)).period(longest, found.periods().empty() ? 1 : found.periods().front());
-    if (!period || std::ranges::count(found.periods(), *period) > 0) break;
-    std::vector<Season> listed = found.listed();
-    listed.push_back({.rows = with_common_period(*period, found.periods(), longest)});
-    Seasons more = those_that_hold(listed);
-    if (more.listed().size() < listed.size()) break;
-    found = std::move(more);
+  for (Index j = 0; j < (std::min)(rows.responses(), most_responses); ++j) {
+    for (std::size_t own = 0; own < most_periods; ++own) {
+      Rows adjusted = rows;
+      found.add_to(adjusted);
+      std::vector<double> steps = residual_differences(adjusted.response(j), engine, spec);
+      if (size_of(steps) < fewest_rows) break;
+      const double longest = to_double(size_of(steps)) / choosing::least_undated_cycles;
+      const std::optional<double> period =
+          Spectrum(std::move(steps)).period(longest, found.periods().empty() ? 1 : found.periods().front());
+      if (!period || std::ranges::count(found.periods(), *period) > 0) break;
+      std::vector<Season> listed = found.listed();
+      listed.push_back({.rows = with_common_period(*period, found.periods(), longest)});
+      Seasons more = those_that_hold(listed);
+      if (more.listed().size() < listed.size()) break;
+      found = std::move(more);
+    }
   }
   return found;
 }

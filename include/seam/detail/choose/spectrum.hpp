@@ -10,8 +10,8 @@
 #include <utility>
 #include <vector>
 
-#include "seam/detail/base/order.hpp"
 #include "seam/detail/base/progress.hpp"
+#include "seam/detail/base/statistics.hpp"
 
 // The period of a season that no dates give away, from the periodogram.
 namespace seam::detail {

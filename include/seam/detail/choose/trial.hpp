@@ -2,19 +2,20 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <memory>
 #include <numeric>
+#include <utility>
 #include <vector>
 
 #include "seam/detail/choose/constants.hpp"
+#include "seam/detail/choose/score.hpp"
 #include "seam/detail/pipeline/driver.hpp"
 
 // One proposal of `Auto`: its search, and its score.
 namespace seam::detail {
 
-inline double log_rows(const Rows& rows) { return std::log(to_double((std::max)(rows.count, choosing::least_rows))); }
-
-/// A proposal with all that it left open filled in, and how well it explains the rows. The lowest score is the best.
+/// A proposal with all that it left open filled in, and how well it explains the rows.
 struct Trial {
   Spec spec;
   double score = infinite_cost;
@@ -25,100 +26,83 @@ struct Trial {
   /// It fits every outcome or count, as one change does for a run of zeros and then of ones.
   bool perfect = false;
   Index changes = 0;
+
   /// The seasons that are still highly significant beside those changes.
   std::vector<Season> clear_seasons{};
+  /// Whether its residuals have regimes of noise.
+  std::function<bool()> has_regimes{};
   /// What its run prepared, if a run of `spec` would prepare the same.
   std::shared_ptr<Prepared> prepared{};
 };
 
-/// The mean of the segments' own kurtoses, each weighted by its rows. Noise that is uneven does not raise it.
-inline double kurtosis_within(const Fit& fit, const Rows& rows) {
-  double sum = 0;
-  double count = 1e-300;
+/// Whether segments of this mean length are too short to show that noise of such an inflation reverts to a level.
+inline bool wanders(const Rows& rows, Index changes, double inflation) {
+  return to_double(rows.count) / to_double(changes + 1) < choosing::reverting * inflation;
+}
+
+/// Whether a fit is what its proposal describes. Each of these can gain much likelihood on rows that are not.
+inline bool is_credible(const Trial& trial, const Fit& fit, const Rows& rows, bool from_below, bool settles) {
+  if (trial.spec.model == Spec::Model::walk) {
+    std::vector<double> walk = Noise(fit, rows, false).residuals(0, rows.all());
+    std::partial_sum(walk.begin(), walk.end(), walk.begin());
+    return std::abs(correlation_of_steps(walk)) <= choosing::walk_correlation;
+  }
+  // A lag would otherwise trace a wander or a burst.
+  const auto reverts = [](const Segment& segment) {
+    return to_double(segment.end - segment.begin) * (1 - segment.coefficients[segment.coefficients.size() - 1]) >
+           choosing::reverting;
+  };
+  if (settles && (trial.changes == 0 || !std::ranges::all_of(fit.found.segments, reverts) ||
+                  kurtosis_within(fit, rows, fit.found.segments) > heavy_tails))
+    return false;
+  // So would steps, from a low start.
+  return (!from_below && !settles) || trial.inflation <= choosing::slow_noise;
+}
+
+/// A flat segment has no noise to compare with the others'.
+inline std::function<bool()> test_for_regimes(Fit fit, Rows rows, bool walk) {
   for (const Segment& segment : fit.found.segments) {
-    if (segment.cost == 0) continue;
-    const Moments moments = Moments::of(rows, {segment.begin, segment.end}, span_of(fit.standardised));
-    sum += moments.count * moments.kurtosis();
-    count += moments.count;
+    if (segment.cost == 0) std::fill(rows.edit_weights() + segment.begin, rows.edit_weights() + segment.end, 0.0);
   }
-  return sum / count;
+  return
+      [rows = std::move(rows), walk, z = std::move(fit.standardised)] { return !Regimes::of(rows, z, walk).empty(); };
 }
 
-/// Minus the log likelihood of a fit, with its residuals' variance fitted and their memory left out.
-inline double negative_log_likelihood(const Fit& fit, const Rows& rows, const Engine& engine) {
-  const Segmentation& found = fit.found;
-  double cost = 0;
-  double log_deviations = 0;
-  for (const Segment& segment : found.segments) {
-    cost += segment.cost * found.dispersion;
-    if (segment.deviation > 0) log_deviations += to_double(segment.end - segment.begin) * std::log(segment.deviation);
-  }
-  if (has_spread(found.segments.front())) return log_deviations;
-  const double responses = to_double(fit.standardised.size() / rows.count);
-  const double weighted = to_double(rows.count_with_weight(rows.all()));
-  const double variance =
-      (std::max)(2 * cost / (weighted * responses), least_dispersion(rows, engine.measured()) + 1e-300);
-  // Counts are taken to vary at least as much as their distribution says.
-  const double each = engine.mean->in_noise_units() || variance > 1 ? std::log(variance) : variance - 1;
-  return to_double(rows.count) * (responses * each / 2 + fit.cost_of_units * found.dispersion / weighted);
-}
-
-/// Whether the residuals bear out the model's assumptions. Each of these models can gain much likelihood on data that
-/// break them.
-inline bool is_credible(const Trial& trial, const Fit& fit, const Rows& rows, bool from_below) {
-  const Moments& moments = trial.signs.moments;
-  if (trial.spec.model == Spec::Model::walk)
-    return std::abs(moments.lagged_products) <= choosing::walk_correlation * moments.squares;
-  if (trial.spec.model == Spec::Model::meanvar)
-    return !fit.found.change_points.empty() && trial.inflation <= choosing::slow_noise;
-  // From a low start, steps can also trace a random wander or the spikes of a heavy tail. The residuals then stay
-  // autocorrelated, or heavy-tailed.
-  return !from_below || (trial.inflation <= choosing::slow_noise && kurtosis_within(fit, rows) <= heavy_tails);
-}
-
-/// Searches a proposal, and scores it by one penalised likelihood: that of its residuals as white noise plus AR(1),
-/// plus BIC's price for each coefficient, the penalty for each change, and the seasons' degrees of freedom.
-inline Trial try_proposal(const Rows& given, Plan plan, Context& context) {
+/// Searches a proposal, and scores it. Under `settles` its lag is there for a response that settles after each step.
+inline Trial try_proposal(const Rows& given, Plan plan, bool settles, Context& context) {
   const Spec proposal = plan.spec;
-  const Engine& engine = plan.engine;
-  const bool from_below = plan.from_below;
-  plan.spec.long_run = !proposal.dispersion && proposal.model != Spec::Model::walk;
+  const bool walk = proposal.model == Spec::Model::walk;
+  plan.spec.long_run = !proposal.dispersion && !walk;
   Arrays source(given);
   Solution solution = run<Extent::any_spec>(source, [&](const Rows&, Context&) { return plan; }, context.next_trial());
   const Rows& rows = solution.rows;
   const Rows& own = solution.segmenter->rows();
-  const Fit fit = solution.segmenter->fit(solution.proof.changes, false);
-  const bool walk = proposal.model == Spec::Model::walk;
-
+  Fit fit = solution.segmenter->fit(solution.proof.changes, false);
   Trial trial{.spec = proposal,
-              .score = negative_log_likelihood(fit, solution.rows, engine) + solution.seasons.freedom(),
+              .score = penalised_likelihood(fit, solution, given),
               .signs = Diagnostics::of(own, noisiest(own, fit.standardised), fit.found.segments),
+              .perfect = plan.from_below && !fit.noisy && !plan.engine.mean->in_noise_units(),
               .changes = size_of(fit.found.change_points),
               .clear_seasons = solution.seasons.clear()};
   trial.spec.dispersion = fit.found.dispersion;
-  trial.perfect = from_below && !fit.noisy && !engine.mean->in_noise_units();
+  trial.spec.regimes = !solution.regimes.empty();
+  if (trial.perfect || fit.found.objective == 0) return trial;
 
   // The model's working columns are freed before the residuals are copied.
   solution.segmenter.reset();
-  const Noise noise(fit, solution.rows, solution.has_predictors());
-  for (Index j = 0; j < noise.responses() && !trial.perfect; ++j) {
-    std::vector<double> z = noise.residuals(j, rows.all());
-    const double variance = dot(z, z) / to_double(size_of(z));
-    if (variance == 0 || fit.found.objective == 0) continue;
-    // A walk's residuals are its steps, and their sums are what the other models leave.
-    if (walk) std::partial_sum(z.begin(), z.end(), z.begin());
-    trial.score += to_double(size_of(z)) / 2 * std::log(std::clamp(innovation_variance(z) / variance, 1e-12, 1.0));
-    trial.inflation +=
-        (long_run_variance(z, 0, Use::search) * to_double(size_of(z)) / dot(z, z) - 1) / to_double(noise.responses());
-  }
-  if (!trial.perfect && !is_credible(trial, fit, rows, from_below)) return {};
-  if (proposal.model == Spec::Model::linear && proposal.trend && !solution.has_predictors())
-    trial.spec.check = trial.signs.moments.correlation() <= choosing::curve_correlation;
+  const Memory memory = Memory::of(fit, rows, solution.regimes.positions(), walk);
+  trial.score += memory.cost;
+  trial.inflation = memory.inflation;
+  if (!is_credible(trial, fit, rows, plan.from_below, settles)) return {};
 
-  // The likelihood of a changing noise is not divided by the dispersion, so its penalty is multiplied.
-  const double penalty = fit.found.penalty * (proposal.model == Spec::Model::meanvar ? fit.found.dispersion : 1);
-  trial.score += fit.parameters * to_double(noise.responses()) * log_rows(rows) / 2 +
-                 to_double(size_of(fit.found.change_points)) * (walk ? log_rows(rows) : penalty);
+  // Lines whose residuals wander are tracing a curve. A reader would mark its bends, and the check would drop them all.
+  const bool curved = trial.signs.moments.correlation() > strong_correlation &&
+                      wanders(rows, trial.changes + solution.dropped, trial.inflation);
+  if (proposal.model == Spec::Model::linear && proposal.trend && !solution.has_predictors()) trial.spec.check = !curved;
+  // If it is a smooth one, they are not noise either.
+  if (fit.noisy &&
+      (!curved || correlation_of_steps(Noise(fit, rows, false).residuals(0, rows.all())) <= strong_correlation))
+    trial.has_regimes = test_for_regimes(std::move(fit), rows, walk);
   return trial;
 }
 

@@ -18,6 +18,8 @@ struct Fit {
   Segmentation found{};
   /// The standardised residuals z, one response after another. Under a joint loss the responses are the working ones.
   Eigen::VectorXd standardised{};
+  /// Under a link, the root of each row's information. It is empty for a plain level, where that is even.
+  Eigen::VectorXd root_information{};
   /// False if the residuals are rounding error, whose pattern means nothing.
   bool noisy = false;
   /// The coefficients that each response has in a segment.
@@ -103,6 +105,11 @@ Fit fit_segments(const M& model, const Rules& rules, const Positions& changes, b
   fit.parameters = model.parameters() / to_double(responses);
 
   fit.standardised.setZero(rules.rows * responses);
+  if constexpr (requires { model.terms().loss(); }) {
+    const Rows& rows = model.rows();
+    if (!model.terms().loss().in_noise_units() && !(rows.is_level() && rows.weights.empty() && rows.offset.empty()))
+      fit.root_information.setZero(rules.rows);
+  }
   if (with_fitted) found.fitted = found.residuals = fit.standardised;
   found.segments.resize(changes.size() + 1);
   Heartbeat::pulse(rules.rows);
@@ -110,8 +117,8 @@ Fit fit_segments(const M& model, const Rules& rules, const Positions& changes, b
   parallel_for(size_of(slopes), rules.threads_for_a_pass(), [&](Index index, Index /*worker*/) {
     const Index first = segment_of(changes, index, rules.rows).begin;
     const auto from = [&](Eigen::VectorXd& values) { return values.size() > 0 ? &values[first] : nullptr; };
-    Description own =
-        fits.describe(index, {from(found.fitted), from(found.residuals), from(fit.standardised), rules.rows});
+    Description own = fits.describe(index, {from(found.fitted), from(found.residuals), from(fit.standardised),
+                                            rules.rows, from(fit.root_information)});
     found.segments[to_size(index)] = std::move(own.segment);
     slopes[to_size(index)] = own.slopes;
   });

@@ -1,21 +1,15 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <numeric>
 #include <vector>
 
-#include "seam/detail/base/order.hpp"
-#include "seam/detail/base/progress.hpp"
+#include "seam/detail/base/statistics.hpp"
 #include "seam/detail/infer/fit.hpp"
-#include "seam/detail/infer/residuals.hpp"
+#include "seam/detail/infer/long_run.hpp"
 
-// The long-run variance of residuals that may be autocorrelated at many scales.
+// The dispersion that a fit's residuals imply: the long-run variance of its scores.
 namespace seam::detail {
-
-/// An Allan variance needs this many blocks. With fewer, a change that was missed would pass for noise.
-inline constexpr Index allan_blocks = 10;
 
 /// `value(row)` for the rows that have weight. Those that share a time make one, their sum over the root of their
 /// number, since they often share an error too.
@@ -42,91 +36,18 @@ std::vector<double> by_time(const Rows& rows, Range range, Value value) {
   return series;
 }
 
-/// The mean square of the difference between two neighbouring blocks of m rows, from their running sums. Blocks that
-/// overlap by more than seven eighths would add little.
-SEAM_DETAIL_KERNEL inline double mean_squared_step(Span sums, Index m) {
-  const Index stride = 1 + m / 8;
-  const Index count = (size_of(sums) - 1 - 2 * m) / stride + 1;
-  Heartbeat::pulse(count);
-  const double* const first = sums.data();
-  const auto step = [&](Index i) { return first[i * stride + 2 * m] - 2 * first[i * stride + m] + first[i * stride]; };
-  Pack lanes = constant<Pack>(0);
-  Index i = 0;
-  for (; stride == 1 && i + lane_count <= count; i += lane_count)
-    lanes = lanes + (load(first + i + 2 * m) - 2.0 * load(first + i + m) + load(first + i)).square();
-  // Two sums, so that neither waits for its own last term.
-  std::array<double, 2> rest{lanes.sum(), 0};
-  for (; i + 1 < count; i += 2) rest = {rest[0] + step(i) * step(i), rest[1] + step(i + 1) * step(i + 1)};
-  return (rest[0] + rest[1] + (i < count ? step(i) * step(i) : 0)) / to_double(count);
-}
-
-/// n times the variance of a mean of n residuals, from their means over blocks of 2, 4, 8 and more rows. It is the
-/// largest of those Allan variances, each less about its own sampling error.
-inline double allan_variance(Span z) {
-  const Index n = size_of(z);
-  Eigen::VectorXd sums(n + 1);
-  sums[0] = 0;
-  std::partial_sum(z.begin(), z.end(), sums.data() + 1);
-  double worst = 0;
-  for (Index m = 2; allan_blocks * m <= n; m *= 2)
-    worst = (std::max)(worst, mean_squared_step(span_of(sums), m) / to_double(2 * m) /
-                                  (1 + std::sqrt(to_double(2 * m) / to_double(n))));
-  return worst;
-}
-
-/// The correlation at lag 1 of n residuals, raised by the (1 + 3ρ) / n that fitting each parameter takes from it.
-inline double unbiased_correlation(double measured, double count, double parameters) {
-  return std::clamp(measured + parameters * (1 + 3 * measured) / count, 0.0, 0.97);
-}
-
-/// What a long-run variance is for. A search starts from residuals that still hold changes, which bias the correlation
-/// up, and must not take slow noise for changes. A test has the residuals of the final fit, which bias it down.
-enum class Use { search, test };
-
-/// n times the variance of a mean of n residuals, from which so many parameters were fitted: the larger of the AR(1)
-/// estimate and the Allan variances.
-inline double long_run_variance(Span z, double parameters, Use use = Use::test) {
-  // The largest Allan variance of AR(1) noise seldom exceeds the true value by more.
-  constexpr double by_chance = 1.5;
-  Heartbeat::pulse(size_of(z));
-  const double squares = dot(z, z);
-  const double count = to_double(size_of(z));
-  if (z.size() < 2 || squares == 0) return 0;
-  const double measured = dot(z.subspan(1), z) / squares;
-  const double inflation = use == Use::search
-                               ? inflation_by(std::clamp(measured, 0.0, 0.99))
-                               : (std::min)(inflation_by(unbiased_correlation(measured, count, parameters)), count);
-  return (std::max)(squares / (std::max)(count - parameters, 1.0) * inflation,
-                    allan_variance(z) / (use == Use::search ? 1 : by_chance));
-}
-
-/// The variance of the residuals' innovations, under white noise plus AR(1) with any correlation up to 1. That is
-/// ARMA(1, 1): e(t) = z(t) - φ z(t - 1) + θ e(t - 1). Each lane takes one θ, and its best φ is a regression's.
-inline double innovation_variance(Span z) {
-  Heartbeat::pulse(size_of(z));
-  static constexpr std::array<double, lane_count> grid{0, 0.2, 0.4, 0.6, 0.75, 0.87, 0.94, 0.98};
-  if (z.size() < 2) return dot(z, z);
-  const Pack theta = load(grid.data());
-  Pack own = constant<Pack>(0);
-  // The first innovation is the first value less the level that those after it show.
-  for (std::size_t i = (std::min)(z.size() - 1, std::size_t{200}); i > 0; --i) own = theta * (own + (z[i - 1] - z[i]));
-  Pack past = constant<Pack>(0);
-  std::array<Pack, 3> sums{past, past, past};
-  for (std::size_t i = 1; i < z.size(); ++i) {
-    own = z[i] + theta * own;
-    past = z[i - 1] + theta * past;
-    sums = {sums[0] + own * own, sums[1] + own * past, sums[2] + past * past};
-  }
-  const Pack phi = Pack(sums[1] / (sums[2] + 1e-300)).at_least(theta).at_most(1.0);
-  return (std::max)((sums[0] - phi * (2.0 * sums[1] - phi * sums[2])).least(), 0.0) / to_double(size_of(z) - 1);
-}
-
 /// The noise that a fit leaves in any run of its segments.
 class Noise {
  public:
   /// `rows` are the model's own. They and `fit` must outlive this. Without `predictors`, x is a level or a line.
   Noise(const Fit& fit, const Rows& rows, bool predictors, Use use = Use::search)
-      : fit_(fit), rows_(rows), predictors_(predictors), use_(use) {}
+      : fit_(fit), rows_(rows), predictors_(predictors), use_(use) {
+    const Span z = span_of(fit.standardised);
+    if (responses() > 1 && fit.noisy)
+      unshrunk_ = (std::max)(to_double(rows.count_with_weight(rows.all()) * responses()) /
+                                 (fit.found.dispersion * dot(z, z) + 1e-300),
+                             1.0);
+  }
 
   [[nodiscard]] Index responses() const { return fit_.standardised.size() / rows_.count; }
 
@@ -170,7 +91,10 @@ class Noise {
       const Span z = rows_.is_plain() ? span_of(fit_.standardised, range_of(j, range)) : Span(pooled);
       count = to_double(size_of(z));
       variance += dot(z, z) / (std::max)(count - parameters, 1.0) / to_double(responses());
-      worst += (predictors_ ? of_scores(estimate, j, range, parameters) : estimate(z, parameters, use_)) /
+      // The bias of one response's estimate is small beside its sampling error, but that of a mean over many is not.
+      const double unbiased = responses() > 1 ? estimate(z, parameters, Use::test) : 0;
+      worst += (predictors_ || uneven() ? of_scores(estimate, j, range, parameters)
+                                        : (std::max)(estimate(z, parameters, use_), unbiased)) /
                to_double(responses());
     }
     if (variance == 0) return fit_.rule == Dispersion::noise || fit_.rule == Dispersion::pearson ? 0 : 1;
@@ -179,10 +103,21 @@ class Noise {
     if (fit_.rooted_dispersion > 0) return fit_.rooted_dispersion * std::pow(worst / variance, 2);
     if (has_spread(fit_.found.segments.front()))
       return (std::max)({1.0, worst / variance, of_squares(estimate, range)});
-    if (fit_.rule == Dispersion::noise || fit_.rule == Dispersion::pearson) return used * worst;
-    // The estimate has about three times the sampling variance of Pearson's statistic.
-    const double ratio = fit_.rule == Dispersion::one ? worst / variance : used * worst;
-    return dispersion_from(Dispersion::one_unless_clear, {ratio * count / 3, count / 3});
+    if (fit_.rule == Dispersion::noise || fit_.rule == Dispersion::pearson) return used * worst * unshrunk_;
+
+    const double ratio = fit_.rule == Dispersion::one && !uneven() ? worst / variance : used * worst;
+    return (std::max)(ratio, 1.0);
+  }
+
+  /// Whether the rows differ in their information, beyond those that have none.
+  [[nodiscard]] bool uneven() const {
+    const Span weights = rows_.weights.column();
+    return fit_.root_information.size() > 0 ||
+           std::ranges::any_of(weights, [](double weight) { return weight != 0 && weight != 1; });
+  }
+
+  [[nodiscard]] double root_information(Index row) const {
+    return fit_.root_information.size() > 0 ? fit_.root_information[row] : std::sqrt(rows_.weight(row));
   }
 
   [[nodiscard]] Range range_of(Index response, Range rows) const {
@@ -196,11 +131,13 @@ class Noise {
     double largest = 0;
     double count = 0;
     for (Index j = 0; j < rows_.x.cols(); ++j) {
-      const Span x = rows_.x.part(range, j);
-      const double size = norm_of(x) / std::sqrt(to_double(range.size()));
-      if (size == 0) continue;
+      std::vector<double> x(to_size(range.size()));
+      for (Index row = range.begin; row < range.end; ++row)
+        x[to_size(row - range.begin)] = rows_.x(row, j) * root_information(row);
+      const double size = norm_of(x) / std::sqrt(to_double(rows_.count_with_weight(range)));
+      if (size == 0 || !is_finite(size)) continue;
       const auto score = [&](Index row) {
-        return rows_.x(row, j) / size * fit_.standardised[response * rows_.count + row];
+        return x[to_size(row - range.begin)] / size * fit_.standardised[response * rows_.count + row];
       };
       const double own = estimate(by_time(rows_, range, score), parameters, use_);
       sum += own;
@@ -220,6 +157,9 @@ class Noise {
   const Rows& rows_;
   bool predictors_;
   Use use_;
+  /// Shrinkage leaves next to no variance in the directions in which columns all but determine each other. Their mean
+  /// then understates that of the other directions, which is 1, by this factor.
+  double unshrunk_ = 1;
 };
 
 }  // namespace seam::detail

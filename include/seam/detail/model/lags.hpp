@@ -5,8 +5,8 @@
 #include <optional>
 #include <vector>
 
-#include "seam/detail/base/order.hpp"
 #include "seam/detail/base/rows/rows.hpp"
+#include "seam/detail/base/statistics.hpp"
 #include "seam/detail/fit/loss/any_loss.hpp"
 #include "seam/detail/model/dispersion.hpp"
 

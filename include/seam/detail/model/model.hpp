@@ -56,6 +56,8 @@ struct RowOutput {
   double* standardised = nullptr;
   /// From one response's values to the next's.
   Index stride = 0;
+  /// The root of each row's information, if it is asked for.
+  double* root_information = nullptr;
 };
 
 inline bool has_spread(const Segment& segment) { return segment.deviation > 0 || segment.covariance.size() > 0; }
@@ -104,6 +106,8 @@ void describe_rows(const LinearTerms& terms, const Units& units, const Eigen::Ve
     const Index size = tile.rows.size();
     alignas(Pack) TileColumn z = tile.curvature;
     for (Index i = 0; i < size && measured; ++i) z[to_size(i)] = score_variance * terms.weight(begin + i);
+    for (Index i = 0; i < size && output.root_information != nullptr; ++i)
+      output.root_information[begin - rows.begin + i] = std::sqrt(z[to_size(i)]);
     standardise(tile, z);
     std::copy_n(z.begin(), size, output.standardised + (begin - rows.begin));
     for (Index i = 0; i < size; ++i) {

@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "seam/detail/base/order.hpp"
+#include "seam/detail/base/statistics.hpp"
 #include "seam/detail/fit/smooth/linear_terms.hpp"
 #include "seam/detail/fit/smooth/newton_fitter.hpp"
 #include "seam/detail/model/whiten.hpp"
@@ -72,14 +72,36 @@ inline PilotResiduals raw_responses(const Rows& rows) {
   return left;
 }
 
-/// Deviance residuals. Predictors are fitted block by block, since their coefficients may change.
+/// The rows in which a predictor lies half as far again from its median as all but a fiftieth do. One wrong cell there
+/// would bend a fit towards itself, and leave no large residual.
+inline Positions high_leverage(const Rows& rows) {
+  Positions found;
+  for (Index j = 0; j < rows.x.cols(); ++j) {
+    std::vector<double> sample;
+    for (Index row = 0; row < rows.count; row += (rows.count / 2000) | 1) sample.push_back(rows.x(row, j));
+    const double middle = median(sample);
+    for (double& value : sample) value = std::abs(value - middle);
+    const double reach = 1.5 * quantile_of(std::move(sample), 0.98);
+    for (Index row = 0; row < rows.count && reach > 0; ++row) {
+      if (std::abs(rows.x(row, j) - middle) > reach) found.push_back(row);
+    }
+  }
+  sort_unique(found);
+  return found;
+}
+
+/// Deviance residuals. Predictors are fitted block by block, since their coefficients may change, and without the rows
+/// of high leverage.
 inline PilotResiduals pilot_residuals(const Rows& given, const AnyLoss& loss) {
   const bool level = given.is_level();
   if (level && loss.in_noise_units()) return raw_responses(given);
   Rows rows = given;
   to_working_columns(rows);
   const LinearTerms terms(rows, loss.pilot());
-  NewtonFitter fitter(terms);
+  Rows inner = rows;
+  for (const Index row : high_leverage(given)) inner.set_aside(row);
+  const LinearTerms inner_terms(inner, loss.pilot());
+  NewtonFitter fitter(inner_terms);
   const Index blocks = level ? 1 : (std::max)(Index{1}, rows.count / (std::max)(Index{50}, 10 * terms.size()));
   PilotResiduals left(rows.count);
   Tile tile;

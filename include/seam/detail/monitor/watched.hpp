@@ -136,7 +136,7 @@ struct Watched {
 /// Refuses what only a search of a whole series can do.
 inline void require_watchable(const Request& request) {
   const Spec& spec = request.spec;
-  const std::array<std::pair<bool, std::string_view>, 17> options{
+  const std::array<std::pair<bool, std::string_view>, 19> options{
       {{!request.shared.empty(), "shared"},
        {!request.order_by.empty(), "order_by"},
        {request.row_order == Request::RowOrder::newest_first, "row_order"},
@@ -150,6 +150,8 @@ inline void require_watchable(const Request& request) {
        {spec.clip, "clip"},
        {spec.check, "check"},
        {spec.shrink, "shrink"},
+       {spec.regimes, "regimes"},
+       {!request.only.empty(), "only"},
        {spec.dispersion || spec.long_run, "dispersion"},
        {spec.penalty.given(), "penalty"},
        {spec.min_segment.has_value(), "min_segment"},

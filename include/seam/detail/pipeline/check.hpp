@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -23,6 +24,19 @@ inline constexpr double brief_line_share = 0.5;
 /// A step of s deviations pays the penalty times 1 + 1 / s², but s² counts as at least this. Without a floor no length
 /// of series could show a small step.
 inline constexpr double least_squared_size = 0.3;
+
+/// The mean of some segments' own kurtoses, each weighted by its rows. Noise that is uneven does not raise it.
+inline double kurtosis_within(const Fit& fit, const Rows& rows, std::span<const Segment> segments) {
+  double sum = 0;
+  double count = 1e-300;
+  for (const Segment& segment : segments) {
+    if (segment.cost == 0) continue;
+    const Moments moments = Moments::of(rows, {segment.begin, segment.end}, span_of(fit.standardised));
+    sum += moments.count * moments.kurtosis();
+    count += moments.count;
+  }
+  return sum / count;
+}
 
 /// Tests each change against the noise of its own two segments. A search has one dispersion for the whole series, so
 /// it cuts up the noisiest stretches.
@@ -75,10 +89,10 @@ class LocalCheck {
     const Range both{left.begin, right.end};
     const double gain = cost_as_one(both) - left.cost - right.cost;
     const Moments moments = Moments::of(rows_, both, span_of(fit_.standardised));
-    const double used = fit_.found.dispersion;
-    const Evidence evidence = spread_ || (level_ && moments.kurtosis() > heavy_tails)
+    const bool heavy = kurtosis_within(fit_, rows_, std::array{left, right}) > heavy_tails;
+    const Evidence evidence = spread_ || (level_ && heavy)
                                   ? by_ranks(left, right)
-                                  : Evidence{gain * used / (std::max)(noise_.dispersion(both, 2), 1e-18 * used),
+                                  : Evidence{gain / local_inflation(left, right, moments.count),
                                              gain * moments.count / (moments.squares + 1e-18)};
     // Slow drift that the noise model has missed shows as small steps, so those need more evidence.
     const double squared_size = 2 * evidence.plain * to_double(both.size()) /
@@ -88,10 +102,43 @@ class LocalCheck {
     // A line through a few rows can fit a single spike. Ranks cannot test a slope, but they do show whether the other
     // rows of so brief a segment differ from their neighbours.
     const bool brief = (std::min)(left.end - left.begin, right.end - right.begin) < 2 * fit_.found.min_segment;
-    if (brief && drifts_ && !level_ && moments.kurtosis() > heavy_tails &&
-        by_ranks(left, right).plain < brief_line_share * penalty)
-      return 0;
-    return evidence.long_run / (factor * penalty);
+    if (brief && drifts_ && !level_ && heavy && by_ranks(left, right).plain < brief_line_share * penalty) return 0;
+    const double against_noise = evidence.long_run / (factor * penalty);
+    return spread_ || !fit_.noisy || fit_.rule != Dispersion::noise
+               ? against_noise
+               : (std::min)(against_noise, against_memory(both) / penalty);
+  }
+
+  /// Of all the responses' residuals.
+  [[nodiscard]] double variance_of(Range range) const {
+    double sum = 0;
+    for (Index j = 0; j < noise_.responses(); ++j)
+      sum += Moments::of(rows_, range, span_of(fit_.standardised, {j * rows_.count, (j + 1) * rows_.count})).squares;
+    return sum / (to_double(rows_.count_with_weight(range)) + 1e-300);
+  }
+
+  /// The long-run variance of a change's score over the search's dispersion. An excess is cut by its sampling error.
+  /// The shorter side carries most of the variance, so a burst of noise around that raises it.
+  [[nodiscard]] double local_inflation(const Segment& left, const Segment& right, double count) const {
+    const Range both{left.begin, right.end};
+    const double ratio = noise_.dispersion(both, 2) / fit_.found.dispersion;
+    const Segment& shorter = left.end - left.begin < right.end - right.begin ? left : right;
+    const Range around{(std::max)(shorter.begin - PilotResiduals::nearby, Index{0}),
+                       (std::min)(shorter.end + PilotResiduals::nearby, rows_.count)};
+    const double burst = fit_.noisy ? variance_of(around) / (variance_of(both) + 1e-18) : 1;
+    return (std::max)({(std::min)(ratio, 1.0), ratio / (1 + std::sqrt(6 / count)), 1e-18}) * (std::max)(burst, 1.0);
+  }
+
+  /// False changes absorb slow noise, and their residuals then hide it. So this is the log likelihood ratio against one
+  /// segment whose memory is fitted afresh. `pooled_` must hold its residuals. A smooth curve is no such noise.
+  [[nodiscard]] double against_memory(Range both) const {
+    double gain = 0;
+    for (Index j = 0; j < noise_.responses(); ++j) {
+      const std::vector<double> whole = by_time(rows_, both, [&](Index row) { return pooled_[j * rows_.count + row]; });
+      if (correlation_of_steps(whole) > strong_correlation) return infinite_cost;
+      gain += cost_with_memory(whole) - cost_with_memory(noise_.residuals(j, both));
+    }
+    return gain;
   }
 
   /// A rank test of the pooled residuals for a change in location and, if the model has one, in spread.

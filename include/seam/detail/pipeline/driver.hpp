@@ -62,6 +62,7 @@ Solution run(S& source, const Planner& planner, Context context) try {
       if (rows.count > 0) continue;
       source.account(solution);
     }
+    if constexpr (E == Extent::any_spec) add_segment_noise(solution);
     if constexpr (requires { restore(solution, source); }) restore(solution, source);
     context.progress.report(1);
     return solution;
@@ -85,7 +86,8 @@ inline Spec spec_of(const Options& options) {
           .seasons = options.seasons,
           .clip = options.clip,
           .check = options.check,
-          .shrink = options.shrink};
+          .shrink = options.shrink,
+          .regimes = options.regimes};
 }
 
 /// A run on arrays, as `options` say. Rows with no weight get their fitted values from a second run, with the changes

@@ -26,6 +26,8 @@ class Segmenter {
   /// In the model's own units.
   [[nodiscard]] virtual const Rows& rows() const = 0;
   [[nodiscard]] virtual const Rules& rules() const = 0;
+  /// What a walk's fit adds at each step.
+  [[nodiscard]] virtual double drift() const { return 0; }
   /// The changes under these rules, with the known ones. Only `Exact` also gives their objective and a bound.
   [[nodiscard]] Proof search(const Rules& rules, Progress progress) const {
     Proof found = search_freely(rules, progress);

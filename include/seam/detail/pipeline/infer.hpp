@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <utility>
 #include <vector>
 
@@ -25,7 +26,7 @@ inline void refit_shared(Solution& solution, Index most_phases, int threads) {
       (first == solution.rows.period || solution.seasons.listed().front().unit == Season::Unit::rows);
   const bool by_phase = has_phases && first <= most_phases && 2 * first <= solution.rows.count;
   solution.phased = by_phase ? first : spec.season;
-  if (!by_phase && (!solution.shared || solution.dropped == 0)) return;
+  if (!by_phase && (!solution.shared || (solution.dropped == 0 && solution.regimes.empty()))) return;
   const Segmentation found = solution.segmenter->fit(solution.proof.changes, false).found;
   solution.dispersion = found.dispersion;
   if (by_phase) {
@@ -80,6 +81,30 @@ inline std::vector<PathStep> path_of(const Solution& solution, const std::array<
     path.back().penalty_to = step.penalty_to;
   }
   return path;
+}
+
+/// Where the noise has regimes, each segment gets the deviation of its residuals, or with several responses their
+/// covariance. The stages before this would take those for a model of changing noise.
+inline void add_segment_noise(Solution& solution) {
+  if (solution.regimes.changes.empty()) return;
+  const Rows& rows = solution.rows;
+  const Index responses = rows.responses();
+  const Eigen::VectorXd residuals = solution.segmenter->fit(solution.proof.changes, true).found.residuals;
+  for (Segment& segment : solution.fit.found.segments) {
+    const double count = (std::max)(to_double(rows.count_with_weight({segment.begin, segment.end})), 1.0);
+    Eigen::MatrixXd covariance(responses, responses);
+    for (Index j = 0; j < responses * responses; ++j) {
+      double sum = 0;
+      for (Index row = segment.begin; row < segment.end; ++row) {
+        if (rows.weight(row) > 0)
+          sum += solution.given.weight(row) * residuals[j / responses * rows.count + row] *
+                 residuals[j % responses * rows.count + row];
+      }
+      covariance(j / responses, j % responses) = sum / count;
+    }
+    if (responses == 1) segment.deviation = std::sqrt(covariance(0, 0));
+    if (responses > 1) segment.covariance = std::move(covariance);
+  }
 }
 
 template <Extent E>

@@ -57,6 +57,7 @@ inline void add_terms(Rows rows, const LossTraits& loss, const Spec& spec, Probl
   const bool shares = !rows.shared.empty() || spec.season > 0;
   const bool searches_again = rows.x.working || shares || spec.long_run;
   problem.seasons.add_to(rows);
+
   const Positions far_out = spec.clip ? clip(rows, *loss.mean) : Positions();
   if (loss.mean && (spec.outliers || spec.lags > 0 || shares)) rows = loss.mean->checked(std::move(rows));
   if (searches_again) share_working_columns(rows);

@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "seam/detail/infer/regimes/regimes.hpp"
 #include "seam/detail/model/shared.hpp"
 #include "seam/detail/pipeline/seasons.hpp"
 
@@ -50,11 +51,13 @@ struct Plan {
 
   /// Whether anything that all the segments share depends on the changes.
   [[nodiscard]] bool refits(const Problem& problem) const {
-    return spec.long_run || engine.reshaped || problem.shared || !problem.seasons.listed().empty();
+    return spec.long_run || spec.regimes || engine.reshaped || problem.shared || !problem.seasons.listed().empty();
   }
 
   /// Whether the rows are read again once the model has them. If not, it may whiten them in place.
-  [[nodiscard]] bool keeps_rows() const { return purpose != Purpose::answer || spec.log || spec.clip || spec.check; }
+  [[nodiscard]] bool keeps_rows() const {
+    return purpose != Purpose::answer || spec.log || spec.clip || spec.check || spec.regimes;
+  }
 };
 
 /// A problem with its changes. The later stages fill in the fit and the path.
@@ -65,6 +68,7 @@ struct Solution : Problem {
   std::optional<double> dispersion{};
   std::shared_ptr<const Segmenter> segmenter{};
   Proof proof{};
+  Regimes regimes{};
   /// How many changes the local check dropped.
   Index dropped = 0;
   /// The period whose phases each have a shared coefficient, or 0.

@@ -135,7 +135,7 @@ class Seasons {
       for (Index j = 0; j < rows.responses(); ++j)
         moved = (std::max)(moved, step(j, rows, found, linked ? 1 : infinite_cost, *engine.mean));
       // The moves shrink geometrically, so the last two foretell the next.
-      if (moved * (pass > 0 ? moved / last_moved : 1) < season_converged) break;
+      if (std::exchange(fitted_, true) && moved * (pass > 0 ? moved / last_moved : 1) < season_converged) break;
       last_moved = moved;
       add_to(rows);
     }
@@ -164,7 +164,8 @@ class Seasons {
     if (largest_size(z) < least_noise) return 0;
     pull_in_extremes(z);
 
-    const Prewhitening whiten(z);
+    // A filter that was fitted to a season itself would take it for memory, and hide it.
+    const Prewhitening whiten = fitted_ ? Prewhitening(z) : Prewhitening();
     double moved = 0;
     for (std::vector<Harmonics>& pattern : patterns_) {
       Harmonics& own = pattern[to_size(response)];
@@ -177,6 +178,7 @@ class Seasons {
 
   std::vector<Season> listed_;
   std::vector<double> periods_;
+  bool fitted_ = false;
   /// For each season, one for each response.
   std::vector<std::vector<Harmonics>> patterns_;
 };

@@ -14,7 +14,7 @@
 namespace seam::detail {
 
 /// Estimates what all the segments share in turn with the changes. Each round searches, and then refits the first thing
-/// that is out of date: the noise, the shape, or the seasons and the shared coefficients.
+/// that is out of date: the noise, the shape, the seasons and the shared coefficients, or the regimes.
 class Alternation {
  public:
   /// All three must outlive the alternation.
@@ -27,15 +27,18 @@ class Alternation {
     // Each refit has a test of its own for when to stop. This only guards against a cycle between them.
     constexpr int most_rounds = 60;
     if (!now_.dispersion) restart_noise();
-    const bool needs_fit = now_.spec.long_run || now_.shared || now_.engine.reshaped;
+    const bool needs_fit = now_.spec.long_run || now_.spec.regimes || now_.shared || now_.engine.reshaped;
     for (int round = 1;; ++round) {
       now_.segmenter.reset();
       now_.segmenter = now_.segmenter_of(now_.rows, context_.threads);
       Rules rules = now_.segmenter->rules();
       rules.roughly = plan_.purpose == Plan::Purpose::trial;
       now_.proof = now_.segmenter->search(rules, context_.progress.next_round());
-      const Fit fit = needs_fit ? now_.segmenter->fit(now_.proof.changes, now_.engine.reshaped != nullptr) : Fit();
-      if (round == most_rounds || !(refit_noise(fit) || refit_shape(fit.found) || refit_terms(fit.found))) return;
+      const Fit fit =
+          needs_fit ? now_.segmenter->fit(now_.proof.changes, now_.engine.reshaped || now_.spec.regimes) : Fit();
+      // The regimes' weights are relative to all else, which stays as it is from then on.
+      const bool moved = reweighings_ == 0 && (refit_noise(fit) || refit_shape(fit.found) || refit_terms(fit.found));
+      if (round == most_rounds || (!moved && !refit_regimes(fit))) return;
     }
   }
 
@@ -112,6 +115,43 @@ class Alternation {
     return true;
   }
 
+  /// Finds the regimes of the residuals, and weighs each by its own long-run variance.
+  bool refit_regimes(const Fit& fit) {
+    constexpr int most_reweighings = 4;
+    if (!now_.spec.regimes || reweighings_ == most_reweighings ||
+        (reweighings_ > 0 && now_.proof.changes == reweighed_for_))
+      return false;
+    if (reweighings_++ == 0) unweighted_ = now_.rows;
+    reweighed_for_ = now_.proof.changes;
+    now_.dispersion = fit.found.dispersion;
+    Fit plain = fit;
+    plain.standardised = fit.found.residuals;
+    const Index count = now_.rows.count;
+    for (Index i = 0; i < plain.standardised.size(); ++i)
+      plain.standardised[i] *= std::sqrt(unweighted_.weight(i % count));
+    const bool walk = now_.spec.model == Spec::Model::walk;
+    const bool had_none = std::exchange(now_.regimes, Regimes::of(unweighted_, plain.standardised, walk)).empty();
+    if (had_none && now_.regimes.empty()) return false;
+    now_.regimes.add_drift(now_.segmenter->drift());
+    now_.regimes.move_to(now_.proof.changes, fit.found.min_segment);
+    now_.rows.weights = unweighted_.weights;
+    for (Index row = 0; row < size_of(now_.regimes.scales); ++row)
+      now_.rows.edit_weights()[row] /= std::pow(now_.regimes.scales[to_size(row)], 2);
+    if (now_.regimes.empty()) return true;
+    const auto scaled = now_.segmenter_of(now_.rows, context_.threads);
+    const Fit even = scaled->fit(now_.proof.changes, false);
+    const Noise noise(even, scaled->rows(), now_.has_predictors());
+    const Positions edges = now_.regimes.positions();
+    for (Index index = 0; index <= size_of(edges); ++index) {
+      const Range rows = segment_of(edges, index, count);
+      const double own = noise.dispersion(rows, size_of(inside(now_.proof.changes, rows)) + 1) / fit.found.dispersion;
+      // A flat stretch must not take all the digits of the sums.
+      divide(Span(now_.rows.edit_weights() + rows.begin, to_size(rows.size())), (std::max)(own, 1e-6),
+             now_.rows.edit_weights() + rows.begin);
+    }
+    return true;
+  }
+
   /// Seasons that were fitted without a step leave false changes, a period apart, which a refit for all the changes
   /// would preserve. Such an echo has a third of the step's size or less, and so a tenth of its gain.
   [[nodiscard]] Positions large_changes() const {
@@ -138,12 +178,17 @@ class Alternation {
   std::vector<double> dispersions_;
   double highest_ = infinite_cost;
   std::vector<Positions> refitted_for_;
+  int reweighings_ = 0;
+  Positions reweighed_for_;
+  Rows unweighted_;
 };
 
 /// False changes or missed ones can both hold a shared coefficient at a wrong value. So the alternation, which started
 /// from their estimate within short blocks, runs again from that with no change. A season cannot mimic a step.
 inline void try_second_start(Solution& solution, const Plan& plan, Context& context) {
-  if (!solution.shared || solution.shared->only_a_season() || solution.proof.changes.empty()) return;
+  if (!solution.shared || solution.shared->only_a_season() || !solution.regimes.empty() ||
+      solution.proof.changes.empty())
+    return;
   Solution other = solution;
   other.rows = other.shared->refit(other.segmenter->fit({}, false).found);
   Alternation(other, plan, context).run();
@@ -167,6 +212,12 @@ inline void check_changes(Solution& solution, const Plan& plan) {
   proof.changes = plan.purpose == Plan::Purpose::trial ? passed : at_their_bends(solution, passed);
 }
 
+inline void add_regime_changes(Solution& solution) {
+  if (solution.regimes.empty()) return;
+  solution.regimes.move_to(solution.proof.changes, solution.segmenter->rules().min_segment);
+  solution.proof = {merged({solution.proof.changes, solution.regimes.positions()})};
+}
+
 template <Extent E>
 Solution solve(Problem problem, const Plan& plan, Context& context) {
   const bool refits = plan.refits(problem);
@@ -185,6 +236,7 @@ Solution solve(Problem problem, const Plan& plan, Context& context) {
     // The seasons and the changes are fitted in turn, so the search proves nothing about the whole.
     if (!solution.seasons.listed().empty()) solution.proof = {std::move(solution.proof.changes)};
     check_changes(solution, plan);
+    add_regime_changes(solution);
   }
   return solution;
 }

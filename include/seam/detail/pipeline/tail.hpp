@@ -64,7 +64,7 @@ inline void restore_tail(Solution& solution, int threads) {
   Segmentation& found = solution.fit.found;
   Rows rows = solution.rows;
   const bool overdispersed = spec.check && !engine.mean->in_noise_units() && found.dispersion > 1;
-  if ((!spec.clip && !overdispersed) || spec.model == Spec::Model::walk) return;
+  if ((!spec.clip && !overdispersed) || spec.model == Spec::Model::walk || !solution.regimes.empty()) return;
   bool skewed = false;
   for (Index j = 0; j < rows.responses(); ++j) {
     const bool altered =

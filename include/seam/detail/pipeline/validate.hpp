@@ -36,6 +36,9 @@ inline void require_meaning(const Rows& rows, const LossTraits& loss, const Spec
   const bool measurements = loss.mean && loss.mean->in_noise_units();
   require(!spec.log || measurements, "the log scale is for measurements; this model has a link of its own");
   require(!spec.clip || measurements, "only measurements can be clipped; set outliers aside instead");
+  require(!spec.regimes || (measurements && loss.plain && !spec.changes &&
+                            !(loss.joint && (loss.joint->spread || loss.joint->ranks))),
+          "regimes of noise need the mean of measurements, and a free number of changes");
   require(!spec.shrink || (loss.joint && !loss.joint->spread && !loss.joint->ranks),
           "only the correlations of several responses' means can be shrunk");
   const bool level = spec.lags == 0 && rows.is_level() && rows.x(0, 0) != 0;

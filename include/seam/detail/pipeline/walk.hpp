@@ -24,9 +24,10 @@ class WalkSegmenter final : public Segmenter {
     rates.reserve(steps_.size());
     each_step([&](Index /*row*/, double step, double span) { rates.push_back(step / span); });
     const double count = (std::max)(to_double(size_of(rates)), 1.0);
-    const double drift = median(std::move(rates));
-    each_step(
-        [&](Index row, double step, double span) { steps_[to_size(row)] = (step - drift * span) / std::sqrt(span); });
+    drift_ = median(std::move(rates));
+    each_step([&](Index row, double step, double span) {
+      steps_[to_size(row)] = (step - drift_ * span) * std::sqrt(rows_.weight(row) / span);
+    });
     dispersion_ = dispersion.value_or((std::max)({dot(steps_, steps_) / count, least_dispersion(rows_, true), 1e-300}));
     require_in_range(dispersion_);
     // A jump has a size and a place, and steps have heavier tails than BIC allows for, so it pays for one more.
@@ -37,6 +38,7 @@ class WalkSegmenter final : public Segmenter {
   [[nodiscard]] const Rules& rules() const override { return rules_; }
 
   [[nodiscard]] Index resolution() const override { return 1; }
+  [[nodiscard]] double drift() const override { return drift_; }
 
   /// Takes the largest steps first. Of two within a minimum segment, the larger stays.
   [[nodiscard]] Proof search_freely(const Rules& rules, Progress /*progress*/) const override {
@@ -66,6 +68,7 @@ class WalkSegmenter final : public Segmenter {
              .standardised = filled(rows_.count, 0),
              .parameters = 1,
              .rule = Dispersion::noise};
+    made.noisy = dispersion_ > least_dispersion(rows_, true);
     for (Index index = 0; index <= size_of(changes); ++index) {
       const Range rows = segment_of(changes, index, rows_.count);
       double mean = 0;
@@ -76,8 +79,9 @@ class WalkSegmenter final : public Segmenter {
     add_segments({}, rules_, made.found);
     if (!with_fitted) return made;
     made.found.fitted = made.found.residuals = made.standardised;
-    each_step(
-        [&](Index row, double /*step*/, double span) { made.found.residuals[row] *= std::sqrt(dispersion_ * span); });
+    each_step([&](Index row, double /*step*/, double span) {
+      made.found.residuals[row] *= std::sqrt(dispersion_ * span / rows_.weight(row));
+    });
     for (Index row = 0; row < rows_.count; ++row) made.found.fitted[row] = rows_.y[row] - made.found.residuals[row];
     return made;
   }
@@ -119,6 +123,7 @@ class WalkSegmenter final : public Segmenter {
   Rows rows_;
   /// The step into each row, less the drift and at a span of 1.
   std::vector<double> steps_;
+  double drift_ = 0;
   double dispersion_ = 1;
   Rules rules_;
 };

@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "seam/detail/base/order.hpp"
+#include "seam/detail/base/statistics.hpp"
 
 // The cells of a column that are missing, or that stand for missing ones.
 namespace seam::detail {

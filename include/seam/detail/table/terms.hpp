@@ -159,7 +159,8 @@ class LabelledTerms {
       for (double& time : found) time -= origin;
       return found;
     }
-    if (axis != nullptr && tells_time(*axis)) {
+    // The steps that `Auto` chooses go by the column that orders the rows, whatever it holds.
+    if (axis != nullptr && (tells_time(*axis) || roles_.automatic || spec.clip || spec.check)) {
       std::vector<double> instants = clock_at(*axis, rows_);
       const bool dates = !instants.empty();
       // Within a day the local clock may jump, and UTC does not.

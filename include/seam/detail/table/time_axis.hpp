@@ -4,8 +4,8 @@
 #include <cmath>
 #include <vector>
 
-#include "seam/detail/base/order.hpp"
 #include "seam/detail/base/positions.hpp"
+#include "seam/detail/base/statistics.hpp"
 #include "seam/series.hpp"
 
 namespace seam::detail {

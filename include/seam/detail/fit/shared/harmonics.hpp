@@ -13,6 +13,7 @@
 
 #include "seam/detail/base/progress.hpp"
 #include "seam/detail/base/simd/spans.hpp"
+#include "seam/detail/base/statistics.hpp"
 
 // One season's pattern, as a sum of harmonics. All sums go by phase, so the time is linear in the rows.
 namespace seam::detail {
@@ -22,40 +23,6 @@ inline constexpr double octave_deviate = 2.33;
 
 /// A season is chosen if chance would give one of its octaves once in 100,000, which is this normal deviate.
 inline constexpr double season_deviate = 4.27;
-
-/// An AR(3) filter that makes residuals white, so that slow noise is not taken for a slow season.
-struct Prewhitening {
-  static constexpr Index order = 3;
-  std::array<double, order + 1> taps{1};
-
-  /// By Levinson's recursion.
-  explicit Prewhitening(Span z) {
-    std::array<double, order + 1> products{};
-    for (Index lag = 0; lag <= order && lag < size_of(z); ++lag)
-      products[to_size(lag)] = dot(z.subspan(to_size(lag)), z);
-    double variance = products[0] * (1 + 1e-9) + 1e-300;
-    for (std::size_t k = 1; k <= order; ++k) {
-      double reflection = 0;
-      for (std::size_t j = 0; j < k; ++j) reflection -= taps[j] * products[k - j] / variance;
-      const auto old = taps;
-      for (std::size_t j = 1; j <= k; ++j) taps[j] += reflection * old[k - j];
-      variance *= 1 - reflection * reflection;
-    }
-  }
-
-  /// The first rows have no past, and give 0. So do as many places after the last.
-  [[nodiscard]] std::vector<double> operator()(Span z) const {
-    std::vector<double> white(z.size() + order);
-    for (std::size_t row = order; row < z.size(); ++row)
-      white[row] = z[row] + taps[1] * z[row - 1] + taps[2] * z[row - 2] + taps[3] * z[row - 3];
-    return white;
-  }
-
-  /// The filter's transpose, at one row.
-  [[nodiscard]] double back(Span white, std::size_t row) const {
-    return white[row] + taps[1] * white[row + 1] + taps[2] * white[row + 2] + taps[3] * white[row + 3];
-  }
-};
 
 /// The value that a chi-squared variable exceeds as seldom as a normal one exceeds `z`, by Wilson and Hilferty.
 inline double chi_squared_at(double z, double freedom) {

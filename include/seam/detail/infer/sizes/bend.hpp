@@ -8,7 +8,7 @@
 
 #include "seam/detail/fit/line.hpp"
 #include "seam/detail/infer/distributions.hpp"
-#include "seam/detail/infer/noise.hpp"
+#include "seam/detail/infer/long_run.hpp"
 #include "seam/detail/infer/sizes/regressors.hpp"
 
 // Two lines that a search has fitted apart seldom meet at its change, even if the true ones do: it puts the change

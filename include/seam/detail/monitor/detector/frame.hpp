@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "seam/detail/base/order.hpp"
+#include "seam/detail/base/statistics.hpp"
 #include "seam/detail/model/dispersion.hpp"
 #include "seam/detail/model/whiten.hpp"
 #include "seam/detail/monitor/detector/constants.hpp"

@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "seam/detail/infer/noise.hpp"
+#include "seam/detail/infer/long_run.hpp"
 #include "seam/detail/monitor/detector/constants.hpp"
 
 namespace seam::detail {

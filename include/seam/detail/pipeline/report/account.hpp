@@ -15,8 +15,9 @@
 // One account of each change, which the headline, the filters and the picture all read.
 namespace seam::detail {
 
-/// Whether a move has the direction and the size that are asked for.
+/// Whether a move has the kind, the direction and the size that are asked for.
 inline bool passes(const Request& request, const Move& move) {
+  if (!request.only.empty() && std::ranges::count(request.only, move.kind) == 0) return false;
   return request.passes(request.direction == Request::Direction::any ? move.amount : move.rise, move.base);
 }
 
@@ -80,9 +81,9 @@ inline void replace_standard_errors(const Side& side, Segment& segment) {
 }
 
 /// The aspects that clearly moved, the largest first. Each is allowed for the others of its kind, and for the search
-/// over `places` places, which seeks out chance jumps as well as true ones. If none is clear
-/// by itself, the likeliest stands for it.
-inline std::vector<Move> clear_moves(std::vector<Aspect> aspects, double places) {
+/// over `places` places, which seeks out chance jumps as well as true ones. If none is clear by itself, and the
+/// change is not `explained` otherwise, the likeliest stands for it.
+inline std::vector<Move> clear_moves(std::vector<Aspect> aspects, double places, bool explained) {
   const auto chance = [&](const Aspect& one) {
     const double searched = places > 1 ? largest_chi_squared_tail(one.test.statistic, 1, places, 1) : 0;
     return one.tries * (std::max)(one.test.p(), searched);
@@ -92,9 +93,24 @@ inline std::vector<Move> clear_moves(std::vector<Aspect> aspects, double places)
   for (const Aspect& one : aspects) {
     if (chance(one) < significance) moves.push_back(one.move);
   }
-  if (moves.empty() && !aspects.empty())
+  if (moves.empty() && !aspects.empty() && !explained)
     moves.push_back(std::ranges::min(aspects, {}, [](const Aspect& one) { return one.tries * one.test.p(); }).move);
   return moves;
+}
+
+/// Adds what moved in the noise to `moves`, in the response's units and in order of amount. `level` is that at the
+/// change.
+inline void add_regime_moves(const RegimeChange& change, const Scale& scale, double level, std::vector<Move>& moves) {
+  const double unit = scale.slope(scale.inverse(level), level);
+  auto place = moves.begin();
+  for (Move move : change.moves) {
+    move.amount *= unit;
+    move.base = move.kind == Move::Kind::slope ? level : move.base * unit;
+    if (move.kind == Move::Kind::slope && move.amount * move.sides.after > 0) move.rise = move.amount;
+    place =
+        std::find_if(place, moves.end(), [&](const Move& one) { return std::abs(one.amount) < std::abs(move.amount); });
+    place = moves.insert(place, move) + 1;
+  }
 }
 
 /// The jump at a searched bend owes much to chance, so one that is not clear is given as none.
@@ -139,8 +155,13 @@ inline Size size_of_change(const Solution& solution, const Regressors& regressor
   p = tests.p_value(index, level_alone ? std::optional(aspects.front().test) : std::nullopt);
 
   std::vector<Move> moves;
+  const RegimeChange* const regime = solution.regimes.at(right.begin);
   if (!known || p < significance)
-    moves = clear_moves(std::move(aspects), known ? 1 : to_double(right.end - left.begin));
+    moves = clear_moves(std::move(aspects), known ? 1 : to_double(right.end - left.begin), regime != nullptr);
+  if (regime != nullptr) {
+    add_regime_moves(*regime, regressors.scale, sizes[to_size(regime->moves.front().response)].level.before, moves);
+    p = (std::min)(p, regime->p);
+  }
   std::stable_partition(moves.begin(), moves.end(), [&](const Move& move) { return passes(request, move); });
   const Span shares = sizes.size() > 1 ? span_of(found.contributions[to_size(index)]) : Span();
   const Index leader =
@@ -150,6 +171,20 @@ inline Size size_of_change(const Solution& solution, const Regressors& regressor
   size.moves = std::move(moves);
   if (known && !request.at.empty()) size.total_effect = sizer.total_effect(leader);
   if (!known) claim_no_jump(size);
+  return size;
+}
+
+/// The same in a walk. `p` is that of a jump, and becomes that of the change.
+inline Size size_in_walk(const Solution& solution, const Regressors& regressors, Index index, const Request& request,
+                         double& p) {
+  const Index change = solution.fit.found.change_points[to_size(index)];
+  const RegimeChange* const regime = solution.regimes.at(change);
+  Size size = size_of_jump(solution, regressors, index, request.confidence.value_or(0.95));
+  if ((regressors.rows.is_known(change) || regime != nullptr) && p >= significance) size.moves.clear();
+  if (regime == nullptr) return size;
+  add_regime_moves(*regime, regressors.scale, size.level.before, size.moves);
+  std::ranges::stable_sort(size.moves, std::greater(), [&](const Move& move) { return passes(request, move); });
+  p = (std::min)(p, regime->p);
   return size;
 }
 
@@ -187,11 +222,9 @@ inline void account_for_changes(Solution& solution, const Regressors& regressors
   const std::vector<double> units = units_of(regressors, found.dispersion);
   const bool walk = solution.spec.model == Spec::Model::walk;
   finding.p_values.resize(found.change_points.size());
-  for (Index index = 0; walk && index < size_of(found.change_points); ++index) {
-    const double p = finding.p_values[to_size(index)] = tests.p_value(index);
-    Size& size = finding.sizes.emplace_back(size_of_jump(solution, regressors, index, confidence));
-    if (regressors.rows.is_known(found.change_points[to_size(index)]) && p >= significance) size.moves.clear();
-  }
+  for (Index index = 0; walk && index < size_of(found.change_points); ++index)
+    finding.sizes.push_back(
+        size_in_walk(solution, regressors, index, request, finding.p_values[to_size(index)] = tests.p_value(index)));
   std::optional<Side> left;
   for (Index index = 0; !walk && index < size_of(found.segments); ++index) {
     Side right(regressors, found.segments[to_size(index)], units);
@@ -203,6 +236,9 @@ inline void account_for_changes(Solution& solution, const Regressors& regressors
     left.emplace(std::move(right));
   }
   for (Size& size : finding.sizes) {
+    for (const Move& move : size.moves) {
+      if (move.kind == Move::Kind::spread && move.response == size.response) size.deviation = move.sides;
+    }
     size.amount = size.moves.empty() ? size.difference.value : size.moves.front().amount;
     size.base = size.moves.empty() ? size.level.before : size.moves.front().base;
   }

@@ -57,7 +57,7 @@ inline Request spelled_out(Request request, const Finding& finding, const Select
 /// The changes that are asked about, from `since` on, in which something passes the filters. `known` is in the
 /// positions of the finding.
 inline void filter_changes(const Request& request, const Positions& known, Index since, Finding& finding) {
-  const bool any_will_do = request.passes(0, 1) && request.direction == Request::Direction::any;
+  const bool any_will_do = request.passes(0, 1) && request.direction == Request::Direction::any && request.only.empty();
   for (std::size_t i = 0; i < finding.sizes.size(); ++i) {
     const Index change = finding.segmentation.change_points[i];
     if (change < since || (!known.empty() && !std::ranges::binary_search(known, change))) continue;

@@ -29,7 +29,7 @@ inline std::vector<double> evidence_for(const Solution& solution, const LossTrai
 }
 
 /// The sum of the squared innovations of a stationary AR(1), as a function of its correlation.
-struct Innovations {
+struct InnovationSums {
   double squares = 0;
   double products = 0;
   double inner_squares = 0;
@@ -138,8 +138,8 @@ class ChangeTests {
     solution_.segmenter->refit(both, &pooled_[both.begin], rows.count);
     double statistic = 0;
     for (Index j = 0; j < noise_.responses(); ++j) {
-      Innovations one;
-      Innovations two;
+      InnovationSums one;
+      InnovationSums two;
       one.add(by_time(rows, both, [&](Index row) { return pooled_[j * rows.count + row]; }));
       for (const Segment* side : {&left, &right}) two.add(noise_.residuals(j, {side->begin, side->end}));
       const double rho = one.best_correlation();

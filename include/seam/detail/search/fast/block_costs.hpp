@@ -108,12 +108,12 @@ class BlockCosts : public FitSlots<F> {
 
   /// A segment is its younger neighbour with some rows in front. Where those are few, growing a copy
   /// of the neighbour backwards reads less than anything else would.
-  bool borrow(Index slot, Index end, Index most_rows, double most_doubt) {
+  bool borrow(Index slot, Index end, Index most_rows, double most_error) {
     if (slot + 1 == this->size()) return false;
     const typename F::Fit& younger = this->fit(slot + 1);
     const Range between{this->fit(slot).rows.begin, younger.rows.begin};
     if (younger.rows.end != end || younger.rows.size() == 0 || between.size() > most_rows) return false;
-    if (younger.error_estimate > most_doubt) return false;
+    if (younger.error_estimate > most_error) return false;
     this->fit(slot) = younger;
     fitter_.grow(this->fit(slot), between, tolerance_);
     return true;
