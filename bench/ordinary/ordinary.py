@@ -1,4 +1,4 @@
-"""ordinary.py SEAM [--draws N] [--first-seed N] [KIND...]: how often the command is right on ordinary, awkward series."""
+"""ordinary.py SEAM [KIND...] [--draws N] [--first-seed N]: how often the command is right on awkward series."""
 
 import argparse
 import json

@@ -36,5 +36,5 @@ def test_names_reach_the_library_as_they_are():
     table = pd.DataFrame({"a,b": TABLE["y"], "--c": TABLE["y"] ** 2})
     assert seamcpd.detect(table, response=["a,b", "--c"]).to_dict()["responses"] == ["a,b", "--c"]
     table.loc[3, "--c"] = np.nan
-    with pytest.raises(ValueError, match='column "--c": the cell is missing.*`drop_missing`'):
+    with pytest.raises(ValueError, match=r'column "--c": the cell is missing.*`drop_missing`'):
         seamcpd.detect(table, response="--c", predictors=[], model="linear")

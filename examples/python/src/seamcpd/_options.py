@@ -66,7 +66,7 @@ class SeamWarning(UserWarning):
 
 
 def _item(value: object) -> float | str:
-    """A time becomes ISO 8601, with its zone if it has one. A float could not hold the digits of a long whole number."""
+    """A time becomes ISO 8601, with its zone if it has one. A float would lose digits of a long whole number."""
     if isinstance(value, np.bool_ | Real) and not isinstance(value, np.timedelta64) and not abs(float(value)) > 2**53:
         return float(value)
     return str(value)
