@@ -222,6 +222,94 @@ def two_years_of_days(r: Random) -> Case:
     return Case({"day": np.datetime64("2021-01-01") + t, "y": y})
 
 
+def many(r: Random, columns: int, moved: float) -> Case:
+    x, at = r.normal(size=(3000, columns)), int(r.integers(1000, 2000))
+    eta = 0.3 * x[:, :6].sum(axis=1) + moved * x[:, 0] * (np.arange(3000) >= at)
+    named = {f"x{j}": column.round(2) for j, column in enumerate(x.T)}
+    y = 1 * (r.random(3000) < 1 / (1 + np.exp(-eta)))
+    return Case(named | {"y": y}, [at] if moved else [], 150, "--response y --predictors " + ",".join(named))
+
+
+@kind
+def one_of_many(r: Random) -> Case:
+    return many(r, 30, 0.8)
+
+
+@kind
+def none_of_30(r: Random) -> Case:
+    return many(r, 30, 0)
+
+
+@kind
+def none_of_100(r: Random) -> Case:
+    return many(r, 100, 0)
+
+
+def words(r: Random, names: Sequence[str], odds: Series) -> Any:
+    return np.array(names)[(odds + r.gumbel(size=odds.shape)).argmax(axis=1)]
+
+
+@kind
+def good_or_bad(r: Random) -> Case:
+    at = int(r.integers(200, 400))
+    odds = np.log(np.where(np.arange(600)[:, None] < at, [0.85, 0.15], [0.5, 0.5]))
+    return Case({"outcome": words(r, ["good", "bad"], odds)}, [at], 30)
+
+
+@kind
+def sky(r: Random) -> Case:
+    at = int(r.integers(300, 600))
+    odds = np.log(np.where(np.arange(900)[:, None] < at, [4, 4, 1, 1], [1.5, 1.5, 3.5, 3.5]))
+    days = np.datetime64("2022-01-01") + np.arange(900)
+    return Case({"day": days, "sky": words(r, ["clear", "overcast", "few", "broken"], odds)}, [at], 25)
+
+
+@kind
+def three_classes(r: Random) -> Case:
+    x, at = r.normal(size=1200), int(r.integers(400, 800))
+    odds = x[:, None] * np.where(np.arange(1200)[:, None] < at, [0, 1.5, 0.7], [0, -1.2, 0.2])
+    return Case({"x": x, "y": words(r, ["bus", "car", "train"], odds)}, [at], 25, REGRESSION)
+
+
+@kind
+def event_log(r: Random) -> Case:
+    at = int(r.integers(70, 130))
+    seconds = r.exponential(np.where(np.arange(200) < at, 7200, 28800)).cumsum().astype(int)
+    return Case({"time": np.datetime64("2024-01-01T00:00:00") + seconds}, [at], 12)
+
+
+@kind
+def below_the_limit(r: Random) -> Case:
+    at = int(r.integers(40, 80))
+    y = np.where(np.arange(120) < at, 2.3, 0.7) * np.exp(0.5 * r.normal(size=120))
+    return Case({"month": months(120), "lead": [f"{one:.2f}" if one >= 0.5 else "<0.5" for one in y]}, [at], 4)
+
+
+@kind
+def a_new_limit(r: Random) -> Case:
+    pairs = zip(np.exp(0.7 * r.normal(size=200)), np.repeat([1, 0.2], 100))
+    return Case({"y": [f"{one:.2f}" if one >= limit else f"<{limit}" for one, limit in pairs]})
+
+
+def regions(r: Random, shift: float) -> Case:
+    at = int(r.integers(20, 40))
+    common = 0.3 * r.normal(size=160) + shift * (np.arange(160) >= 100 + at)
+    y = [recursion(0.6 * r.normal() + common + r.normal(size=160), 0.7)[100:] for _ in range(30)]
+    columns = {"region": np.repeat([f"r{j}" for j in range(30)], 60), "year": np.tile(1960 + np.arange(60), 30)}
+    options = "--response y --unit region --order-by year --lags 1"
+    return Case(columns | {"y": np.concatenate(y)}, [30 * at] if shift else [], 30, options)
+
+
+@kind
+def panel(r: Random) -> Case:
+    return regions(r, 0)
+
+
+@kind
+def panel_shift(r: Random) -> Case:
+    return regions(r, 2)
+
+
 def answer(program: str, case: Case) -> dict[str, Any]:
     lines = [",".join(case.columns), *(",".join(map(str, row)) for row in zip(*case.columns.values()))]
     output = subprocess.check_output([program, "-", "--json", *case.options.split()], input="\n".join(lines), text=True)

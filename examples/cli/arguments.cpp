@@ -95,7 +95,7 @@ std::optional<Settings> parse_arguments(int count, const char* const* arguments)
   require_compatible(settings);
   // The table and the picture show intervals unasked.
   if (!settings.confidence && (settings.plot || !settings.json)) settings.request.confidence = 0.95;
-  settings.request.fitted = settings.plot || settings.fitted;
+  settings.request.fitted = settings.plot || settings.fitted || settings.predict;
   return settings;
 }
 

@@ -34,8 +34,19 @@ seam::Report search(const cli::Table& table) {
   return report;
 }
 
+/// An error names the file, since its lines are not those of the file that was searched.
+std::vector<seam::Prediction> predict(const cli::Table& table, const seam::Finding& finding,
+                                      const cli::Settings& settings) try {
+  if (!settings.predict) return {};
+  cli::Source source = cli::Source::open(*settings.predict);
+  return finding.predict(cli::load(source, cli::for_new_rows(settings, table.request, finding)).series);
+} catch (const seam::Error& error) {
+  throw cli::Refusal("the file of --predict: ", cli::worded(error.what(), error.remedies));
+}
+
 /// Writes each output whatever becomes of the others, and says whether all were written.
-bool write_all(const seam::Report& report, const cli::Settings& settings) {
+bool write_all(const seam::Report& report, const std::vector<seam::Prediction>& predictions,
+               const cli::Settings& settings) {
   cli::survive_failed_writes();
   bool written = true;
   const auto attempt = [&](bool wanted, const std::function<void()>& write) {
@@ -47,7 +58,10 @@ bool write_all(const seam::Report& report, const cli::Settings& settings) {
     }
   };
   attempt(true, [&] {
-    cli::print(settings.json ? cli::line_of(cli::as_json(report, settings)) : cli::as_table(report, settings));
+    if (!settings.json) return cli::print(cli::as_table(report, settings) + cli::as_table(predictions, settings));
+    cli::Json json = cli::as_json(report, settings);
+    if (settings.predict) json["predictions"] = cli::as_json(predictions);
+    cli::print(cli::line_of(json));
   });
   attempt(settings.plot.has_value(), [&] { cli::replace_file(*settings.plot, cli::as_svg(report, settings)); });
   attempt(settings.fitted.has_value(), [&] { cli::replace_file(*settings.fitted, cli::as_csv(report, settings)); });
@@ -64,7 +78,7 @@ int run(const cli::Settings& settings) {
     return "group " + cli::quote(finding.group) + ": " + cli::worded(finding.error, finding.remedies);
   };
   if (std::ranges::all_of(report.findings, failed)) throw cli::Refusal(failure(report.findings.front()));
-  if (!write_all(report, settings)) return 2;
+  if (!write_all(report, predict(table, report.findings.front(), settings), settings)) return 2;
   for (const seam::Finding& finding : report.findings) {
     if (failed(finding)) complain(failure(finding));
   }

@@ -182,11 +182,12 @@ std::vector<Option> all_options() {
           field("descending", SETTING(request.descending), "", "Sort from the highest down"),
           field("time", SETTING(request.time), "COLUMN", "Label changes with this column's values"),
           field("group_by", SETTING(request.group_by), "COLUMN", "One search for each group"),
+          field("unit", SETTING(request.unit), "COLUMN", "A panel: common changes, and a level for each of these"),
           {"each", "[A,B,C]", "One search for each column. Default: each of numbers", set_each},
       });
   add("Search",
       {
-          choice("model", SETTING(request.spec.model), names_up_to(seam::Spec::Model::walk), "Default: auto"),
+          choice("model", SETTING(request.spec.model), names_up_to(seam::Spec::Model::multinomial), "Default: auto"),
           field("quantile", SETTING(request.spec.quantile), "Q", "Of --model quantile. Default: 0.5"),
           field("shape", SETTING(request.spec.shape), "K", "Of --model negbin. Default: estimated"),
           field("trend", SETTING(request.spec.trend), "", "Give each segment a slope"),
@@ -199,6 +200,7 @@ std::vector<Option> all_options() {
           field("shrink", SETTING(request.spec.shrink), "", "Shrink the correlations of many responses"),
           field("regimes", SETTING(request.spec.regimes), "",
                 "Also find changes in the noise's spread, memory and correlation"),
+          field("sparse", SETTING(request.spec.sparse), "", "Also find changes in a few coefficients among many"),
           field("outliers", SETTING(request.spec.outliers), "", "Set isolated outliers aside"),
           choice("method", SETTING(request.method), names_up_to(seam::Request::Method::segd),
                  "Default: fast. exact proves the optimum"),
@@ -240,6 +242,7 @@ std::vector<Option> all_options() {
                     unwritten(field("json", SETTING(json), "", "Print one JSON object in place of the table")),
                     unwritten(field("plot", SETTING(plot), "FILE.svg", "Draw the result")),
                     unwritten(field("fitted", SETTING(fitted), "FILE.csv", "Write each row's value, fit and segment")),
+                    unwritten(field("predict", SETTING(predict), "FILE", "The last segment's fit for these new rows")),
                     unwritten(field("stats", SETTING(stats), "", "Add the time that the search took")),
                 });
   add("Watching",
@@ -284,9 +287,12 @@ void require_compatible(const Settings& settings) {
   };
   refuse_if(settings.request.descending && settings.request.order_by.empty(), "descending", " requires ", "order_by");
   refuse_if(settings.false_alarm_every && !settings.watch, "false_alarm_every", " requires ", "watch");
+  refuse_if(settings.predict && settings.grouped(), "predict", " does not go with ",
+            settings.request.each ? "each" : "group_by");
   refuse_if(settings.history && !settings.watch, "history", " requires ", "watch");
   for (const auto& [given, option] : {std::pair{settings.plot.has_value(), "plot"},
                                       {settings.fitted.has_value(), "fitted"},
+                                      {settings.predict.has_value(), "predict"},
                                       {settings.stats, "stats"},
                                       {settings.confidence, "confidence"}})
     refuse_if(given && settings.watch, option, " does not go with ", "watch");

@@ -38,30 +38,33 @@ std::vector<std::string> worded(const Notes& notes, Spelling spell = as_flag);
 struct Settings {
   Spelling spell = as_flag;
 
-  std::string file;
-  std::optional<char> delimiter;
-  std::optional<Decimal> decimal;
-  std::optional<DateOrder> date_order;
+  std::string file{};
+  std::optional<char> delimiter{};
+  std::optional<Decimal> decimal{};
+  std::optional<DateOrder> date_order{};
 
   /// Lists of columns. A single entry may be several names, and only the file's header can tell whether a comma is part
   /// of one.
-  std::optional<std::vector<std::string>> response;
-  std::optional<std::vector<std::string>> predictors;
-  std::optional<std::vector<std::string>> shared;
+  std::optional<std::vector<std::string>> response{};
+  std::optional<std::vector<std::string>> predictors{};
+  std::optional<std::vector<std::string>> shared{};
   /// All else that the library needs. Its columns are spelled as they were typed.
-  seam::Request request;
+  seam::Request request{};
 
   bool watch = false;
-  std::optional<double> false_alarm_every;
-  std::optional<std::string> history;
+  std::optional<double> false_alarm_every{};
+  std::optional<std::string> history{};
 
   bool json = false;
-  std::optional<std::string> plot;
-  std::optional<std::string> fitted;
+  std::optional<std::string> plot{};
+  std::optional<std::string> fitted{};
+  std::optional<std::string> predict{};
   bool stats = false;
 
   /// Whether --confidence was given. The table and the picture show intervals without it.
   bool confidence = false;
+  /// If the table holds rows to predict: the columns that they need.
+  std::optional<std::vector<std::string>> new_rows{};
 
   [[nodiscard]] double rows_for_a_false_alarm() const { return false_alarm_every.value_or(1e5); }
   [[nodiscard]] bool automatic() const {

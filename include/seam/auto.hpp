@@ -24,7 +24,7 @@ template <Method M = Fast>
                                                                detail::searched_by(method));
 }
 
-template <Matrix X, Column Y, Method M = Fast>
+template <Predictors X, Column Y, Method M = Fast>
 [[nodiscard]] Segmentation detect(const X& x, const Y& y, const Auto& choose, const Options& options = {},
                                   const M& method = {}) {
   return detect(Data(x, y), choose, options, method);

@@ -27,4 +27,11 @@ concept Column = Matrix<T> || requires(const T& values) {
   std::size(values);
 };
 
+/// A regression's predictors: a `Matrix`, a sparse Eigen matrix, or a range of rows such as a vector of vectors.
+template <class T>
+concept Predictors = Matrix<T> || requires(const T& x) { x.derived().toDense(); } || requires(const T& rows) {
+  { *std::begin(*std::begin(rows)) } -> std::convertible_to<double>;
+  std::size(rows);
+};
+
 }  // namespace seam

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "seam/detail/base/calendar.hpp"
 #include "seam/detail/base/rows/copy.hpp"
 #include "seam/detail/base/rows/rows.hpp"
 #include "seam/error.hpp"
@@ -15,15 +16,16 @@ class Data {
  public:
   /// `x` is used as given: `with_intercept` adds a column of ones. `y` may be a matrix, with a column for each
   /// response.
-  template <Matrix X, Column Y>
+  template <Predictors X, Column Y>
   Data(const X& x, const Y& y) : Data(x, y, detail::Threads{}) {}
 
-  template <Matrix X, Column Y>
+  template <Predictors X, Column Y>
   Data(const X& x, const Y& y, detail::Threads threads) {
-    rows_.count = x.rows();
-    detail::require(x.rows() > 0, "x has no rows");
+    const auto& matrix = detail::as_matrix(x);
+    rows_.count = matrix.rows();
+    detail::require(matrix.rows() > 0, "x has no rows");
     set_responses(y);
-    rows_.x = detail::copy_of(x, threads);
+    rows_.x = detail::copy_of(matrix, threads);
   }
 
   /// Multiplies each row's loss. For `Logistic` proportions, these are the numbers of trials.
@@ -62,6 +64,13 @@ class Data {
   template <Column Values>
   void set_times(const Values& times) {
     rows_.times = copied(times, BadValue::In::times, "times");
+  }
+
+  /// The same from `std::chrono` time points or durations. A slope is then for each day.
+  template <class Times>
+    requires(!Column<Times>) && requires(const Times& times) { *std::begin(times) - *std::begin(times); }
+  void set_times(const Times& times) {
+    set_times(detail::days_of(times));
   }
 
   /// Predictors whose coefficients are the same in every segment, one in each column.
@@ -139,8 +148,9 @@ class Data {
 };
 
 /// `x` with a column of ones in front.
-template <Matrix X>
-Eigen::MatrixXd with_intercept(const X& x) {
+template <Predictors X>
+Eigen::MatrixXd with_intercept(const X& predictors) {
+  const auto& x = detail::as_matrix(predictors);
   Eigen::MatrixXd wider(x.rows(), x.cols() + 1);
   wider.col(0).setOnes();
   if (x.cols() > 0) wider.rightCols(x.cols()) = x.derived().matrix().template cast<double>();

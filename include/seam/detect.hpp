@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "seam/data.hpp"
+#include "seam/detail/infer/predict.hpp"
 #include "seam/detail/pipeline/driver.hpp"
 #include "seam/detail/search/continuous/continuous.hpp"  // IWYU pragma: keep
 #include "seam/detail/search/sequential/sequential.hpp"  // IWYU pragma: keep
@@ -18,13 +19,13 @@ template <Loss L, Method M = Fast>
   return detail::run_with<extent>(static_cast<detail::Rows>(std::move(data)), options, planner, {}).fit.found;
 }
 
-template <Matrix X, Column Y, Loss L, Method M = Fast>
+template <Predictors X, Column Y, Loss L, Method M = Fast>
 [[nodiscard]] Segmentation detect(const X& x, const Y& y, const L& loss, const Options& options, const M& method = {}) {
   return detect(Data(x, y, detail::Threads{options.threads}), loss, options, method);
 }
 
 /// With the default options. It compiles none of the terms that they can add.
-template <Matrix X, Column Y, Loss L, Method M = Fast>
+template <Predictors X, Column Y, Loss L, Method M = Fast>
 [[nodiscard]] Segmentation detect(const X& x, const Y& y, const L& loss) {
   constexpr auto extent = detail::ShapedLoss<L> ? detail::Extent::any_spec : detail::Extent::defaults;
   detail::Arrays source(static_cast<detail::Rows>(Data(x, y)));
@@ -41,12 +42,33 @@ Segmentation detect(const Data& /*data*/, const L& /*loss*/, const Options& /*op
   return {};
 }
 
-template <Matrix X, Column Y, class L, Method M = Fast>
+template <Predictors X, Column Y, class L, Method M = Fast>
   requires(!Loss<L>)
 Segmentation detect(const X& /*x*/, const Y& /*y*/, const L& /*loss*/, const Options& /*options*/ = {},
                     const M& /*method*/ = {}) {
   detail::explain_loss<L>();
   return {};
+}
+
+/// The last segment's fit for new rows. `x` has a column for each of its coefficients, so also for any lags and trend,
+/// and `offset` has what else each row adds to x'θ.
+template <Predictors X, class L>
+  requires LinearPredictorLoss<L> || PenalisedLoss<L>
+[[nodiscard]] std::vector<Prediction> predict(const Segmentation& found, const X& x, const L& loss,
+                                              double confidence = 0.95, const std::vector<double>& offset = {}) {
+  const Eigen::MatrixXd rows = detail::as_matrix(x).derived().matrix().template cast<double>();
+  const bool log = found.choice && found.choice->options.log;
+  const bool long_run = found.choice.has_value();
+  const bool seasonal = found.choice && found.choice->options.seasons && !found.choice->options.seasons->empty();
+  detail::require(!offset.empty() || (found.shared.size() == 0 && !seasonal),
+                  "the fit has shared coefficients or seasons; give their part of each row as its offset");
+  detail::require(offset.empty() || detail::size_of(offset) == rows.rows(), "x has ", rows.rows(),
+                  " rows, but the offset has ", offset.size(), " values");
+  const detail::Predictor predictor(found, *detail::factory_of(loss).mean, log, long_run, confidence);
+  std::vector<Prediction> all;
+  for (Index row = 0; row < rows.rows(); ++row)
+    all.push_back(predictor(rows.row(row).transpose(), offset.empty() ? 0 : offset[detail::to_size(row)]));
+  return all;
 }
 
 /// Every segmentation that is the best at some penalty from `low` to `high`, most changes first. It
@@ -63,7 +85,7 @@ template <Loss L, Method M = Fast>
   return detail::run_with<extent>(static_cast<detail::Rows>(std::move(data)), options, planner, {{low, high}}).path;
 }
 
-template <Matrix X, Column Y, Loss L, Method M = Fast>
+template <Predictors X, Column Y, Loss L, Method M = Fast>
 [[nodiscard]] std::vector<PathStep> penalty_path(const X& x, const Y& y, const L& loss, const double& low,
                                                  const double& high, const Options& options = {},
                                                  const M& method = {}) {

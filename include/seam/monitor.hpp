@@ -76,6 +76,29 @@ class Monitor {
     return stream_.push({x_, y, extras.weight, extras.offset});
   }
 
+  /// Takes many values, or many rows of a regression, and returns their alarms. After an `Error`, none has been taken.
+  template <Column Y>
+  std::vector<Alarm> push(const Y& y) {
+    return push(detail::filled(detail::size_of(y), 1), y);
+  }
+
+  template <Predictors X, Column Y>
+  std::vector<Alarm> push(const X& x, const Y& y) {
+    const Eigen::MatrixXd rows = detail::as_matrix(x).derived().matrix().template cast<double>();
+    Series responses;
+    responses.add("y", y);
+    detail::require(responses.rows() == rows.rows(), "x has ", rows.rows(), " rows, but y has ", responses.rows(),
+                    " values");
+    Monitor trial = *this;
+    std::vector<Alarm> alarms;
+    Index row = 0;
+    for (const double& value : responses.column("y")->values) {
+      if (std::optional<Alarm> alarm = trial.push(rows.row(row++), value)) alarms.push_back(std::move(*alarm));
+    }
+    *this = std::move(trial);
+    return alarms;
+  }
+
   /// The rows that were pushed, and those of them that had a missing value.
   [[nodiscard]] Index rows() const { return stream_.rows(); }
   [[nodiscard]] Index skipped() const { return stream_.skipped(); }

@@ -85,6 +85,8 @@ struct Options {
   bool regimes = false;
   /// Under `Linear`: the rows are a random walk, and its jumps are the changes.
   bool walk = false;
+  /// As in `Spec`.
+  bool sparse = false;
 };
 
 /// A model, as a plain value. In a `Request` it holds what the user said, and whatever is empty is estimated or chosen.
@@ -105,7 +107,8 @@ struct Spec {
     logistic,
     probit,
     lasso,
-    walk
+    walk,
+    multinomial
   };
 
   Model model = Model::automatic;
@@ -138,6 +141,9 @@ struct Spec {
   bool shrink = false;
   /// Also find the changes in the noise's spread, memory and correlation, and weigh each row by its own noise.
   bool regimes = false;
+  /// Also find the changes in a few coefficients, which pay for those alone. With more than ten columns and no penalty
+  /// given, that is done anyway.
+  bool sparse = false;
 };
 
 /// "week", "7.5" or "7rows". A whole number alone would mean `Spec::season`.
@@ -149,7 +155,7 @@ inline std::string name_of(const Season& season) {
 
 inline std::string_view name_of(Spec::Model model) {
   constexpr std::array names{"auto",  "linear",  "huber",  "quantile", "rank",   "joinpoint", "meanvar", "variance",
-                             "gamma", "poisson", "negbin", "logistic", "probit", "lasso",     "walk"};
+                             "gamma", "poisson", "negbin", "logistic", "probit", "lasso",     "walk",    "multinomial"};
   return names.at(static_cast<std::size_t>(model));
 }
 

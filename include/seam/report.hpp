@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -78,6 +79,8 @@ struct Size {
   /// What clearly moved, the largest first, and before all else what passes the request's filters. It is empty at a
   /// known place where nothing did.
   std::vector<Move> moves{};
+  /// The names of the predictors among `Segmentation::changed`.
+  std::vector<std::string> changed{};
 };
 
 /// One season's effect along its period.
@@ -133,6 +136,13 @@ struct Finding {
   std::shared_ptr<const Variable> time{};
   /// The time that the choice, the search and the fits took.
   double seconds = 0;
+  /// The user's column, if the responses are made from it: the shares of its words, or the gaps between its times.
+  std::string outcome{};
+  /// Whether the rows are of many units.
+  bool panel = false;
+  /// If fitted values are asked for: the last segment's fit for new rows, which have the predictors' columns. Unless
+  /// they have the column of times too, they follow on from the last row.
+  std::function<std::vector<Prediction>(const Series& rows)> predict{};
 
   /// That of the first row after a change, or "".
   [[nodiscard]] std::string label(Index position) const {

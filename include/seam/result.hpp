@@ -31,6 +31,10 @@ struct Segment {
   double deviation = 0;
   /// Its covariance, under those with several.
   Eigen::MatrixXd covariance{};
+  /// Under a smooth loss with no regulariser: that of the coefficients at the search's dispersion, and the rows that
+  /// have weight less the coefficients that were estimated.
+  Eigen::MatrixXd coefficient_covariance{};
+  Index freedom = 0;
 };
 
 /// How sure a change is.
@@ -126,6 +130,20 @@ struct Segmentation {
   Eigen::VectorXd shared_errors{};
   /// That of a negative binomial, given or estimated.
   double shape = 0;
+  /// For each change point, the places among a segment's coefficients of those that moved. The chance that it holds any
+  /// other is 5%.
+  std::vector<std::vector<Index>> changed{};
+};
+
+/// A segment's fit for a new row. An interval that the model does not give is NaN.
+struct Prediction {
+  /// The fitted mean, and its confidence interval.
+  double value = 0;
+  double low = 0;
+  double high = 0;
+  /// Under least squares, the interval for the row's own value.
+  double row_low = 0;
+  double row_high = 0;
 };
 
 /// A change that a monitor has found. Rows are counted from the first that was pushed, with those that were skipped.

@@ -14,6 +14,7 @@
 #include <vector>
 
 #include "seam/detail/base/calendar.hpp"
+#include "seam/detail/base/rows/copy.hpp"
 #include "seam/options.hpp"
 
 namespace seam {
@@ -44,6 +45,9 @@ struct Variable {
   std::map<Index, std::string> faults{};
   /// For a time or a date: it comes round again, as times of day and the numbers of months do.
   bool recurs = false;
+  /// The rows whose value is only a limit: the true one lies below it, or above it.
+  std::vector<Index> below{};
+  std::vector<Index> above{};
 
   [[nodiscard]] std::string text(Index row) const {
     if (label) return label(row);
@@ -80,6 +84,20 @@ class Series {
     add({.name = std::move(name), .values = std::move(numbers)});
   }
 
+  template <Column Numbers>
+  void add(std::string name, const Numbers& numbers) {
+    std::vector<double> values(detail::to_size(detail::size_of(numbers)));
+    if (values.empty()) return add(std::move(name), std::move(values));
+    if constexpr (Matrix<Numbers>) {
+      detail::require(numbers.rows() == 1 || numbers.cols() == 1, "column \"", name,
+                      "\" is a matrix; add its columns one by one");
+      detail::copy_by_columns(numbers, values.data(), numbers.rows());
+    } else {
+      std::copy(std::begin(numbers), std::end(numbers), values.begin());
+    }
+    add(std::move(name), std::move(values));
+  }
+
   /// Categories. An empty word is missing.
   void add(std::string name, const std::vector<std::string>& words) {
     Variable column{.name = std::move(name), .kind = Variable::Kind::category};
@@ -93,10 +111,15 @@ class Series {
 
   template <class Duration>
   void add(std::string name, const std::vector<std::chrono::sys_time<Duration>>& dates) {
-    using Days = std::chrono::duration<double, std::chrono::days::period>;
-    Variable column{.name = std::move(name), .kind = Variable::Kind::date};
-    for (const auto& date : dates) column.values.push_back(Days(date.time_since_epoch()).count());
-    add(std::move(column));
+    add({.name = std::move(name), .kind = Variable::Kind::date, .values = detail::days_of(dates)});
+  }
+
+  /// Puts a column in the place of the one that has its name.
+  void replace(Variable changed) {
+    detail::require(changed.values.size() == column(changed.name)->values.size(), "column \"", changed.name,
+                    "\" has another length");
+    const std::size_t number = names_.at(changed.name);
+    columns_[number] = std::make_shared<const Variable>(std::move(changed));
   }
 
   [[nodiscard]] Index rows() const { return columns_.empty() ? 0 : detail::size_of(columns_.front()->values); }
@@ -175,6 +198,8 @@ struct Request {
 
   /// Report only the changes at which one of these moved. Empty means any.
   std::vector<Kind> only{};
+  /// A panel: the rows of these units share their changes in time, and each unit has its own level and lags.
+  std::string unit{};
 
   [[nodiscard]] bool filters() const {
     return !only.empty() || direction != Direction::any || min_size > 0 || min_share > 0 || !since.empty();

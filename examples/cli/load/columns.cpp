@@ -61,6 +61,29 @@ class Picker {
     return pick_list(names_in(std::string_view(list), header_), option);
   }
 
+  /// Where no column of numbers is left: the only one of classes or, if it is alone, a column of the times of events.
+  std::optional<std::size_t> pick_outcome() {
+    if (std::ranges::any_of(unpicked(may_be_searched), [&](std::size_t index) { return !counts_rows(index); }))
+      return std::nullopt;
+    std::vector<std::size_t> left = unpicked(holds_classes);
+    if (left.empty()) {
+      left = unpicked([](const ColumnSurvey& /*any*/) { return true; });
+      if (left.size() == 1 && !holds_times(left.front())) return std::nullopt;
+    }
+    return left.size() == 1 ? std::optional(pick_index(left.front(), name_of(left.front()))) : std::nullopt;
+  }
+
+  /// Whether a response of this name is words or dates, and not numbers with mistakes.
+  [[nodiscard]] bool is_outcome(const std::string& name) const {
+    const ColumnSurvey& survey = surveys_[header_.find(name, spell_({"response"}))];
+    return holds_classes(survey) || survey.kind == Kind::date;
+  }
+
+  [[nodiscard]] bool holds_times(std::size_t index) const {
+    return surveys_[index].kind == Kind::date || surveys_[index].surely_time;
+  }
+  [[nodiscard]] std::size_t index_of(std::size_t picked) const { return columns_[picked].index(); }
+
   /// The only column of numbers that is left, once those that number or date the rows are set aside.
   std::size_t pick_response(Notes& notes) {
     std::vector<std::size_t> left = unpicked(may_be_searched);
@@ -220,9 +243,17 @@ class Picker {
     return names;
   }
 
+  void pick_first() {
+    if (columns_.empty()) pick_index(0, name_of(0));
+  }
+
   std::vector<Column> release() { return std::move(columns_); }
 
  private:
+  static bool holds_classes(const ColumnSurvey& survey) {
+    return survey.kind == Kind::text && !survey.measured && !survey.identifier && !survey.empty;
+  }
+
   static bool may_be_searched(const ColumnSurvey& survey) {
     return (survey.kind == Kind::number || survey.kind == Kind::truth || survey.measured) && !survey.surely_time;
   }
@@ -302,6 +333,42 @@ class Picker {
   std::vector<Column> columns_;
 };
 
+/// The columns that a prediction needs. The first is read in any case, so that the rows are counted.
+Picks pick_new_rows(Picker& picker, const Header& header, const Settings& settings) {
+  Picks picks{.request = settings.request};
+  for (const std::string& name : settings.new_rows.value_or(std::vector<std::string>())) picker.pick(name, "predict");
+  picks.unit = picker.pick_if(picks.request.unit, "unit");
+  if (!picks.request.time.empty() && header.has(picks.request.time))
+    picks.label = {picker.pick(picks.request.time, "time")};
+  if (picks.label.empty()) picker.pick_first();
+  picks.columns = picker.release();
+  for (const std::size_t index : picks.label) picks.columns[index].keep_text(false);
+  if (picks.unit) picks.columns[*picks.unit].name_groups();
+  return picks;
+}
+
+/// The responses that no option names. Words and times of events serve only a search of one series.
+std::vector<std::size_t> guess_responses(Picker& picker, const Settings& settings, Picks& picks, Notes& notes) {
+  if (settings.request.each) return picker.pick_each(notes);
+  const std::optional<std::size_t> outcome = settings.watch ? std::nullopt : picker.pick_outcome();
+  if (!outcome) return {picker.pick_response(notes)};
+  if (picker.holds_times(picker.index_of(*outcome)) && picks.order.empty()) picks.label = {*outcome};
+  return {*outcome};
+}
+
+/// What says when each row is, if no option does.
+void guess_labels(Picker& picker, const Settings& settings, Picks& picks, Notes& notes) {
+  const seam::Request& request = settings.request;
+  if (picks.order.empty() && !settings.watch) picks.dates = picker.pick_dates_beside(picks.label);
+  const bool names_rows = !request.at.empty() || !request.since.empty();
+  if (picks.order.empty() && picks.label.empty())
+    picks.label = picker.pick_calendar(settings.automatic() || names_rows, notes);
+  if (picks.order.empty() && picks.label.empty()) picks.label = picker.time_among(picks.predictors);
+  if (!request.each && !names_rows) return;
+  const std::vector<std::size_t> row_names = picker.pick_row_names();
+  if (picks.order.empty() && picks.label.empty() && !row_names.empty()) picks.label = {row_names.front()};
+}
+
 }  // namespace
 
 /// A list of all the columns is also the name of the one column that another delimiter would find.
@@ -321,6 +388,7 @@ Header header_naming(Source& source, const Settings& settings) {
 
 Picks pick_columns(const Header& header, std::vector<ColumnSurvey> surveys, const Settings& settings, Notes& notes) {
   Picker picker(header, std::move(surveys), settings.spell);
+  if (settings.new_rows) return pick_new_rows(picker, header, settings);
   Picks picks;
   seam::Request& request = picks.request = settings.request;
   const std::vector<std::string> named = response_names(settings, header);
@@ -328,25 +396,21 @@ Picks pick_columns(const Header& header, std::vector<ColumnSurvey> surveys, cons
                                                                           {&request.weights, "weights"},
                                                                           {&request.exposure, "exposure"},
                                                                           {&request.trials, "trials"}}};
-  for (const std::string& name : named) picker.expect_numbers(name, "response");
+  const bool outcome = named.size() == 1 && !request.each && !settings.watch && picker.is_outcome(named.front());
+  for (const std::string& name : named) picker.expect_numbers(outcome ? "" : name, "response");
   for (const auto& [name, option] : numbers) picker.expect_numbers(*name, option);
   std::vector<std::size_t> responses = picker.pick_list(named, "response");
   for (const auto& [name, option] : numbers) picker.pick_if(*name, option);
   picks.order = picker.pick_clock(request.order_by, "order_by");
   picks.label = picker.pick_clock(request.time, "time");
   picks.group = picker.pick_if(request.group_by, "group_by");
+  picks.unit = picker.pick_if(request.unit, "unit");
+  if (outcome && picks.order.empty() && picker.holds_times(picker.index_of(responses.front()))) picks.label = responses;
   const std::vector<std::size_t> shared = picker.pick_list(names_in(settings.shared, header), "shared");
   picks.predictors = picker.pick_list(names_in(settings.predictors, header), "predictors");
-  if (named.empty()) responses = request.each ? picker.pick_each(notes) : std::vector{picker.pick_response(notes)};
+  if (named.empty()) responses = guess_responses(picker, settings, picks, notes);
   if (!settings.predictors && settings.takes_the_rest()) picks.predictors = picker.pick_rest(notes);
-  const bool needs_dates = settings.automatic() || !settings.request.at.empty() || !settings.request.since.empty();
-  if (picks.order.empty() && !settings.watch) picks.dates = picker.pick_dates_beside(picks.label);
-  if (picks.order.empty() && picks.label.empty()) picks.label = picker.pick_calendar(needs_dates, notes);
-  if (picks.order.empty() && picks.label.empty()) picks.label = picker.time_among(picks.predictors);
-  if (request.each || !request.at.empty() || !request.since.empty()) {
-    const std::vector<std::size_t> row_names = picker.pick_row_names();
-    if (picks.order.empty() && picks.label.empty() && !row_names.empty()) picks.label = {row_names.front()};
-  }
+  guess_labels(picker, settings, picks, notes);
 
   request.responses = picker.names_of(responses);
   request.predictors = picker.names_of(picks.predictors);
@@ -358,7 +422,9 @@ Picks pick_columns(const Header& header, std::vector<ColumnSurvey> surveys, cons
     for (const std::size_t index : *parts)
       picks.columns[index].keep_text(std::ranges::count(picks.predictors, index) == 0);
   }
-  if (picks.group) picks.columns[*picks.group].name_groups();
+  for (const std::optional<std::size_t>& key : {picks.group, picks.unit}) {
+    if (key) picks.columns[*key].name_groups();
+  }
   if (picks.dates) picks.columns[*picks.dates].keep_text(true);
   return picks;
 }

@@ -12,17 +12,18 @@ namespace cli {
 
 /// The columns of a file that are to be read, and the request with each spelled as that column is named.
 struct Picks {
-  std::vector<Column> columns;
-  seam::Request request;
+  std::vector<Column> columns{};
+  seam::Request request{};
   /// The places in `columns` of the first response, and of the predictors with the shared ones.
   std::size_t response = 0;
-  std::vector<std::size_t> predictors;
+  std::vector<std::size_t> predictors{};
   /// Those of what orders the rows and of what labels them. Several make one date, as a year and a month do.
-  std::vector<std::size_t> order;
-  std::vector<std::size_t> label;
+  std::vector<std::size_t> order{};
+  std::vector<std::size_t> label{};
   /// Beside labels that are words, the dates that say which way the rows run.
-  std::optional<std::size_t> dates;
-  std::optional<std::size_t> group;
+  std::optional<std::size_t> dates{};
+  std::optional<std::size_t> group{};
+  std::optional<std::size_t> unit{};
 };
 
 /// The header that has the response's name, if the settings give one.

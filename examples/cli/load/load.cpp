@@ -50,6 +50,8 @@ seam::Variable variable_of(Column& column, bool stay) {
                           .kind = column.numeric() ? seam::Variable::Kind::number : seam::Variable::Kind::category};
   for (const auto& [row, cell] : column.mistyped())
     variable.faults.emplace(static_cast<seam::Index>(row), *column.fault(row));
+  for (const auto& [row, side] : column.limits())
+    (side < 0 ? variable.below : variable.above).push_back(static_cast<seam::Index>(row));
   variable.values = column.values(stay);
   return variable;
 }
@@ -79,6 +81,20 @@ Table load(Source& file, const Settings& settings) {
   return table;
 }
 
+Settings for_new_rows(const Settings& settings, const seam::Request& request, const seam::Finding& finding) {
+  Settings reading{.spell = settings.spell,
+                   .delimiter = settings.delimiter,
+                   .decimal = settings.decimal,
+                   .date_order = settings.date_order};
+  std::vector<std::string>& names = reading.new_rows.emplace(request.predictors);
+  names.insert(names.end(), request.shared.begin(), request.shared.end());
+  names.insert(names.end(), {request.offset, request.exposure, request.unit});
+  std::erase(names, "");
+  reading.request.unit = request.unit;
+  if (finding.time) reading.request.time = finding.time->name;
+  return reading;
+}
+
 void add_remarks(const Table& table, seam::Report& report) {
   const std::vector<std::string> notes = worded(table.notes);
   report.notes.insert(report.notes.begin(), notes.begin(), notes.end());
@@ -91,6 +107,8 @@ void add_remarks(const Table& table, seam::Report& report) {
 void tabulate(const std::shared_ptr<Sheet>& sheet, Picks picks, const std::vector<ColumnSurvey>& surveys,
               const Settings& settings, Table& table) {
   for (const std::size_t index : picks.predictors) join_stray_levels(sheet->column(index), sheet->rows(), table.notes);
+  if (!sheet->column(picks.response).numeric() && picks.label != std::vector{picks.response} && !settings.new_rows)
+    join_stray_levels(sheet->column(picks.response), sheet->rows(), table.notes);
   const std::optional<std::size_t> order = join_date_parts(*sheet, picks.order);
   const std::optional<std::size_t> label = picks.label == picks.order ? order : join_date_parts(*sheet, picks.label);
 
@@ -105,7 +123,7 @@ void tabulate(const std::shared_ptr<Sheet>& sheet, Picks picks, const std::vecto
       table.notes.push_back("flags after the numbers of column " + quote(column.name()) +
                             " are ignored: " + std::to_string(column.flags()));
     const bool tells_time = index == order || index == label || index == picks.dates;
-    seam::Variable variable = variable_in(sheet, index, tells_time, index == picks.group);
+    seam::Variable variable = variable_in(sheet, index, tells_time, index == picks.group || index == picks.unit);
     if (tells_time) read_clock({*sheet, column, surveys[column.index()], settings, index == order}, variable, table);
     if (variable.kind == seam::Variable::Kind::category) variable.levels = column.levels();
     table.series.add(std::move(variable));

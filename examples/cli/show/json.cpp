@@ -56,6 +56,7 @@ Json size_json(const seam::Finding& finding, const seam::Size& size) {
   for (const seam::Move& move : size.moves) {
     if (std::count(kinds.begin(), kinds.end(), Json(name_of(move.kind))) == 0) kinds.push_back(name_of(move.kind));
   }
+  json["changed"] = size.changed;
   if (size.adjusted) json["adjusted"] = estimate_json("difference", *size.adjusted);
   json["ratio"] = nullptr;
   for (const auto& [name, ratio] : {std::pair{"ratio", size.ratio}, {"odds_ratio", size.odds_ratio}}) {
@@ -91,7 +92,7 @@ void add_particulars(const seam::Finding& finding, Json& json) {
     json["shared"] = {{"coefficients", by_name(finding.shared, best.shared)},
                       {"standard_errors", by_name(finding.shared, best.shared_errors)}};
   }
-  if (finding.responses.size() == 1) return;
+  if (finding.responses.size() == 1 && finding.outcome.empty()) return;
   json["responses"] = finding.responses;
   add_covariance(best.covariance, json);
   json["contributions"] =
@@ -161,6 +162,16 @@ Json as_json(const seam::Report& report, const Settings& settings) {
   }
   json["notes"] = report.notes;
   return json;
+}
+
+Json as_json(const std::vector<seam::Prediction>& predictions) {
+  return array_of(predictions, [](const seam::Prediction& one) {
+    return Json{{"value", one.value},
+                {"low", one.low},
+                {"high", one.high},
+                {"row_low", one.row_low},
+                {"row_high", one.row_high}};
+  });
 }
 
 Json as_json(const seam::Alarm& alarm) {

@@ -12,6 +12,7 @@ using Json = nlohmann::ordered_json;
 
 /// One object on one line. docs/command.md lists its keys.
 Json as_json(const seam::Report& report, const Settings& settings);
+Json as_json(const std::vector<seam::Prediction>& predictions);
 /// One line, for --watch.
 Json as_json(const seam::Alarm& alarm);
 

@@ -73,8 +73,9 @@ void print_differences(std::ostream& out, const seam::Finding& finding) {
   std::vector<Row> rows;
   for (const std::size_t change : finding.reported) {
     const std::vector<seam::Estimate>& moves = finding.sizes[change].coefficients;
-    for (std::size_t j = 0; j < moves.size(); ++j) {
-      if ((moves[j].low > 0 || moves[j].high < 0) && !misleads(finding, finding.coefficients[j]))
+    for (const seam::Index place : finding.segmentation.changed[change]) {
+      const auto j = static_cast<std::size_t>(place);
+      if (j < moves.size() && (moves[j].low > 0 || moves[j].high < 0) && !misleads(finding, finding.coefficients[j]))
         rows.push_back({when_changed(finding, change), finding.coefficients[j], number(moves[j].value),
                         span(number(moves[j].low), number(moves[j].high))});
     }
@@ -156,8 +157,9 @@ std::string shell_word(const std::string& word) {
 
 void print_choice(std::ostream& out, const seam::Finding& finding, const Settings& settings) {
   const std::size_t responses = finding.responses.size();
-  out << (responses > 1 ? "The " + counted(responses, "column") + " are"
-                        : "Column " + printable(quote(finding.responses[0])) + " is")
+  out << (responses > 1 && finding.outcome.empty()
+              ? "The " + counted(responses, "column") + " are"
+              : "Column " + printable(quote(finding.outcome.empty() ? finding.responses[0] : finding.outcome)) + " is")
       << " read as " << finding.reason << ".\nThe same answer:";
   for (const std::string& word : arguments_for(finding.equivalent.value(), settings)) out << ' ' << shell_word(word);
   out << '\n';
@@ -261,6 +263,22 @@ void print_summary(std::ostream& out, const seam::Report& report) {
 }
 
 }  // namespace
+
+std::string as_table(const std::vector<seam::Prediction>& predictions, const Settings& settings) {
+  if (predictions.empty()) return "";
+  const std::string level = number(100 * settings.request.confidence.value_or(0.95)) + "% interval";
+  const bool for_rows =
+      std::ranges::any_of(predictions, [](const seam::Prediction& one) { return !std::isnan(one.row_low); });
+  const auto interval = [](double low, double high) { return std::isnan(low) ? "" : span(number(low), number(high)); };
+  std::vector<Row> rows{{"new row", "fit", level, for_rows ? level + " for the row itself" : ""}};
+  for (const seam::Prediction& one : predictions)
+    rows.push_back({std::to_string(rows.size()), std::isnan(one.value) ? "-" : number(one.value),
+                    interval(one.low, one.high), interval(one.row_low, one.row_high)});
+  std::ostringstream out;
+  out << "\nPredictions by the last segment\n";
+  print_rows(out, std::move(rows), "rrll");
+  return out.str();
+}
 
 std::string as_table(const seam::Report& report, const Settings& settings) {
   std::ostringstream out;

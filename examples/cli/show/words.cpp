@@ -53,8 +53,9 @@ std::string spread_move(const seam::Sides& sides) {
 
 std::string in_words(const seam::Finding& finding, const seam::Size& size, const seam::Move& move) {
   const auto term = static_cast<std::size_t>(move.term);
-  const std::string response =
-      finding.responses.size() > 1 ? finding.responses[static_cast<std::size_t>(move.response)] + ' ' : "";
+  const std::string response = finding.responses.size() > 1 || !finding.outcome.empty()
+                                   ? finding.responses[static_cast<std::size_t>(move.response)] + ' '
+                                   : "";
   switch (move.kind) {
     case Moved::level:
       return response + level_move(move);

@@ -31,6 +31,7 @@ bool is_same_file(const std::filesystem::path& first, const std::filesystem::pat
 
 void refuse_clashes(const Settings& settings) {
   std::vector<NamedFile> kept{{settings.file == "-" ? "/dev/stdin" : settings.file, "the input file"}};
+  if (settings.predict) kept.push_back({*settings.predict, "the file of --predict"});
   if (settings.history) kept.push_back({*settings.history, "the file of --history"});
   const auto refuse = [&](const std::filesystem::path& path, const char* name) {
     for (const NamedFile& other : kept) {

@@ -112,6 +112,29 @@ nb::object view_of(const Number* data, std::size_t size, const nb::capsule& owne
   return nb::ndarray<nb::numpy, const Number, nb::ndim<1>>(data, {size}, owner).cast();
 }
 
+/// The values that a response's fit is of, in the series' order. Words and times have been made numbers.
+nb::object values_of(const seam::Finding& finding, std::size_t response, const seam::Series& series,
+                     const nb::capsule& owner) {
+  if (finding.outcome.empty()) {
+    const std::vector<double>& values = series.column(finding.responses[response])->values;
+    return view_of(values.data(), values.size(), owner);
+  }
+  const seam::Segmentation& found = finding.segmentation;
+  std::vector<double> values(found.fitted.size() > 0 ? static_cast<std::size_t>(series.rows()) : 0,
+                             seam::detail::missing);
+  for (std::size_t i = 0; i < finding.rows.size() && !values.empty(); ++i) {
+    const auto place = static_cast<seam::Index>(response * finding.rows.size() + i);
+    values[static_cast<std::size_t>(finding.rows[i])] = found.fitted[place] + found.residuals[place];
+  }
+  return nb::ndarray<nb::numpy, double, nb::ndim<1>>(values.data(), {values.size()}).cast(nb::rv_policy::copy);
+}
+
+/// What predicts new rows, and the settings that read them.
+struct Predictor {
+  decltype(seam::Finding::predict) predict;
+  cli::Settings settings;
+};
+
 nb::dict details_of(const seam::Finding& finding, const seam::Series& series, const nb::capsule& owner) {
   nb::dict details;
   std::vector<std::string> sentences;
@@ -127,8 +150,8 @@ nb::dict details_of(const seam::Finding& finding, const seam::Series& series, co
   const Eigen::VectorXd& fitted = finding.segmentation.fitted;
   details["fitted"] = view_of(fitted.data(), static_cast<std::size_t>(fitted.size()), owner);
   nb::dict values;
-  for (const std::string& name : finding.responses)
-    values[name.c_str()] = view_of(series.column(name)->values.data(), series.column(name)->values.size(), owner);
+  for (std::size_t j = 0; j < finding.responses.size(); ++j)
+    values[finding.responses[j].c_str()] = values_of(finding, j, series, owner);
   details["values"] = values;
   details["times"] = nb::none();
   if (const std::shared_ptr<const seam::Variable>& time = finding.time;
@@ -172,8 +195,12 @@ nb::tuple detect(const Layout& layout, const Columns& columns, const Columns& la
   const nb::capsule owner(new std::shared_ptr(job),
                           [](void* held) noexcept { delete static_cast<std::shared_ptr<Job>*>(held); });
   nb::list details;
-  for (const seam::Finding& finding : job->report.findings)
-    details.append(details_of(finding, job->table.series, owner));
+  for (const seam::Finding& finding : job->report.findings) {
+    const nb::dict own = details_of(finding, job->table.series, owner);
+    if (finding.predict)
+      own["predictor"] = Predictor{finding.predict, cli::for_new_rows(layout.settings(), job->table.request, finding)};
+    details.append(own);
+  }
   // The reader's notes come first.
   std::vector<std::string> notes = job->report.notes;
   std::ranges::copy(cli::worded(job->table.notes, as_keyword), notes.begin());
@@ -263,6 +290,15 @@ void define(nb::module_& module) {
       .def("detect", detect, nb::arg("columns"), nb::arg("last"), nb::arg("many"), nb::arg("progress").none())
       .def("watch", [](const Layout& layout) { return Watching{layout, layout.watch()}; })
       .def("watch_after", watch_after);
+  nb::class_<Predictor>(module, "Predictor")
+      .def_ro("settings", &Predictor::settings)
+      .def("predict", [](const Predictor& self, const Layout& layout, const Columns& columns) {
+        std::vector<double> numbers;
+        for (const seam::Prediction& one : self.predict(layout.table(taken(columns), {}).series))
+          numbers.insert(numbers.end(), {one.value, one.low, one.high, one.row_low, one.row_high});
+        return nb::ndarray<nb::numpy, double, nb::ndim<2>>(numbers.data(), {numbers.size() / 5, 5})
+            .cast(nb::rv_policy::copy);
+      });
   nb::class_<Watching>(module, "Watching")
       .def("push",
            [](Watching& self, const Columns& columns) {

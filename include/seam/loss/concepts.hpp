@@ -98,6 +98,12 @@ concept JointLoss = std::same_as<decltype(L::joint), const Joint>;
 template <class L>
 concept ContinuousLoss = std::same_as<decltype(L::continuous), const Continuous>;
 
+/// One whose response is a class, with a linear predictor for each.
+template <class L>
+concept ClassLoss = GeneralLoss<L> && requires(const L& loss, const Observation& z, const Eigen::VectorXd& theta) {
+  { loss.log_chances(z, theta) } -> std::same_as<const Eigen::VectorXd&>;
+};
+
 /// One that reads its noise from the order of the residuals.
 template <class L>
 concept RobustLoss = requires(const L& loss, const Sorted& residuals) { loss.scale(residuals); };

@@ -46,7 +46,10 @@ void Column::add(std::string_view cell) {
   std::optional<double> value;
   if (numeric()) {
     if (kind_ == Kind::truth) value = parse_truth(cell);
-    if (!value) value = read_amount(cell);
+    std::string_view amount = cell;
+    const int side = strip_limit(amount);
+    if (!value) value = read_amount(amount);
+    if (value && side != 0) limits_.emplace(values_.size(), side);
   } else {
     value = static_cast<double>(level_of(cell));
   }
@@ -100,6 +103,7 @@ void Column::truncate(std::size_t rows) {
   values_.resize(rows);
   texts_.resize(std::min(rows, texts_.size()));
   mistyped_.erase(mistyped_.lower_bound(rows), mistyped_.end());
+  limits_.erase(limits_.lower_bound(rows), limits_.end());
   if (numeric()) return;
   double levels = 0;
   for (const double level : values_) levels = std::fmax(levels, level + 1);

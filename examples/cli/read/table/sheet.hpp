@@ -56,6 +56,8 @@ class Column {
   [[nodiscard]] Decimal decimal() const { return decimal_; }
   /// How many cells had a flag after their number.
   [[nodiscard]] std::size_t flags() const { return flags_; }
+  /// The rows whose value is a limit, each with the side on which the true one lies.
+  [[nodiscard]] const std::map<std::size_t, int>& limits() const { return limits_; }
   /// What is wrong with the cell, if it is mistyped.
   [[nodiscard]] std::optional<std::string> fault(std::size_t row) const;
   [[nodiscard]] const std::map<std::size_t, std::string>& mistyped() const { return mistyped_; }
@@ -83,6 +85,7 @@ class Column {
   std::vector<std::string> levels_;
   std::map<std::string, std::size_t, std::less<>> level_numbers_;
   std::map<std::size_t, std::string> mistyped_;
+  std::map<std::size_t, int> limits_;
 };
 
 /// The columns in use, read whole.

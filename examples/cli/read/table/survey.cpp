@@ -72,8 +72,10 @@ class Tally {
   void add(std::string_view cell) {
     if (is_missing(cell)) return;
     if (is_placeholder(cell)) return static_cast<void>(++placeholders_);
-    const std::optional<Amount> point = parse_measurement(cell, Decimal::point);
-    const std::optional<Amount> comma = parse_measurement(cell, Decimal::comma);
+    std::string_view amount = cell;
+    const bool limit = strip_limit(amount) != 0;
+    const std::optional<Amount> point = parse_measurement(amount, Decimal::point);
+    const std::optional<Amount> comma = parse_measurement(amount, Decimal::comma);
     points_ += point && !comma ? 1 : 0;
     commas_ += comma && !point ? 1 : 0;
     if (point && comma && point->value != comma->value && ambiguous_.empty()) ambiguous_ = cell;
@@ -91,7 +93,8 @@ class Tally {
     } else {
       ++count(Kind::text);
       words_.emplace(cell);
-      if (point || comma) add_number(point ? point->value : comma->value);
+      limits_ += limit && (point || comma) ? 1 : 0;
+      if ((point || comma) && !limit) add_number(point ? point->value : comma->value);
     }
   }
 
@@ -152,6 +155,8 @@ class Tally {
   [[nodiscard]] std::size_t count(Kind kind) const { return counts_.at(static_cast<std::size_t>(kind)); }
 
   [[nodiscard]] Kind kind() const {
+    // Limits are numbers among numbers, and words among words such as 5-10.
+    if (limits_ > 0 && count(Kind::number) > cells_ - count(Kind::number) - limits_) return Kind::number;
     const auto most = static_cast<Kind>(std::max_element(counts_.begin(), counts_.end()) - counts_.begin());
     // Yes, no and maybe are three levels, where a single other word is a slip.
     return most == Kind::truth && count(Kind::text) > 1 ? Kind::text : most;
@@ -177,6 +182,7 @@ class Tally {
   std::set<std::string, std::less<>> dates_;
   std::string first_;
   std::size_t placeholders_ = 0;
+  std::size_t limits_ = 0;
   /// With or without a suffix.
   std::size_t numbers_ = 0;
   std::size_t steps_of_one_ = 0;

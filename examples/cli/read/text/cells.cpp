@@ -136,6 +136,17 @@ std::optional<Amount> parse_amount(std::string_view cell, Decimal decimal) {
   return amount;
 }
 
+int strip_limit(std::string_view& cell) {
+  constexpr std::array<std::pair<std::string_view, int>, 6> marks{
+      {{"<=", -1}, {"<", -1}, {"≤", -1}, {">=", 1}, {">", 1}, {"≥", 1}}};
+  for (const auto& [mark, side] : marks) {
+    if (!cell.starts_with(mark)) continue;
+    cell = trim(cell.substr(mark.size()));
+    return side;
+  }
+  return 0;
+}
+
 std::optional<Amount> parse_measurement(std::string_view cell, Decimal decimal) {
   if (const std::optional<Amount> amount = parse_amount(cell, decimal)) return amount;
   // Eurostat's flags, for a break, an estimate, a provisional figure and so on.

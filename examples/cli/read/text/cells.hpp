@@ -35,4 +35,8 @@ std::optional<Amount> parse_amount(std::string_view cell, Decimal decimal);
 /// An amount, or a number followed by any unit, as in `12 ms`, or by a flag. A unit points into `cell`.
 std::optional<Amount> parse_measurement(std::string_view cell, Decimal decimal);
 
+/// Takes the mark off a limit such as <0.5, and returns the side on which the true value lies: -1, 1, or 0 for no
+/// limit.
+int strip_limit(std::string_view& cell);
+
 }  // namespace cli

@@ -72,13 +72,16 @@ void Figure::response(std::size_t index, const std::string& title, int height, b
   const double pixel = rows_ > most_dots ? (axis_.range().high - axis_.range().low) / Panel::width : 0;
   std::vector<Bin> bins;
   std::optional<Interval> range;
-  for (Index row = 0; row < rows_; ++row) {
+  for (Index row = 0, last = 0; row < rows_; ++row) {
     const double y = value(row);
     if (!std::isfinite(y)) continue;
     const bool starts =
         std::ssize(best_.segments) < Panel::width / 4 && std::ranges::binary_search(best_.change_points, row);
-    if (bins.empty() || starts || axis_.of_row(row) >= bins.back().x + pixel)
-      bins.push_back({.x = axis_.of_row(row), .range = {y, y}, .starts = starts});
+    // A panel's units at one time share a dot.
+    const bool apart = bins.empty() || (found_.panel ? found_.label(row) != found_.label(last)
+                                                     : axis_.of_row(row) >= bins.back().x + pixel);
+    last = row;
+    if (starts || apart) bins.push_back({.x = axis_.of_row(row), .range = {y, y}, .starts = starts});
     Bin& bin = bins.back();
     bin.sum += y;
     bin.fit += fits[first + row];
@@ -93,7 +96,7 @@ void Figure::response(std::size_t index, const std::string& title, int height, b
   const std::vector<Tick> labels = annotated ? annotations() : std::vector<Tick>();
   const int lines = static_cast<int>(std::min<std::size_t>(labels.size() - labels.size() / 4, 8));
   Panel panel = along_rows(title, height, range.value_or(Interval{}), lines);
-  draw_data(bins, pixel > 0, panel);
+  draw_data(bins, pixel > 0 || found_.panel, panel);
   std::vector<Point> outliers;
   for (std::size_t i = 0; i < best_.outliers.size(); i += 1 + best_.outliers.size() / 500)
     outliers.push_back({axis_.of_row(best_.outliers[i]), value(best_.outliers[i])});
@@ -179,20 +182,26 @@ void Figure::correlation() {
 }
 
 void Figure::coefficients(std::size_t most) {
+  const auto changed = [&](Index j) {
+    return std::ranges::any_of(best_.changed,
+                               [&](const std::vector<Index>& some) { return std::ranges::binary_search(some, j); });
+  };
   // The fit itself shows the levels and the slopes.
   std::vector<std::pair<double, Index>> moves;
   for (Index j = 0; j < std::ssize(found_.coefficients); ++j) {
     const std::string& name = found_.coefficients[static_cast<std::size_t>(j)];
     if (!name.ends_with("(intercept)") && !name.ends_with("(trend)") &&
         found_.spec.model != seam::Spec::Model::variance)
-      moves.emplace_back(-largest_move(j), j);
+      moves.emplace_back(changed(j) ? -1e300 : -largest_move(j), j);
   }
   if (moves.size() > most) {
     std::ranges::sort(moves);
     moves.resize(most);
-    std::erase_if(moves, [](const auto& move) { return move.first == 0; });
+    // Among many, the largest of chance's moves would look like changes.
+    const bool any = !moves.empty() && changed(moves.front().second);
+    std::erase_if(moves, [&](const auto& move) { return move.first == 0 || (any && !changed(move.second)); });
   }
-  for (const auto& [move, j] : moves) coefficient(j);
+  for (const auto& [move, j] : moves) coefficient(j, changed(j));
 }
 
 /// In standard errors, from 0 or from one segment to the next.
@@ -209,7 +218,7 @@ double Figure::largest_move(Index j) const {
   return largest;
 }
 
-void Figure::coefficient(Index j) {
+void Figure::coefficient(Index j, bool changed) {
   // The line is broken where a segment's rows do not determine the coefficient.
   std::vector<std::array<std::vector<Point>, 3>> pieces(1);
   std::optional<Interval> range;
@@ -232,8 +241,9 @@ void Figure::coefficient(Index j) {
     range->cover(value - error);
     range->cover(value + error);
   }
-  Panel panel = along_rows(found_.coefficients[static_cast<std::size_t>(j)] + ": coefficient ± 2 standard errors", 80,
-                           range.value_or(Interval{}));
+  Panel panel = along_rows(found_.coefficients[static_cast<std::size_t>(j)] + (changed ? ", which changed" : "") +
+                               ": coefficient ± 2 standard errors",
+                           80, range.value_or(Interval{}));
   for (const auto& [steps, lows, highs] : pieces) {
     if (steps.empty()) continue;
     panel.band(lows, highs, "error");

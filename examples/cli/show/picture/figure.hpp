@@ -37,7 +37,7 @@ class Figure {
   [[nodiscard]] std::vector<const seam::Segment*> visible_segments() const;
   void add_step(const seam::Segment& segment, double value, std::vector<Point>& steps) const;
   [[nodiscard]] double largest_move(seam::Index j) const;
-  void coefficient(seam::Index j);
+  void coefficient(seam::Index j, bool changed);
 
   std::ostream& svg_;
   int& top_;

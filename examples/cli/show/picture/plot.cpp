@@ -62,6 +62,7 @@ std::string heading(const seam::Report& report, const seam::Finding& first, cons
   for (const seam::Finding& finding : report.findings) changes += finding.reported.size();
   std::string subject =
       first.responses.size() > 1 ? counted(first.responses.size(), "column") : first.responses.front();
+  if (!first.outcome.empty() && first.responses.size() > 1) subject = first.outcome;
   if (settings.request.each) subject = std::to_string(report.findings.size()) + " series";
   if (!settings.request.group_by.empty()) subject += ", by " + settings.request.group_by;
   return (changes == 0 ? "No change" : counted(changes, "change")) + " in " + subject;

@@ -37,6 +37,11 @@ class Layout:
     def watch(self) -> Watching: ...
     def watch_after(self, history: Sequence[Cells], /) -> Watching: ...
 
+class Predictor:
+    settings: Settings
+    def predict(self, layout: Layout, columns: Sequence[Cells], /) -> NDArray[np.float64]:
+        """For each row: the fit, the ends of its interval, and those of the row's own."""
+
 class Watching:
     rows: int
     def push(self, columns: Sequence[Cells], /) -> list[dict[str, Any]]: ...

@@ -28,6 +28,7 @@ class Changes:
         self.rows: list[int] = []
         self.labels: list[str | None] = []
         self.kinds: list[str | None] = []
+        self.changed: list[str | None] = []
         self.numbers: list[list[float | None]] = []
 
     def add(self, answer: dict[str, Any], details: dict[str, Any]) -> None:
@@ -35,6 +36,7 @@ class Changes:
         if "error" in answer:
             self._append(answer | {"error": details["error"]}, 0, 0, None, [None] * (len(SIZES) + 1))
             self.kinds.append(None)
+            self.changed.append(None)
             return
         reported = set(answer.get("reported", answer["change_points"]))
         for i, point in enumerate(answer["change_points"]):
@@ -42,6 +44,7 @@ class Changes:
                 numbers = [*(answer["sizes"][i][name] for name in SIZES), answer["p_values"][i]]
                 self._append(answer, point, rows[point], answer["labels"][i] if "labels" in answer else None, numbers)
                 self.kinds.append(",".join(answer["sizes"][i]["kinds"]))
+                self.changed.append(",".join(answer["sizes"][i]["changed"]))
 
     def _append(self, answer: dict[str, Any], point: int, row: int, label: str | None, numbers: list[Any]) -> None:
         self.groups.append(answer.get("group", ""))
@@ -88,6 +91,7 @@ class Changes:
         numbers = np.array(self.numbers, np.float64).reshape(-1, len(SIZES) + 1)
         columns |= {name: series(values, nw.Float64) for name, values in zip([*SIZES, "p_value"], numbers.T)}
         columns["kinds"] = words(self.kinds)
+        columns["changed"] = words(self.changed)
         if key is not None:
             columns["error"] = words(self.errors)
         return nw.from_dict(columns).to_native()

@@ -13,7 +13,7 @@ Names = str | Sequence[str]
 
 
 class Options(TypedDict, total=False):
-    """Each is the command's option of that name, with `_` for `-`. None leaves it out."""
+    """Each but `formula` is the command's option of that name, with `_` for `-`. None leaves it out."""
 
     response: Names | None
     predictors: Names | None
@@ -28,6 +28,8 @@ class Options(TypedDict, total=False):
     descending: bool | None
     time: Names | None
     group_by: str | None
+    unit: str | None
+    formula: str | None
     model: str | None
     quantile: float | None
     shape: float | None
@@ -39,6 +41,7 @@ class Options(TypedDict, total=False):
     check: bool | None
     shrink: bool | None
     regimes: bool | None
+    sparse: bool | None
     outliers: bool | None
     method: Literal["fast", "exact", "pelt", "sen", "segd"] | None
     penalty: float | Literal["bic", "mbic", "mdl"] | None
@@ -84,6 +87,8 @@ def settings_of(options: Mapping[str, object], **more: object) -> core.Settings:
     """`more` holds the options that users do not name."""
     if unknown := [name for name in options if name not in Options.__annotations__]:
         raise TypeError(f"there is no option named {unknown[0]!r}")
+    if options.get("formula") is not None:
+        raise ValueError("`formula` is for detect and the estimators; elsewhere, add its columns to the table")
     given = {**options, **more}
     names = [name for name in core.options if given.get(name) is not None and given[name] is not False]
     return core.Settings([(name, _items(given[name])) for name in names])

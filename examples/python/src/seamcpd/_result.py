@@ -10,7 +10,10 @@ import narwhals as nw
 import numpy as np
 from numpy.typing import NDArray
 
+from ._formula import Formula
 from ._frames import Changes, usual_backend
+from ._native import core
+from ._table import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,6 +27,7 @@ class Origin:
     backend: nw.Implementation | None
     #: The column of times, True if there are only labels, or None.
     time: Any
+    formula: Formula | None = None
 
 
 class Result:
@@ -68,6 +72,24 @@ class Result:
         fitted = np.full((self._origin.rows, len(details["values"])), np.nan)
         fitted[details["rows"]] = details["fitted"].reshape(-1, len(details["rows"])).T
         return fitted[:, 0] if fitted.shape[1] == 1 else fitted
+
+    def predict(self, rows: Any) -> dict[str, NDArray[np.float64]]:
+        """The last segment's fit for new rows, as `value`, with its interval from `low` to `high`.
+
+        Under least squares, `row_low` and `row_high` are the interval for a row's own value. Otherwise they are NaN.
+        """
+        self._own("rows")
+        if (predictor := self._details[0].get("predictor")) is None:
+            raise ValueError("a result that was pickled cannot predict; keep a Regressor instead")
+        table = Table(rows)
+        if self._origin.formula:
+            self._origin.formula.extend(table)
+        layout = core.Layout(table.names, table.first(), predictor.settings)
+        numbers = predictor.predict(layout, table.whole([table.names[place] for place in layout.wanted()]))
+        return dict(zip(["value", "low", "high", "row_low", "row_high"], numbers.T))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_details": [details | {"predictor": None} for details in self._details]}
 
     def _boundaries(self) -> NDArray[np.int64]:
         """The data's own row that follows each reported change. Where the newest come first, that is the older row."""

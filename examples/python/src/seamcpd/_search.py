@@ -2,9 +2,10 @@
 
 import sys
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
+from ._formula import Formula
 from ._native import core
 from ._options import Options, settings_of, warn
 from ._result import Origin, Result
@@ -59,9 +60,10 @@ def detect(data: Any, *, progress: Progress = False, **options: Unpack[Options])
 
 
 def result_of(table: Table, options: Mapping[str, object], progress: Progress = False) -> Result:
-    found = search(table, options, progress)
+    formula = None if options.get("formula") is None else Formula(str(options["formula"]), table, options)
+    found = search(table, formula.options if formula else options, progress)
     for answer, details in zip(found.answer.get("groups", [found.answer]), found.details):
         place = f"{answer['group']}: " if "group" in answer else ""
         warn((place + warning for warning in details["warnings"]), depth=2)
         warn([place + details["error"]] if "error" in answer else [], depth=2)
-    return Result(found.answer, found.details, found.origin, found.notes)
+    return Result(found.answer, found.details, replace(found.origin, formula=formula), found.notes)

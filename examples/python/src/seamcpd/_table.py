@@ -177,7 +177,7 @@ class Table:
 
     def measurements(self, count: int, options: Mapping[str, object], words: bool = False) -> list[str]:
         """The first so many columns, but for dates and those that an option names. Text counts only with `words`."""
-        roles = ["time", "order_by", "group_by", "weights", "offset", "exposure", "trials", "shared"]
+        roles = ["time", "order_by", "group_by", "unit", "weights", "offset", "exposure", "trials", "shared"]
         named = {str(name) for role in roles for name in np.atleast_1d(np.array(options.get(role), object))}
         kinds = {
             name: Column(self.sources[name][: core.rows_surveyed]).values.dtype.kind for name in self.names[:count]
@@ -186,6 +186,11 @@ class Table:
             name for name, kind in kinds.items() if name not in named and (kind == "f" or (words and kind != "M"))
         ]
         return chosen or self.names[:count]
+
+    def add(self, name: str, values: NDArray[Any]) -> None:
+        """Adds a column, or replaces the one of that name."""
+        self.sources[name] = values
+        self.names = list(self.sources)
 
     def add_responses(self, y: Any) -> None:
         """Makes the columns of an array the responses, under names that no other column has."""

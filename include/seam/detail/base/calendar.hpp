@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstdio>
 #include <string>
+#include <vector>
 
 #include "seam/detail/base/numbers.hpp"
 
@@ -43,6 +44,21 @@ inline std::string iso_date(double days) {
                     rest / 60000 % 60, rest / 1000 % 60, rest % 1000);
   const int unneeded = (rest % 1000 == 0 ? 4 : 0) + (rest == 0 ? 9 : 0);
   return {text.data(), to_size(length - unneeded)};
+}
+
+/// Points in time as days since their clock's epoch, or durations as days.
+template <class Times>
+std::vector<double> days_of(const Times& times) {
+  using Days = std::chrono::duration<double, std::chrono::days::period>;
+  std::vector<double> days;
+  for (const auto& time : times) {
+    if constexpr (requires { time.time_since_epoch(); }) {
+      days.push_back(Days(time.time_since_epoch()).count());
+    } else {
+      days.push_back(Days(time).count());
+    }
+  }
+  return days;
 }
 
 }  // namespace seam::detail

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 #include <memory>
 #include <utility>
 #include <vector>
@@ -27,13 +26,13 @@ inline bool fill_rules(const Rows& rows, Spec& spec) {
     spec.penalty = (std::min)((moved + 1) * log_n / 2 + (spec.trend ? 0 : choosing::step_surcharge),
                               moved / 2 + std::sqrt(moved * 1.5 * log_n) + 1.5 * log_n);
   }
-  if (!spec.min_segment && level) {
+  if (!spec.min_segment && (level || rows.unit_count > 0)) {
     const Index times = rows.cuts.empty() || rows.times.empty()
                             ? rows.count
                             : size_of(by_time(rows, rows.all(), [](Index) { return 0.0; }));
-    // More rows are spare than are fitted.
-    const Index shortest = 2 * each + 1;
-    spec.min_segment = (std::min)(rows.count, shortest * (rows.count / times));
+    // More times are spare than a level or a line takes.
+    const Index shortest = spec.trend ? 5 : 3;
+    spec.min_segment = (std::min)(rows.count, (std::max)(shortest * (rows.count / times), 2 * each));
   }
   const Rules rules{.rows = rows.count,
                     .min_segment = spec.min_segment.value_or(default_min_segment(each)),
@@ -53,7 +52,7 @@ inline bool may_be_logged(const Rows& rows) {
 
 inline bool may_walk(const Rows& rows, const Spec& plain) {
   return plain.model == Spec::Model::linear && rows.responses() == 1 && rows.is_level() && !plain.dispersion &&
-         !plain.changes && plain.lags == 0 && rows.shared.empty() && rows.cuts.empty() && !plain.trend &&
+         !plain.changes && plain.lags == 0 && !rows.shares() && rows.cuts.empty() && !plain.trend &&
          !plain.penalty.given();
 }
 
@@ -170,9 +169,11 @@ Trial choose(Rows rows, const Spec& given, Context& context) {
   plain.model = given.log ? Spec::Model::linear : model_for(rows, AnyLoss::of(Poisson{}));
   plain.long_run = false;
   const bool measured = plain.model == Spec::Model::linear;
-  plain.clip = given.clip || measured;
+  plain.clip = given.clip || (measured && rows.unit_count == 0);
   plain.outliers = given.outliers || !plain.clip;
   plain.shrink = rows.responses() > 1;
+  plain.sparse = given.sparse || (!given.penalty.given() && !given.changes && !plain.shrink &&
+                                  rows.x.cols() > choosing::few_coefficients);
   const Engine engine = chosen_engine(M{}, rows, plain);
   validate(rows, engine, plain);
   plain = with_smooth_season(plain);
@@ -188,7 +189,7 @@ Trial choose(Rows rows, const Spec& given, Context& context) {
     if (other.score < best.score) std::swap(best, other);
   }
   // A scale that makes the noise even has won, unless it has bent a predictor's line to do so.
-  if (measured && !given.dispersion && !given.changes && !given.regimes &&
+  if (measured && plain.clip && !given.dispersion && !given.changes && !given.regimes &&
       (allow_for_regimes<M>(rows, plain, best, context) || !rows.is_level()) &&
       allow_for_regimes<M>(rows, plain, other, context) && other.score < best.score)
     best = std::move(other);

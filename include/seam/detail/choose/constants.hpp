@@ -41,6 +41,9 @@ inline constexpr double lead_for_log = 16;
 inline constexpr double lead_for_lag = 4;
 inline constexpr double lead_for_trend = 1;
 
+/// With no more coefficients than these, BIC asks little more of a change than one in a few of them would pay.
+inline constexpr Index few_coefficients = 3;
+
 /// From this many rows, a trend is searched only if the residuals of a level show it. On so long a
 /// series one that could win does show there, and the searches take time.
 inline constexpr Index long_series = 3000;

@@ -11,6 +11,7 @@
 #include "seam/detail/pipeline/report/groups.hpp"
 #include "seam/detail/search/continuous/continuous.hpp"  // IWYU pragma: keep
 #include "seam/detail/search/sequential/sequential.hpp"  // IWYU pragma: keep
+#include "seam/detail/table/outcomes.hpp"
 
 // The run-time path, on which the model and the method are values. It needs every loss with every method.
 namespace seam::detail {
@@ -72,7 +73,8 @@ inline Choice choice_of(const Spec& spec, Options options, const Segmentation& f
            .check = spec.check,
            .shrink = spec.shrink,
            .regimes = spec.regimes,
-           .walk = spec.model == Spec::Model::walk},
+           .walk = spec.model == Spec::Model::walk,
+           .sparse = spec.sparse},
           std::move(reason)};
 }
 
@@ -95,24 +97,29 @@ Segmentation choose_and_detect(Rows all, const Options& options, const ChosenEng
 
 template <std::same_as<Request> R>
 Report analyse(const Series& series, const R& given) {
-  const R request = validated(given);
-  return analyse_groups(series, request, [&](ReportedGroup& group, const Context& context) {
+  const Outcomes outcomes(series, validated(given));
+  const R& request = outcomes.request;
+  Report report = analyse_groups(outcomes.series, request, [&](ReportedGroup& group, const Context& context) {
     Finding& finding = group.finding;
     std::optional<Trial> chosen;
     const auto planner = [&](const Rows& rows, Context& own) {
-      Plan plan = plan_for<DependsOn<Fast, R>>(rows, request.spec, Plan::Purpose::report, own, chosen);
+      Plan plan =
+          plan_for<DependsOn<Fast, R>>(rows, outcomes.spec.value_or(request.spec), Plan::Purpose::report, own, chosen);
       const bool searchable = !chosen || request.method < R::Method::sen || rows.responses() == 1;
       finding.method = searchable ? request.method : R::Method::fast;
       plan.engine = engine_asked_for(request, finding.method, rows, plan.spec);
       return plan;
     };
     const Solution solution = run<Extent::any_spec>(group, planner, context);
+    finding.reason = outcomes.reason;
     if (!chosen) return;
     drop_answered_warnings(request.spec, solution.spec, finding.segmentation);
     finding.reason = reason_for(*chosen, request.spec, solution);
     if (finding.method != request.method)
       finding.reason += message("; the method ", name_of(request.method), " cannot search this model, so fast does");
   });
+  outcomes.restore(report);
+  return report;
 }
 
 }  // namespace seam::detail

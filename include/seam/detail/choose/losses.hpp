@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <functional>
 
@@ -7,6 +8,7 @@
 #include "seam/detail/search/fast/fast.hpp"  // IWYU pragma: keep
 #include "seam/loss/glm.hpp"
 #include "seam/loss/logistic.hpp"
+#include "seam/loss/multinomial.hpp"
 #include "seam/loss/penalised.hpp"
 #include "seam/loss/poisson.hpp"
 #include "seam/loss/robust.hpp"
@@ -39,6 +41,11 @@ Engine chosen_engine(const How& method, const Rows& rows, const Spec& spec) {
   return rows.responses() > 1 ? of(MultiLinear{}) : of(Linear{});
 }
 
+/// Whether the response is 0 or 1, or successes among trials.
+inline bool holds_outcomes(const Rows& rows) {
+  return rows.has_trials || std::ranges::all_of(rows.y.column(), [](double y) { return y == 0 || y == 1; });
+}
+
 /// The engine of any model.
 template <Method How>
 Engine named_engine(const How& method, const Rows& rows, const Spec& spec) {
@@ -64,7 +71,9 @@ Engine named_engine(const How& method, const Rows& rows, const Spec& spec) {
     case Spec::Model::probit:
       return of(Probit{});
     case Spec::Model::lasso:
-      return of(Lasso{});
+      return holds_outcomes(rows) ? of(Penalised<Logistic>{}) : of(Lasso{});
+    case Spec::Model::multinomial:
+      return of(Multinomial{(std::max)(static_cast<Index>(greatest_of(rows.y.column())) + 1, Index{2})});
     default:
       return chosen_engine(method, rows, spec);
   }

@@ -23,6 +23,18 @@ inline double student_quantile(double normal, double freedom) {
   return std::sqrt(freedom * std::expm1(normal * normal / (freedom - 0.5)));
 }
 
+/// The value that the size of Student's t stays below with this chance, to all its digits.
+inline double exact_student_quantile(double level, double freedom) {
+  // From here on, Wallace's form is right to eight digits.
+  constexpr double many = 1e4;
+  if (freedom > many) return student_quantile(normal_quantile(level), freedom);
+  double low = 0;
+  double high = 1;
+  for (int halving = 0; halving < 60; ++halving)
+    (Eigen::numext::betainc(freedom / 2, 0.5, (low + high) / 2) < 1 - level ? low : high) = (low + high) / 2;
+  return std::sqrt(freedom * (1 - high) / high);
+}
+
 /// The chance that chi-squared exceeds a value.
 inline double chi_squared_tail(double value, double freedom) {
   return Eigen::numext::igammac(freedom / 2, std::clamp(value, 1e-300, 1e300) / 2);

@@ -94,8 +94,8 @@ Fit fit_segments(const M& model, const Rules& rules, const Positions& changes, b
   require_in_range(found.dispersion / 1e8);
   const auto fits = fitted_to(model, changes);
   Index responses = 1;
-  if constexpr (requires { model.responses(); }) {
-    responses = model.responses();
+  if constexpr (requires { model.responses(); }) responses = model.responses();
+  if constexpr (requires { model.covariance(); }) {
     found.covariance = model.covariance();
     fit.cost_of_units = model.cost_of_units();
     for (Index index = 0; index < size_of(changes) && responses > 1; ++index)

@@ -132,8 +132,10 @@ class Noise {
     double count = 0;
     for (Index j = 0; j < rows_.x.cols(); ++j) {
       std::vector<double> x(to_size(range.size()));
+      // Otherwise a row or two far out would be the whole score.
+      const double reach = 4 * norm_of(rows_.x.part(range, j)) / std::sqrt(to_double(range.size()));
       for (Index row = range.begin; row < range.end; ++row)
-        x[to_size(row - range.begin)] = rows_.x(row, j) * root_information(row);
+        x[to_size(row - range.begin)] = std::clamp(rows_.x(row, j), -reach, reach) * root_information(row);
       const double size = norm_of(x) / std::sqrt(to_double(rows_.count_with_weight(range)));
       if (size == 0 || !is_finite(size)) continue;
       const auto score = [&](Index row) {

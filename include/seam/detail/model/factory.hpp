@@ -5,6 +5,7 @@
 #include <optional>
 #include <utility>
 
+#include "seam/detail/model/classes.hpp"
 #include "seam/detail/model/general.hpp"
 #include "seam/detail/model/joinpoint.hpp"
 #include "seam/detail/model/joint/model.hpp"
@@ -23,6 +24,7 @@ struct LossTraits {
   bool plain = true;
   std::optional<Joint> joint{};
   bool continuous = false;
+  bool classes = false;
 
   /// Whether the dispersion is the variance of the response.
   [[nodiscard]] bool measured() const { return mean && mean->in_noise_units() && !joint; }
@@ -69,6 +71,8 @@ auto factory_of(const L& loss) {
       };
     }
     return factory;
+  } else if constexpr (ClassLoss<L>) {
+    return factory_from<ClassModel<L>>({.plain = false, .classes = true}, loss);
   } else {
     return factory_from<GeneralModel<L>>({.plain = false}, loss);
   }

@@ -47,7 +47,10 @@ class GeneralModel {
     Cholesky information;
     information.factor(fit.hessian);
     found.segment.coefficients = fit.theta;
-    found.segment.standard_errors = standard_errors(information, ByColumns::Identity(terms_.size(), terms_.size()));
+    const ByColumns identity = ByColumns::Identity(terms_.size(), terms_.size());
+    found.segment.standard_errors = standard_errors(information, identity);
+    found.segment.coefficient_covariance = covariance_of(information, identity);
+    found.segment.freedom = rows_.count_with_weight(rows) - terms_.size();
     return found;
   }
 

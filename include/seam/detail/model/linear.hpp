@@ -4,6 +4,7 @@
 #include <cmath>
 #include <optional>
 #include <utility>
+#include <vector>
 
 #include "seam/detail/fit/bounds/tight.hpp"
 #include "seam/detail/fit/sums/level_sums.hpp"
@@ -60,6 +61,14 @@ class LinearModel {
   /// The user's columns and any trend, and the number of working columns that the first `columns` of those gave.
   [[nodiscard]] Index user_columns() const { return basis_.to_user.rows(); }
   [[nodiscard]] Index rank_of_first(Index columns) const { return size_of(basis_.of_first(columns).source); }
+
+  /// Some rows of one of those, to within rounding.
+  [[nodiscard]] std::vector<double> user_column(Index j, Range rows) const {
+    std::vector<double> x(to_size(rows.size()));
+    for (Index k = 0; k < terms_.size() && basis_.source[to_size(k)] <= j; ++k)
+      add_multiple(basis_.from_user(k, j), rows_.x.part(rows, k), x.data());
+    return x;
+  }
 
   void to_user(const Eigen::VectorXd& theta, Eigen::VectorXd& coefficients) const {
     multiply(basis_.to_user, theta, coefficients);
@@ -147,6 +156,9 @@ class LinearModel {
       segment.coefficients[j] = basis_.to_user(j, 0) * (units_.response * level / rows_.x[0]);
       segment.standard_errors[j] = std::abs(basis_.to_user(j, 0)) * (units_.response / std::sqrt(information));
     }
+    segment.coefficient_covariance.setZero(columns, columns);
+    for (Index j = 0; j < columns; ++j) segment.coefficient_covariance(j, j) = std::pow(segment.standard_errors[j], 2);
+    segment.freedom = rows_.count_with_weight({segment.begin, segment.end}) - 1;
   }
 
   /// Sets aside each column that earlier ones determine on these rows, as R's `glm` does, and looks
@@ -164,8 +176,10 @@ class LinearModel {
     const double largest = largest_diagonal(gram, terms_.size());
     const double least_curvature = dependent * largest_diagonal(information, terms_.size());
     segment.rank_deficient = to_user.cols() < to_user.rows();
+    segment.freedom = rows_.count_with_weight({segment.begin, segment.end});
     for (Index j = terms_.size() - 1; j >= 0; --j) {
       if (spanned.pivot(j) > dependent * largest && largest > 0) {
+        --segment.freedom;
         segment.separated |= curved.pivot(j) < flat * spanned.pivot(j) ||
                              (curved.pivot(j) < least_curvature && spanned.pivot(j) > 1e-6 * largest);
       } else {
@@ -175,6 +189,7 @@ class LinearModel {
     }
     multiply(to_user, theta, segment.coefficients);
     segment.standard_errors = standard_errors(curved, to_user);
+    segment.coefficient_covariance = covariance_of(curved, to_user);
   }
 
   /// Working column j is a sum of earlier ones here, so the null vector L⁻ᵀeⱼ changes no η. Taking the

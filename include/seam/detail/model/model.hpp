@@ -135,6 +135,20 @@ inline Eigen::VectorXd standard_errors(const Cholesky& information, const ByColu
   return errors;
 }
 
+/// Of the same.
+inline Eigen::MatrixXd covariance_of(const Cholesky& information, const ByColumns& to_user) {
+  Eigen::MatrixXd covariance(to_user.rows(), to_user.rows());
+  Eigen::VectorXd row(to_user.cols());
+  Eigen::VectorXd column;
+  for (Index j = 0; j < to_user.rows(); ++j) {
+    for (Index k = 0; k < row.size(); ++k) row[k] = to_user(j, k);
+    information.solve(row);
+    multiply(to_user, row, column);
+    for (Index k = 0; k < column.size(); ++k) covariance(k, j) = column[k];
+  }
+  return covariance;
+}
+
 /// The user's data and loss, as far as the rules of a search and its report need them.
 template <class M>
 concept Reportable = requires(const M& model) {

@@ -182,10 +182,25 @@ inline std::vector<Index> find_outliers(const PilotResiduals& left, double least
   return found;
 }
 
-/// A single trial cannot be an outlier, and counts are never less noisy than chance makes them.
+/// The rows of high leverage whose outcome the other rows' fit all but rules out.
+inline Positions impossible_trials(const Rows& rows, const AnyLoss& loss) {
+  // A chance of about one in a hundred million.
+  constexpr double deviance_residual = 6;
+  Positions found = high_leverage(rows);
+  if (found.empty()) return found;
+  const PilotResiduals left = pilot_residuals(rows, loss);
+  Positions impossible;
+  for (Index i = 0; i < left.size(); ++i) {
+    if (std::abs(left.values[to_size(i)]) > deviance_residual && std::ranges::binary_search(found, left.rows[i]))
+      impossible.push_back(left.rows[i]);
+  }
+  return impossible;
+}
+
+/// A single trial is no outlier by its outcome alone, and counts are never less noisy than chance makes them.
 inline std::vector<Index> find_outliers(const Rows& rows, const AnyLoss& loss) {
   const bool by_chance = loss.rule() == Dispersion::one_unless_clear || loss.rule() == Dispersion::one;
-  if (loss.rule() == Dispersion::one_unless_clear && !loss.shows_dispersion(rows)) return {};
+  if (loss.rule() == Dispersion::one_unless_clear && !loss.shows_dispersion(rows)) return impossible_trials(rows, loss);
   return find_outliers(pilot_residuals(rows, loss), by_chance ? 1 : 0);
 }
 

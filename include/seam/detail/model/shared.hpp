@@ -13,12 +13,16 @@
 
 namespace seam::detail {
 
-/// The coefficients that are the same in every segment: the user's, and a season's. They are fitted for given changes,
-/// and their effect joins the offset, so that a search knows nothing of them.
+/// The coefficients that are the same in every segment: the user's, and a season's or the levels of a panel's units,
+/// which count as its phases. They are fitted for given changes, and their effect joins the offset, so that a search
+/// knows nothing of them.
 class SharedTerms {
  public:
   SharedTerms(Rows rows, LossTraits loss, const Spec& spec)
-      : rows_(std::move(rows)), loss_(std::move(loss)), period_(spec.season), trend_(spec.trend || loss_.continuous) {
+      : rows_(std::move(rows)),
+        loss_(std::move(loss)),
+        period_(rows_.unit_count > 0 ? rows_.unit_count : spec.season),
+        trend_(spec.trend || loss_.continuous) {
     columns_ = std::exchange(rows_.shared, {});
     number_phases();
   }
@@ -55,7 +59,8 @@ class SharedTerms {
  private:
   /// A phase that no row with weight has gets no effect. With no season, all the rows have one phase.
   void number_phases() {
-    phases_ = period_ > 0 ? phases_of(rows_, period_) : Positions(to_size(rows_.count));
+    phases_ = period_ > 0 && rows_.units.empty() ? phases_of(rows_, period_) : Positions(to_size(rows_.count));
+    std::ranges::transform(rows_.units.column(), phases_.begin(), [](double unit) { return static_cast<Index>(unit); });
     std::vector<Index> numbers(to_size(period_ + 1));
     for (Index row = 0; row < rows_.count; ++row)
       numbers[to_size(phases_[to_size(row)])] += rows_.weight(row) > 0 ? 1 : 0;

@@ -136,7 +136,7 @@ struct Watched {
 /// Refuses what only a search of a whole series can do.
 inline void require_watchable(const Request& request) {
   const Spec& spec = request.spec;
-  const std::array<std::pair<bool, std::string_view>, 19> options{
+  const std::array<std::pair<bool, std::string_view>, 21> options{
       {{!request.shared.empty(), "shared"},
        {!request.order_by.empty(), "order_by"},
        {request.row_order == Request::RowOrder::newest_first, "row_order"},
@@ -151,6 +151,8 @@ inline void require_watchable(const Request& request) {
        {spec.check, "check"},
        {spec.shrink, "shrink"},
        {spec.regimes, "regimes"},
+       {spec.sparse, "sparse"},
+       {!request.unit.empty(), "unit"},
        {!request.only.empty(), "only"},
        {spec.dispersion || spec.long_run, "dispersion"},
        {spec.penalty.given(), "penalty"},

@@ -87,7 +87,8 @@ inline Spec spec_of(const Options& options) {
           .clip = options.clip,
           .check = options.check,
           .shrink = options.shrink,
-          .regimes = options.regimes};
+          .regimes = options.regimes,
+          .sparse = options.sparse};
 }
 
 /// A run on arrays, as `options` say. Rows with no weight get their fitted values from a second run, with the changes
@@ -109,6 +110,7 @@ Solution run_with(Rows rows, const Options& options, const Planner& planner,
   fixed.engine.reshaped = nullptr;
   fixed.spec.changes = size_of(found.change_points);
   fixed.spec.min_segment = 1;
+  fixed.spec.sparse = fixed.spec.regimes = false;
   // Huber's scale goes by the dispersion over the mean weight, which the other rows lower.
   fixed.spec.dispersion = found.dispersion * to_double(size_of(source.map.kept)) / to_double(all.count);
   Arrays whole(std::move(all), false);

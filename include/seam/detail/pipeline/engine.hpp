@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <concepts>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -26,6 +27,8 @@ class Segmenter {
   /// In the model's own units.
   [[nodiscard]] virtual const Rows& rows() const = 0;
   [[nodiscard]] virtual const Rules& rules() const = 0;
+  /// The model, if its loss is a smooth one of the linear predictor with no regulariser.
+  [[nodiscard]] virtual const LinearModel* linear() const { return nullptr; }
   /// What a walk's fit adds at each step.
   [[nodiscard]] virtual double drift() const { return 0; }
   /// The changes under these rules, with the known ones. Only `Exact` also gives their objective and a bound.
@@ -105,6 +108,10 @@ class SegmenterOf final : public Segmenter {
 
   [[nodiscard]] const Rows& rows() const override { return model_->rows(); }
   [[nodiscard]] const Rules& rules() const override { return rules_; }
+  [[nodiscard]] const LinearModel* linear() const override {
+    if constexpr (std::same_as<M, LinearModel>) return model_.get();
+    return nullptr;
+  }
   [[nodiscard]] Proof search_freely(const Rules& rules, Progress progress) const override {
     return search_or_prove(*model_, rules, method_, progress);
   }

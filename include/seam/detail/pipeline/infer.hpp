@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "seam/detail/infer/changed.hpp"
 #include "seam/detail/infer/warnings.hpp"
 #include "seam/detail/pipeline/check.hpp"
 #include "seam/detail/pipeline/problem.hpp"
@@ -26,7 +27,8 @@ inline void refit_shared(Solution& solution, Index most_phases, int threads) {
       (first == solution.rows.period || solution.seasons.listed().front().unit == Season::Unit::rows);
   const bool by_phase = has_phases && first <= most_phases && 2 * first <= solution.rows.count;
   solution.phased = by_phase ? first : spec.season;
-  if (!by_phase && (!solution.shared || (solution.dropped == 0 && solution.regimes.empty()))) return;
+  if (!by_phase && (!solution.shared || (solution.dropped == 0 && solution.regimes.empty() && solution.sparse.empty())))
+    return;
   const Segmentation found = solution.segmenter->fit(solution.proof.changes, false).found;
   solution.dispersion = found.dispersion;
   if (by_phase) {
@@ -132,6 +134,9 @@ void infer(Solution& solution, const Plan& plan, const Context& context) {
     }
     if (context.path) solution.path = path_of(solution, *context.path, context.progress);
   }
+  for (std::size_t i = 1; i < found.segments.size(); ++i)
+    found.changed.push_back(
+        changed_between(found.segments[i - 1], found.segments[i], !solution.engine.plain && solution.engine.mean));
 }
 
 }  // namespace seam::detail

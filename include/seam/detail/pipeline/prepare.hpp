@@ -54,7 +54,7 @@ inline Positions outliers_beside_shared(const Rows& rows, const LossTraits& loss
 /// Makes a problem's rows from those on the model's scale: it adds the seasons as they stand, clips, sets outliers
 /// aside, adds the lags, and takes a first guess at the shared coefficients.
 inline void add_terms(Rows rows, const LossTraits& loss, const Spec& spec, Problem& problem) {
-  const bool shares = !rows.shared.empty() || spec.season > 0;
+  const bool shares = rows.shares() || spec.season > 0;
   const bool searches_again = rows.x.working || shares || spec.long_run;
   problem.seasons.add_to(rows);
 

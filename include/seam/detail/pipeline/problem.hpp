@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "seam/detail/infer/regimes/regimes.hpp"
+#include "seam/detail/infer/sparse.hpp"
 #include "seam/detail/model/shared.hpp"
 #include "seam/detail/pipeline/seasons.hpp"
 
@@ -69,6 +70,7 @@ struct Solution : Problem {
   std::shared_ptr<const Segmenter> segmenter{};
   Proof proof{};
   Regimes regimes{};
+  std::vector<SparseChange> sparse{};
   /// How many changes the local check dropped.
   Index dropped = 0;
   /// The period whose phases each have a shared coefficient, or 0.

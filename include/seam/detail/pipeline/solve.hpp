@@ -218,6 +218,22 @@ inline void add_regime_changes(Solution& solution) {
   solution.proof = {merged({solution.proof.changes, solution.regimes.positions()})};
 }
 
+/// BIC charges a change for every coefficient, so among many it misses one in a few.
+inline void add_sparse_changes(Solution& solution, const Plan& plan) {
+  // The paper's designs have fewer.
+  constexpr Index many_columns = 11;
+  const LinearModel* const model = solution.segmenter->linear();
+  Spec& spec = solution.spec;
+  require(!spec.sparse || (model != nullptr && !spec.changes),
+          "changes in a few coefficients need one response, a smooth loss with no regulariser, and a free number of "
+          "changes");
+  if (plan.purpose == Plan::Purpose::trial || model == nullptr || spec.changes) return;
+  spec.sparse = spec.sparse || (!spec.penalty.given() && model->user_columns() >= many_columns);
+  if (spec.sparse) solution.sparse = sparse_changes(*model, solution.segmenter->rules(), solution.proof.changes);
+  for (const SparseChange& change : solution.sparse)
+    solution.proof = {merged({solution.proof.changes, {change.position}})};
+}
+
 template <Extent E>
 Solution solve(Problem problem, const Plan& plan, Context& context) {
   const bool refits = plan.refits(problem);
@@ -236,8 +252,9 @@ Solution solve(Problem problem, const Plan& plan, Context& context) {
     // The seasons and the changes are fitted in turn, so the search proves nothing about the whole.
     if (!solution.seasons.listed().empty()) solution.proof = {std::move(solution.proof.changes)};
     check_changes(solution, plan);
-    add_regime_changes(solution);
   }
+  add_sparse_changes(solution, plan);
+  if constexpr (E == Extent::any_spec) add_regime_changes(solution);
   return solution;
 }
 

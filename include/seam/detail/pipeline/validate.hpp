@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <variant>
+#include <vector>
 
 #include "seam/detail/model/factory.hpp"
 
@@ -19,20 +20,25 @@ inline void require_few_enough(const Rows& rows, const LossTraits& loss, const S
           "; use fewer predictors, levels or lags, or the lasso");
   require(rows.responses() <= most_responses, "there are ", rows.responses(), " responses, and the limit is ",
           most_responses, "; search them in parts, or each by itself");
-  require(rows.shared.cols() + spec.season <= longest_season, "there would be ", rows.shared.cols() + spec.season,
-          " shared coefficients and phases of a season, and the limit is ", longest_season);
+  const Index shared = rows.shared.cols() + spec.season + rows.unit_count;
+  require(shared <= longest_season, "there would be ", shared,
+          " shared coefficients, units and phases of a season, and the limit is ", longest_season);
 }
 
 /// Refuses the combinations that have no meaning.
 inline void require_meaning(const Rows& rows, const LossTraits& loss, const Spec& spec) {
-  const bool shares = !rows.shared.empty() || spec.season > 0 || (spec.seasons && !spec.seasons->empty());
+  const bool shares = rows.shares() || spec.season > 0 || (spec.seasons && !spec.seasons->empty());
   require(loss.joint || rows.responses() == 1, "there are ", rows.responses(),
           " responses, but this model fits one; several may change in their means, their spread or their ranks");
   require(!rows.has_exposure || (loss.mean && loss.mean->has_log_link()),
           "an exposure needs a loss with a log link, such as Poisson");
-  require(loss.mean || !spec.long_run, "the long-run dispersion needs a loss of the linear predictor");
+  require(!loss.classes || (spec.lags == 0 && !spec.check && !spec.outliers),
+          "classes take no lags, local check or outliers");
+  require(rows.unit_count == 0 || (!spec.clip && !spec.regimes && spec.model != Spec::Model::walk),
+          "a panel's neighbouring rows are of different units, so it takes no clipping, regimes or walk");
+  require(loss.mean || loss.classes || !spec.long_run, "the long-run dispersion needs a loss of the linear predictor");
   require(loss.plain || !shares,
-          "shared coefficients and seasons need a loss of the linear predictor, with no regulariser");
+          "shared coefficients, units and seasons need a loss of the linear predictor, with no regulariser");
   const bool measurements = loss.mean && loss.mean->in_noise_units();
   require(!spec.log || measurements, "the log scale is for measurements; this model has a link of its own");
   require(!spec.clip || measurements, "only measurements can be clipped; set outliers aside instead");
@@ -66,10 +72,30 @@ inline void require_ranges(const Spec& spec, Index rows) {
           "; it must be at least 2, and the ", rows, " rows must hold it twice");
 }
 
+/// A curvature that is far too large makes each fit stop short, and one that is far too small makes it overshoot. The
+/// expected curvature may stand in for the true one, so only a large factor that is the same at every point is refused.
+inline void require_curvature(const Rows& rows, const AnyLoss& loss) {
+  constexpr double h = 1e-4;
+  constexpr double far_out = 3;
+  std::vector<double> ratios;
+  for (const double eta : {-1.0, 0.3, 1.0, 3.0}) {
+    for (const Index row : {Index{0}, rows.count / 2, rows.count - 1}) {
+      const double y = loss.in_noise_units() ? 0 : rows.y[row];
+      const double difference =
+          loss.check(y).empty() ? (loss.expand(eta + h, y).slope - loss.expand(eta - h, y).slope) / (2 * h) : 0;
+      if (difference > 1e-6) ratios.push_back(loss.expand(eta, y).curvature / difference);
+    }
+  }
+  if (ratios.empty() || greatest_of(ratios) > 1.1 * least_of(ratios)) return;
+  require(ratios.front() < far_out && ratios.front() > 1 / far_out, "the loss's curvature is ", ratios.front(),
+          " times the derivative of its slope; check_derivatives shows such faults");
+}
+
 inline void validate(const Rows& rows, const LossTraits& loss, const Spec& spec) {
   require_ranges(spec, rows.count);
   require_few_enough(rows, loss, spec);
   require_meaning(rows, loss, spec);
+  if (loss.mean && !loss.mean->level()) require_curvature(rows, *loss.mean);
 }
 
 }  // namespace seam::detail

@@ -6,6 +6,7 @@
 #include <numeric>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "seam/detail/base/positions.hpp"
@@ -37,6 +38,11 @@ inline Request validated(Request request) {
   require(request.order_by.empty() || request.row_order == Request::RowOrder::by_labels,
           "the rows are to be sorted by a column, so their order cannot be given too", Remedy{"order_by"},
           Remedy{"row_order"});
+  if (!request.unit.empty()) {
+    // Units share shocks, for which only the long-run dispersion allows. Their levels take the place of whole phases.
+    spec.long_run = spec.long_run || (spec.model != Spec::Model::automatic && !spec.dispersion);
+    if (spec.season > 0) spec.seasons = std::vector{Season{.rows = to_double(std::exchange(spec.season, 0))}};
+  }
   require_non_negative("the least size", request.min_size);
   require_non_negative("the least share", request.min_share);
   return request;
@@ -51,7 +57,7 @@ struct Roles {
   /// Whether one of several responses may be missing, and is then filled in.
   bool fills_missing;
   Variables responses, predictors, shared;  // NOLINT(readability-isolate-declaration)
-  const Variable *offset, *weights, *exposure, *trials, *order, *group;
+  const Variable *offset, *weights, *exposure, *trials, *order, *group, *unit;
   /// What labels the rows, and whether the user named it.
   std::shared_ptr<const Variable> label;
   bool label_named;
@@ -72,11 +78,15 @@ struct Roles {
         trials(named(request.trials)),
         order(named(request.order_by)),
         group(named(request.group_by)),
+        unit(named(request.unit)),
         label_named(!request.time.empty() || order != nullptr) {
     require(series.rows() > 0, "the series has no rows");
     if (label_named) label = series.column(request.time.empty() ? request.order_by : request.time);
     if (!label_named) label = default_label();
     if (label_named && label->kind == Variable::Kind::category) dates = default_label().get();
+    if (unit != nullptr && order == nullptr) order = label.get();
+    require(unit == nullptr || order != nullptr, "a panel needs a column that says when each row is",
+            Remedy{"order_by"});
     if (responses.empty()) responses = default_responses(request.each);
     for (const Variable* column : shared) std::erase(predictors, column);
     for (const Variable* column : responses) {
@@ -136,7 +146,7 @@ struct Roles {
 
   [[nodiscard]] bool is_free(const Variable* column) const {
     return !is_among(numbers(), column) && !is_among(predictors, column) && !is_among(shared, column) &&
-           column != order && column != group && column != label.get();
+           column != order && column != group && column != unit && column != label.get();
   }
 
   [[nodiscard]] std::shared_ptr<const Variable> default_label() const {

@@ -93,7 +93,7 @@ class Selection {
   }
 
   void keep_complete(const Roles& roles) {
-    Variables others{roles.offset, roles.weights, roles.exposure, roles.trials, axis};
+    Variables others{roles.offset, roles.weights, roles.exposure, roles.trials, roles.unit, axis};
     others.insert(others.end(), roles.shared.begin(), roles.shared.end());
     others.insert(others.end(), roles.predictors.begin(), roles.predictors.end());
     std::erase(others, nullptr);

@@ -30,6 +30,8 @@ class LabelledTerms {
   /// Whether the time axis has gaps, ties or uneven steps, so that it says more than the order of the rows does.
   bool uneven = false;
   Index ties = 0;
+  /// The names of the factors' first levels.
+  std::vector<std::string> baselines;
 
   /// `roles` and `selection` must outlive the terms.
   LabelledTerms(const Roles& roles, const Selection& selection, bool intercept)
@@ -38,6 +40,7 @@ class LabelledTerms {
     own_ = terms_of(roles.predictors, !intercept);
     if (intercept) own_.insert(own_.begin(), {nullptr, std::nullopt, "(intercept)"});
     shared_ = terms_of(roles.shared, false);
+    if (roles.unit != nullptr) units_ = indicators_of(*roles.unit);
   }
 
   /// The numbers, with the times and the calendar that `spec` may need. They can be taken only once.
@@ -54,12 +57,21 @@ class LabelledTerms {
     if (dated != nullptr &&
         (roles_.automatic || spec.season > 0 || spec.seasons || spec.trend || spec.model == Spec::Model::joinpoint))
       add_calendar(*dated, spec, made);
+    if (roles_.unit != nullptr) add_units(spec, made);
     rows_ = Positions();
     if (selection_.axis == nullptr) return made;
     const Positions steps = selection_.steps_of_axis();
     ties = made.count - 1 - size_of(steps);
     if (ties > 0) made.allow_only(steps);
     return made;
+  }
+
+  /// Those of a segment's coefficients but for lags and a trend, and those of the shared ones but for a season.
+  [[nodiscard]] const std::vector<Term>& own() const { return own_; }
+  [[nodiscard]] std::vector<Term> shared() const {
+    std::vector<Term> all = shared_;
+    all.insert(all.end(), units_.begin(), units_.end());
+    return all;
   }
 
   /// Of a segment's coefficients, and of the shared ones, in the order of a fit.
@@ -81,6 +93,7 @@ class LabelledTerms {
   [[nodiscard]] std::vector<std::string> shared_names(Index season) const {
     std::vector<std::string> each;
     for (const Term& term : shared_) each.push_back(term.name);
+    for (const Term& term : units_) each.push_back(term.name);
     for (Index phase = 1; phase <= season; ++phase) each.push_back(message("(season ", phase, ")"));
     return for_each_response(std::move(each));
   }
@@ -124,8 +137,20 @@ class LabelledTerms {
     return y;
   }
 
-  /// A factor gives one indicator for each level but the first in sorted order, as in R.
-  [[nodiscard]] std::vector<Term> terms_of(const Variables& columns, bool every_level) const {
+  /// One for each level, in sorted order.
+  [[nodiscard]] std::vector<Term> indicators_of(const Variable& column) const {
+    std::map<double, Index> first_rows;
+    for (const Index row : rows_) first_rows.emplace(column.values[to_size(row)], row);
+    std::map<std::string, double> levels;
+    for (const auto& [level, row] : first_rows) levels.emplace(column.text(row), level);
+    std::vector<Term> terms;
+    terms.reserve(levels.size());
+    for (const auto& [name, level] : levels) terms.push_back({&column, level, column.name + '=' + name});
+    return terms;
+  }
+
+  /// A factor gives one indicator for each level but the first, as in R.
+  [[nodiscard]] std::vector<Term> terms_of(const Variables& columns, bool every_level) {
     constexpr std::size_t most_levels = 1000;
     std::vector<Term> terms;
     for (const Variable* column : columns) {
@@ -133,18 +158,31 @@ class LabelledTerms {
         terms.push_back({column, std::nullopt, column->name});
         continue;
       }
-      std::map<double, Index> first_rows;
-      for (const Index row : rows_) {
-        first_rows.emplace(column->values[to_size(row)], row);
-        require(first_rows.size() <= most_levels, "column \"", column->name, "\" is text with more than the limit of ",
-                most_levels, " levels; leave it out of the predictors", Remedy{"predictors"});
-      }
-      std::map<std::string, double> levels;
-      for (const auto& [level, row] : first_rows) levels.emplace(column->text(row), level);
-      if (!std::exchange(every_level, false)) levels.erase(levels.begin());
-      for (const auto& [name, level] : levels) terms.push_back({column, level, column->name + '=' + name});
+      const std::vector<Term> levels = indicators_of(*column);
+      require(levels.size() <= most_levels, "column \"", column->name, "\" is text with more than the limit of ",
+              most_levels, " levels; leave it out of the predictors", Remedy{"predictors"});
+      baselines.push_back(levels.front().name);
+      terms.insert(terms.end(), levels.begin() + (std::exchange(every_level, false) ? 0 : 1), levels.end());
     }
     return terms;
+  }
+
+  void add_units(const Spec& spec, Rows& made) const {
+    std::map<double, std::size_t> numbers;
+    for (const Term& term : units_) numbers.emplace(*term.level, numbers.size());
+    std::vector<double> units;
+    std::vector<double> latest(units_.size(), missing);
+    for (const Index row : rows_) {
+      const std::size_t unit = numbers.at(roles_.unit->values[to_size(row)]);
+      const double time = keys_of(*selection_.axis)[to_size(row)];
+      if (spec.lags > 0 && !is_nan(latest[unit]) && latest[unit] == time)
+        fail(roles_.place(row, *roles_.unit),
+             ": this unit already has a row at this time, so its lags have no meaning");
+      latest[unit] = time;
+      units.push_back(static_cast<double>(unit));
+    }
+    made.units = Columns::of(units);
+    made.unit_count = size_of(units_);
   }
 
   /// What a trend is a line in: the usual steps of the time axis, or else the rows, with the dropped ones counted. A
@@ -160,7 +198,8 @@ class LabelledTerms {
       return found;
     }
     // The steps that `Auto` chooses go by the column that orders the rows, whatever it holds.
-    if (axis != nullptr && (tells_time(*axis) || roles_.automatic || spec.clip || spec.check)) {
+    if (axis != nullptr &&
+        (tells_time(*axis) || roles_.automatic || spec.clip || spec.check || roles_.unit != nullptr)) {
       std::vector<double> instants = clock_at(*axis, rows_);
       const bool dates = !instants.empty();
       // Within a day the local clock may jump, and UTC does not.
@@ -220,6 +259,7 @@ class LabelledTerms {
   Positions rows_;
   std::vector<Term> own_;
   std::vector<Term> shared_;
+  std::vector<Term> units_;
 };
 
 }  // namespace seam::detail

@@ -72,6 +72,27 @@ void copy_checked(const Values& values, BadValue::In in, const char* name, Colum
   std::fill(copy + rows, copy + to.stride(), copy[rows - 1]);
 }
 
+/// Any predictors as a dense matrix.
+template <Predictors X>
+decltype(auto) as_matrix(const X& x) {
+  if constexpr (Matrix<X>) {
+    return x;
+  } else if constexpr (requires { x.derived().toDense(); }) {
+    return x.derived().toDense();
+  } else {
+    ByColumns matrix(size_of(x), std::size(x) > 0 ? size_of(*std::begin(x)) : 0);
+    Index row = 0;
+    for (const auto& values : x) {
+      require(size_of(values) == matrix.cols(), "x[", row, "] has ", size_of(values), " values, but x[0] has ",
+              matrix.cols());
+      Index j = 0;
+      for (const auto& value : values) matrix(row, j++) = static_cast<double>(value);
+      ++row;
+    }
+    return matrix;
+  }
+}
+
 /// How many threads may copy the data.
 struct Threads {
   int count = 1;

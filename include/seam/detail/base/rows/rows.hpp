@@ -36,6 +36,9 @@ struct Rows {
   std::vector<bool> cuts{};
   /// The changes that every segmentation must have.
   Positions known{};
+  /// In a panel: each row's unit, numbered from 0, and how many there are.
+  Columns units{};
+  Index unit_count = 0;
 
   [[nodiscard]] Range all() const { return {0, count}; }
   [[nodiscard]] Index responses() const { return y.cols(); }
@@ -48,6 +51,9 @@ struct Rows {
   [[nodiscard]] Index count_with_weight(Range some) const {
     return weights.empty() ? some.size() : count_nonzero(weights.part(some));
   }
+
+  /// Whether some coefficients, or a panel's levels, are the same in every segment.
+  [[nodiscard]] bool shares() const { return !shared.empty() || unit_count > 0; }
 
   /// Whether every row has the same weight, and a time of its own.
   [[nodiscard]] bool is_plain() const { return weights.empty() && times.empty(); }
@@ -79,7 +85,8 @@ struct Rows {
   [[nodiscard]] Rows subset(const Positions& kept) const {
     Rows some = *this;
     some.count = size_of(kept);
-    for (Columns* all : {&some.x, &some.y, &some.weights, &some.offset, &some.shared, &some.phases, &some.clock})
+    for (Columns* all :
+         {&some.x, &some.y, &some.weights, &some.offset, &some.shared, &some.phases, &some.clock, &some.units})
       *all = all->picked(kept);
     some.times = Columns::all(some.count, 1, 0);
     double* const own_times = some.times.edit();

@@ -37,6 +37,10 @@ class GeneralTerms {
     return 0;
   }
 
+  [[nodiscard]] Observation observation(Index row) const {
+    return {{first_cell(row), rows_->x.cols(), Eigen::InnerStride<>(rows_->x.stride())}, rows_->y[row]};
+  }
+
   [[nodiscard]] double value(Range rows, const Eigen::VectorXd& theta) const {
     double sum = 0;
     for (Index row = rows.begin; row < rows.end; ++row) {
@@ -112,10 +116,6 @@ class GeneralTerms {
   [[nodiscard]] double weight(Index row) const { return scale_ * rows_->weight(row); }
 
   [[nodiscard]] const double* first_cell(Index row) const { return rows_->x.cols() > 0 ? &rows_->x(row, 0) : nullptr; }
-
-  [[nodiscard]] Observation observation(Index row) const {
-    return {{first_cell(row), rows_->x.cols(), Eigen::InnerStride<>(rows_->x.stride())}, rows_->y[row]};
-  }
 
   const Rows* rows_;
   L loss_;

@@ -16,11 +16,13 @@ namespace seam::detail {
 /// A move that has yet to be judged.
 struct Aspect {
   Move move;
-  Wald test;
+  Wald test{};
   /// How many of its kind were looked at.
   double tries = 1;
   /// How far it moves a typical row, in standard deviations of the response's noise.
   double effect = 0;
+  /// For a coefficient: whether it is among those that changed.
+  std::optional<bool> changed{};
 };
 
 inline Move level_move(const Sides& sides, const Estimate& difference, const std::optional<Estimate>& ratio) {
@@ -187,7 +189,7 @@ class Sizer {
   void add_coefficients(Size& size, std::vector<Aspect>& aspects) const {
     const Index response = size.response;
     const Sample both(regressors_.rows, left_.own().range(), right_.own().range(), nullptr);
-    const bool finite = !left_.segment().separated && !right_.segment().separated;
+
     for (Index j = 0; j < regressors_.size(); ++j) {
       Estimate& difference = size.coefficients.emplace_back();
       if (!is_comparable(response, j)) difference = {missing, missing, missing};
@@ -200,7 +202,7 @@ class Sizer {
       const Comparison found = compare({coefficient(left_), coefficient(right_)}, confidence_);
       difference = found.difference;
       const bool lag = regressors_.is(j, Role::lag);
-      if (!finite || (!lag && !regressors_.is(j, Role::predictor))) continue;
+      if (!lag && !regressors_.is(j, Role::predictor)) continue;
       const double amount = difference.value * both.deviation(regressors_, j) * per_eta(size);
       aspects.push_back({.move = {.kind = lag ? Move::Kind::memory : Move::Kind::coefficients,
                                   .term = response * regressors_.size() + j,

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "seam/detail/infer/changed.hpp"
 #include "seam/detail/infer/sizes/bend.hpp"
 #include "seam/detail/infer/sizes/sizes.hpp"
 #include "seam/detail/pipeline/report/p_values.hpp"
@@ -91,11 +92,32 @@ inline std::vector<Move> clear_moves(std::vector<Aspect> aspects, double places,
   std::ranges::stable_sort(aspects, std::greater(), &Aspect::effect);
   std::vector<Move> moves;
   for (const Aspect& one : aspects) {
-    if (chance(one) < significance) moves.push_back(one.move);
+    if (one.changed.value_or(chance(one) < significance)) moves.push_back(one.move);
   }
   if (moves.empty() && !aspects.empty() && !explained)
     moves.push_back(std::ranges::min(aspects, {}, [](const Aspect& one) { return one.tries * one.test.p(); }).move);
   return moves;
+}
+
+/// A predictor has `changed` only if it also passes Holm's rule by its own scores, which allow for uneven and
+/// correlated noise. The model's errors stay as a second test, since the scores of a rare indicator can all be small by
+/// chance. In a `separated` fit the other coefficients mean nothing.
+inline void confirm_changed(std::vector<Aspect>& aspects, bool separated, Positions& changed) {
+  const auto is_coefficient = [](const Aspect& one) {
+    return one.move.kind == Move::Kind::coefficients || one.move.kind == Move::Kind::memory;
+  };
+  std::vector<double> p;
+  for (const Aspect& one : aspects) {
+    if (is_coefficient(one)) p.push_back(one.test.p());
+  }
+  const Positions passed = holm(p);
+  Index index = 0;
+  for (Aspect& one : aspects) {
+    if (!is_coefficient(one)) continue;
+    if (!std::ranges::binary_search(passed, index++)) std::erase(changed, one.move.term);
+    one.changed = std::ranges::binary_search(changed, one.move.term);
+  }
+  std::erase_if(aspects, [&](const Aspect& one) { return separated && one.changed == false; });
 }
 
 /// Adds what moved in the noise to `moves`, in the response's units and in order of amount. `level` is that at the
@@ -131,7 +153,7 @@ inline void claim_no_jump(Size& size) {
 }
 
 /// The account of change `index`. `p` receives its p-value.
-inline Size size_of_change(const Solution& solution, const Regressors& regressors, const Sizer& sizer, Index index,
+inline Size size_of_change(Solution& solution, const Regressors& regressors, const Sizer& sizer, Index index,
                            const Request& request, ChangeTests& tests, double& p) {
   const Segmentation& found = solution.fit.found;
   const Segment& left = found.segments[to_size(index)];
@@ -149,10 +171,12 @@ inline Size size_of_change(const Solution& solution, const Regressors& regressor
       std::erase_if(aspects,
                     [&](const Aspect& one) { return one.move.kind == Move::Kind::level && one.move.response == j; });
   }
+  confirm_changed(aspects, left.separated || right.separated, solution.fit.found.changed[to_size(index)]);
   const bool brief = known && (ChangeTests::is_brief(left) || ChangeTests::is_brief(right));
   if (brief) std::erase_if(aspects, [](const Aspect& one) { return one.move.kind != Move::Kind::level; });
   const bool level_alone = regressors.size() == 1 && aspects.size() == 1 && !left.separated && !right.separated;
   p = tests.p_value(index, level_alone ? std::optional(aspects.front().test) : std::nullopt);
+  for (const SparseChange& change : solution.sparse) p = change.position == right.begin ? (std::min)(p, change.p) : p;
 
   std::vector<Move> moves;
   const RegimeChange* const regime = solution.regimes.at(right.begin);
@@ -169,7 +193,9 @@ inline Size size_of_change(const Solution& solution, const Regressors& regressor
   Size size = std::move(sizes[to_size(leader)]);
   size.coefficients = std::move(coefficients);
   size.moves = std::move(moves);
-  if (known && !request.at.empty()) size.total_effect = sizer.total_effect(leader);
+  // The old fit is carried forward row by row, which a panel's lags do not follow.
+  if (known && !request.at.empty() && (request.unit.empty() || regressors.lags == 0))
+    size.total_effect = sizer.total_effect(leader);
   if (!known) claim_no_jump(size);
   return size;
 }

@@ -8,6 +8,8 @@
 
 #include "seam/detail/pipeline/driver.hpp"
 #include "seam/detail/pipeline/report/account.hpp"
+#include "seam/detail/pipeline/report/classes.hpp"
+#include "seam/detail/pipeline/report/forecast.hpp"
 #include "seam/detail/pipeline/report/gate.hpp"
 #include "seam/detail/pipeline/report/patterns.hpp"
 #include "seam/detail/table/tabulate.hpp"
@@ -89,13 +91,15 @@ struct ReportedGroup : TableGroup {
   /// The rows with one more known change, if a filter or a gate should see one in the last rows. Otherwise none.
   Rows with_late_change(const Solution& solution) {
     Rows rows = std::exchange(rows_, {});
-    const std::optional<Index> late = rows.count > 0 ? late_change(solution, regressors(solution)) : std::nullopt;
+    const std::optional<Index> late =
+        rows.count > 0 && solution.engine.mean ? late_change(solution, regressors(solution)) : std::nullopt;
     if (late) rows.known = merged({rows.known, {*late}});
     return late ? rows : Rows{};
   }
 
   void account(Solution& solution) {
     finding.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began_).count();
+    if (solution.engine.classes) return account_for_classes(solution, request, finding);
     const Regressors own = regressors(solution);
     account_for_changes(solution, own, request, finding);
     if (request.fail_on_change) spikes = spikes_of(solution, own);
@@ -118,9 +122,11 @@ inline void restore(Solution& solution, ReportedGroup& group) {
   restore_scale(solution);
   finding.spec = solution.completed();
   finding.season = solution.phased;
+  finding.panel = group.roles.unit != nullptr;
   finding.periods = solution.seasons.periods();
   if (solution.spec.season > 0) finding.periods.insert(finding.periods.begin(), to_double(solution.spec.season));
-  if (group.request.fitted) describe_seasons(solution, finding);
+  if (group.request.fitted && solution.engine.mean) describe_seasons(solution, finding);
+  if (group.request.fitted) finding.predict = forecast_of(solution, group);
   for (const Variable* response : group.roles.responses) finding.responses.push_back(response->name);
   finding.time = group.roles.label;
   finding.coefficients = group.terms.names(finding.spec);
