@@ -21,6 +21,9 @@ int main() {
     std::cout << change.position << " in [" << change.low << ", " << change.high << "]\n";
   }
 
+  const seam::Prediction next = seam::predict(found, seam::with_intercept(x.bottomRows(1)), seam::Poisson{}).front();
+  std::cout << "Expect " << next.value << ", from " << next.low << " to " << next.high << '\n';
+
   seam::Data data(x, y);
   data.set_exposure(exposure);
   const auto exact = seam::detect(data, seam::Poisson{}, {.penalty = 12.0, .min_segment = 20}, seam::Pelt{});

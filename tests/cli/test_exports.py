@@ -85,11 +85,12 @@ class Exports(CommandTest):
         found = self.answer(table("y", [*VALUES[:20], *[999] * 8, *VALUES[28:]]), **UNNAMED)
         self.assertIn("999", next(one["message"] for one in found["warnings"] if one["kind"] == "sentinel"))
 
-    def test_mixed_units_and_a_table_of_times_alone_are_refused(self):
+    def test_mixed_units_and_a_table_with_nothing_to_search_are_refused(self):
         for other in ["2 s", "950"]:
             cells = [f"{value} ms" for value in VALUES[:50]] + [other]
             self.assert_refused(self.run_seam(table("y", cells), **UNNAMED), "line 52", "unit")
-        self.assert_refused(self.run_seam(table("Time,y", EPOCHS, ["up", "down"] * 50), **UNNAMED), "no column", '"up"')
+        names = [f"run-{row}x" for row in range(100)]
+        self.assert_refused(self.run_seam(table("Time,y", EPOCHS, names), **UNNAMED), "no column", '"run-0x"')
 
     def test_other_formats_are_refused_by_name(self):
         for content, name in [(b"PAR1\x15\x04", "Parquet"), (b"PK\3\4xl/", "xlsx"), (b"PK\3\4a.csv", "unzip")]:

@@ -29,7 +29,7 @@ def test_the_other_entry_points_keep_theirs():
 
 def test_the_keywords_are_the_commands_options():
     of_the_command = {"delimiter", "json", "plot", "fitted", "watch", "false_alarm_every", "history", "fail_on_change"}
-    assert set(seamcpd.Options.__annotations__) == set(core.options) - of_the_command
+    assert set(seamcpd.Options.__annotations__) == set(core.options) - of_the_command - {"predict"} | {"formula"}
 
 
 def test_names_reach_the_library_as_they_are():

@@ -32,16 +32,20 @@ class SparseScan {
       : model_(model), rules_(rules), rows_(rows), z_(to_size(rows.size())), roots_(z_) {
     if (rows.size() >= 2 * rules.min_segment)
       static_cast<void>(model.describe(rows, {.standardised = z_.data(), .root_information = roots_.data()}));
+    noise_ = dot(z_, z_) / (std::max)(to_double(model.rows().count_with_weight(rows)) - model.parameters(), 1.0);
   }
 
   /// A change and its return cancel over the whole segment, so its halves and quarters are scanned too.
   [[nodiscard]] SparseChange best() const {
     constexpr Index cells = 64;
-    if (dot(z_, z_) < least_noise) return {};
+    if (noise_ < least_noise) return {};
     Positions grid;
     for (Index cell = 0; cell <= cells; ++cell) grid.push_back(share_of(rows_.size(), cell, cells));
     std::vector<Sums> columns;
-    for (Index j = 0; j < model_.user_columns(); ++j) columns.push_back(sums_of(column(j), grid));
+    for (Index j = 0; j < model_.user_columns(); ++j) {
+      const std::vector<double> x = column(j);
+      columns.push_back(sums_of(x, grid, rough_inflation(x)));
+    }
     std::array<Proposal, most_moved> proposals;
     for (Index width = cells; width >= cells / 4; width /= 2) {
       for (Index first = 0; first + width <= cells; first += width / 2) {
@@ -106,14 +110,37 @@ class SparseScan {
     return x;
   }
 
-  [[nodiscard]] Sums sums_of(Span x, const Positions& grid) const {
-    const std::vector<double> scores = by_time(model_.rows(), rows_, [&](Index row) {
-      return x[to_size(row - rows_.begin)] * z_[to_size(row - rows_.begin)];
-    });
+  [[nodiscard]] std::vector<double> scores_of(Span x, Range part) const {
+    return by_time(model_.rows(), {rows_.begin + part.begin, rows_.begin + part.end},
+                   [&](Index row) { return x[to_size(row - rows_.begin)] * z_[to_size(row - rows_.begin)]; });
+  }
+
+  /// A score's long-run variance over its plain one, before it is known where its mean changes.
+  [[nodiscard]] double rough_inflation(Span x) const {
+    // The largest of the medians seldom exceeds the true value by more.
+    constexpr double by_chance = 1.5;
+    std::vector<double> sums = scores_of(x, {0, rows_.size()});
+    std::partial_sum(sums.begin(), sums.end(), sums.begin());
+    return median_allan_variance(sums) / by_chance * to_double(model_.rows().count_with_weight(rows_));
+  }
+
+  /// The same about the means of a cut's two sides.
+  [[nodiscard]] double inflation_about(Span x, Range window, Index cut) const {
+    std::vector<double> both;
+    for (const Range side : {Range{window.begin, cut}, Range{cut, window.end}}) {
+      std::vector<double> scores = scores_of(x, side);
+      centre(scores);
+      both.insert(both.end(), scores.begin(), scores.end());
+    }
+    const Span inside = x.subspan(to_size(window.begin), to_size(window.size()));
+    return long_run_variance(both, 3) *
+           to_double(model_.rows().count_with_weight({rows_.begin + window.begin, rows_.begin + window.end})) /
+           (dot(inside, inside) + 1e-300);
+  }
+
+  [[nodiscard]] Sums sums_of(Span x, const Positions& grid, double inflation) const {
     // A rare column's few scores can all be small by chance.
-    const double count = to_double(model_.rows().count_with_weight(rows_));
-    const double variance = (std::max)(count * long_run_variance(scores, 0, Use::search) / (dot(x, x) + 1e-300),
-                                       dot(z_, z_) / (std::max)(count - model_.parameters(), 1.0));
+    const double variance = (std::max)(inflation, noise_);
     Sums sums;
     std::array<double, 3> total{};
     std::size_t i = 0;
@@ -147,12 +174,15 @@ class SparseScan {
     for (const auto& [contrast, j] : proposal.moved) add_multiple(contrast, column(j), x.data());
     Positions every(z_.size() + 1);
     std::iota(every.begin(), every.end(), Index{0});
-    const Sums sums = sums_of(x, every);
+    const Sums sums = sums_of(x, every, 0);
     std::pair<double, Index> largest{0, 0};
     for (Index cut = window.begin + 1; cut < window.end; ++cut) {
       if (has_room(cut) && rules_.allows(rows_.begin + cut))
         largest = (std::max)(largest, std::pair(std::pow(sums.contrast(window, cut), 2), cut));
     }
+    if (largest.first == 0) return {};
+    const Positions ends{window.begin, largest.second, window.end};
+    largest.first = std::pow(sums_of(x, ends, inflation_about(x, window, largest.second)).contrast({0, 2}, 1), 2);
     const Index moved = size_of(proposal.moved);
     double choices = to_double(3 * static_cast<Index>(most_moved));
     for (Index k = 0; k < moved; ++k) choices *= to_double(model_.user_columns() - k) / to_double(k + 1);
@@ -167,6 +197,8 @@ class SparseScan {
   /// The standardised residuals, and the root of each row's information.
   std::vector<double> z_;
   std::vector<double> roots_;
+  /// The mean square of those residuals.
+  double noise_ = 0;
 };
 
 /// The changes in a few coefficients that lie between the `given` ones, in order, by binary segmentation.

@@ -104,9 +104,12 @@ class LocalCheck {
     const bool brief = (std::min)(left.end - left.begin, right.end - right.begin) < 2 * fit_.found.min_segment;
     if (brief && drifts_ && !level_ && heavy && by_ranks(left, right).plain < brief_line_share * penalty) return 0;
     const double against_noise = evidence.long_run / (factor * penalty);
+    // Memory can absorb much of any step, so this test is held to BIC whatever the penalty.
+    const double usual =
+        (fit_.parameters * to_double(noise_.responses()) + 1) * std::log(to_double(rows_.count)) / 2 + 1;
     return spread_ || !fit_.noisy || fit_.rule != Dispersion::noise
                ? against_noise
-               : (std::min)(against_noise, against_memory(both) / penalty);
+               : (std::min)(against_noise, against_memory(both) / (std::min)(penalty, usual));
   }
 
   /// Of all the responses' residuals.

@@ -63,7 +63,8 @@ inline void restore_tail(Solution& solution, int threads) {
   const Spec& spec = solution.spec;
   Segmentation& found = solution.fit.found;
   Rows rows = solution.rows;
-  const bool overdispersed = spec.check && !engine.mean->in_noise_units() && found.dispersion > 1;
+  const bool overdispersed =
+      spec.check && !engine.mean->in_noise_units() && solution.fit.rule != Dispersion::one && found.dispersion > 1;
   if ((!spec.clip && !overdispersed) || spec.model == Spec::Model::walk || !solution.regimes.empty()) return;
   bool skewed = false;
   for (Index j = 0; j < rows.responses(); ++j) {

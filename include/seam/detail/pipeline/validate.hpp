@@ -87,7 +87,8 @@ inline void require_curvature(const Rows& rows, const AnyLoss& loss) {
     }
   }
   if (ratios.empty() || greatest_of(ratios) > 1.1 * least_of(ratios)) return;
-  require(ratios.front() < far_out && ratios.front() > 1 / far_out, "the loss's curvature is ", ratios.front(),
+  require(ratios.front() < far_out && ratios.front() > 1 / far_out, "the loss's curvature is ",
+          std::round(1000 * ratios.front()) / 1000,
           " times the derivative of its slope; check_derivatives shows such faults");
 }
 
