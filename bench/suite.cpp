@@ -1,6 +1,7 @@
 // The Google Benchmark suite. A name is method/model/rows/columns/changes.
 #include <benchmark/benchmark.h>
 
+#include <array>
 #include <functional>
 #include <memory>
 
@@ -65,6 +66,34 @@ void add_newton_fit(const Design& design) {
   });
 }
 
+/// The products of a Hessian whose rows are in the cache, and as many that read no memory at all.
+void add_hessian_kernel() {
+  constexpr Design design{.rows = 1024, .columns = 50};
+  add_prepared("Hessian", design, [](const seam::Simulation& sample) {
+    return [model = logistic_model(sample), sums = seam::detail::Quadratic()](const seam::Simulation& data) mutable {
+      seam::detail::Tile tile{};
+      tile.curvature.fill(1);
+      sums.reset(data.coefficients.col(0));
+      for (tile.rows = {0, seam::detail::tile_rows}; tile.rows.size() > 0;
+           tile.rows = tile_at(tile.rows.end, model->rows().all()))
+        accumulate(tile, model->rows().x, sums);
+      benchmark::DoNotOptimize(sums);
+    };
+  });
+  add_prepared("Peak", design, [](const seam::Simulation&) {
+    return [](const seam::Simulation& data) {
+      using seam::detail::Register;
+      constexpr Index chains = 12;
+      const Register factor = Register::all(data.x(0, 0));
+      std::array<Register, chains> sums{};
+      seam::detail::unrolled<chains>([&](auto k) { sums[k] = Register::all(data.x(k, 0)); });
+      for (Index left = data.x.size() * (data.x.cols() + 1) / 2; left > 0; left -= chains * Register::size)
+        seam::detail::unrolled<chains>([&](auto k) { sums[k].add_product(factor, factor); });
+      seam::detail::unrolled<chains>([&](auto k) { benchmark::DoNotOptimize(sums[k].sum()); });
+    };
+  });
+}
+
 void add_methods_side_by_side() {
   for (const Model model : {Model::logistic, Model::poisson, Model::linear, Model::lasso}) {
     const Index columns = model == Model::lasso ? 50 : 5;
@@ -92,6 +121,12 @@ void add_long_series() {
   }
   add_search("Fast", {.rows = 10000000, .changes = 5});
   add_search("Fast", {.rows = 100000, .columns = 50, .changes = 5});
+  const Design wide{.rows = 60000, .columns = 50, .size = Design::Size::large};
+  add_newton_fit(wide);
+  add_search("Fast", wide);
+  const Design sparse{.model = Model::lasso, .rows = 1000, .columns = 3000, .size = Design::Size::large, .support = 6};
+  add_search("Fast", sparse);
+  add_search("Fast", sparse, {.changes = 0}, "NoChange");
   for (const Index rows : {15000, 150000}) add_search("Fast", {.model = Model::lasso, .rows = rows, .columns = 50});
 }
 
@@ -140,6 +175,7 @@ void add_counts_and_paths() {
 
 int main(int count, char** arguments) {
   for (const Index columns : {1, 5, 20}) add_update_kernel(columns);
+  add_hessian_kernel();
   add_methods_side_by_side();
   add_long_series();
   add_proofs();

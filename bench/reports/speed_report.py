@@ -76,6 +76,9 @@ RATIOS = [
     ],
     ("n = 10⁷ over 10⁶, 5 changes", "Fast/logistic/10000000/5/5", "Fast/logistic/1000000/5/5"),
     ("d = 50 over d = 5: n = 10⁵", "Fast/logistic/100000/50/5", "Fast/logistic/100000/5/5"),
+    ("Fast over one Newton fit: n = 60,000, d = 50", "Fast/logistic/60000/50/3", "Newton/logistic/60000/50/3"),
+    ("The Hessian's share of the peak: d = 50", "Peak/logistic/1024/50/3", "Hessian/logistic/1024/50/3"),
+    ("Lasso over one whole fit: n = 1,000, d = 3,000", "Fast/lasso/1000/3000/3", "FastNoChange/lasso/1000/3000/3"),
     ("Lasso, n = 15,000 over 1,500", "Fast/lasso/15000/50/3", "Fast/lasso/1500/50/3"),
     ("Lasso, n = 150,000 over 15,000", "Fast/lasso/150000/50/3", "Fast/lasso/15000/50/3"),
     *[

@@ -2,8 +2,9 @@
 
 import datetime
 import gzip
+import json
 
-from command import CommandTest, as_text, seeded
+from command import CommandTest, as_text, seeded, step_values
 
 ROWS = 30
 MONTHS = [datetime.date(2019 + row // 12, row % 12 + 1, 1) for row in range(ROWS)]
@@ -125,3 +126,13 @@ class Forms(CommandTest):
         packed = gzip.compress(as_text([["y"], *[[str(row * row % 1009)] for row in range(3000)]]).encode())
         self.assert_refused(self.run_seam(packed[: len(packed) // 2]), "cut off")
         self.assert_refused(self.run_seam(packed[:-8] + bytes(8)), "damaged")
+
+    def test_json_lines_are_read_in_pieces_even_if_a_key_comes_late(self):
+        values = step_values(6000, 4000)
+        lines = [
+            json.dumps({"y": y, "note": 'a "b"'} | ({"late": y} if row >= 3500 else {})) for row, y in enumerate(values)
+        ]
+        self.assertEqual(self.answer("\n".join(lines), "--predictors", "")["change_points"], [4000])
+        self.assertEqual(self.answer("\n".join(lines), model=None, response="late")["change_points"], [4000])
+        lines[5000] = lines[5000][:-3]
+        self.assert_refused(self.run_seam("\n".join(lines)), "line 5001", "JSON")

@@ -110,3 +110,19 @@ TEST_CASE("an l1-penalised logistic model finds just its change in most draws", 
   }
   CHECK(right >= 8);
 }
+
+TEST_CASE("among more columns than rows, the noise is not fitted away and screening loses no change", "[fit][slow]") {
+  int right = 0;
+  for (std::uint64_t seed = 0; seed < 6; ++seed) {
+    Random random(seed);
+    Eigen::MatrixXd x(600, 900);
+    for (double& value : x.reshaped()) value = random.normal();
+    Eigen::VectorXd y = x.leftCols(4).rowwise().sum() + normal_noise(random, 600);
+    // Two columns matter in one short segment alone.
+    y.segment(300, 80) += 2 * (x.col(500) - x.col(800)).segment(300, 80);
+    const seam::Segmentation found = seam::detect(x, y, seam::Lasso{});
+    CHECK(found.dispersion > 0.7);
+    right += seam::hausdorff_distance(found.change_points, {300, 380}, 600) <= 15 ? 1 : 0;
+  }
+  CHECK(right >= 5);
+}

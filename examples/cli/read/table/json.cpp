@@ -108,7 +108,7 @@ class Grid {
                             });
     const bool grafana = path.ends_with("datapoints") || path.find("frames.") != std::string::npos ||
                          path.find("fields.") != std::string::npos;
-    if (length < fewest_rows || (rows_.size() >= fewest_rows && !prometheus && !grafana)) return;
+    if (length < fewest_rows || (written_ + rows_.size() >= fewest_rows && !prometheus && !grafana)) return;
     if (prometheus)
       throw Refusal(
           "the JSON is a Prometheus range query, whose series are nested lists; write one record for each row, as "
@@ -120,7 +120,7 @@ class Grid {
   }
 
   void set(std::size_t row, const std::string& name, const std::string& text) {
-    const auto [entry, fresh] = columns_.emplace(name, names_.size());
+    const auto [entry, fresh] = columns_.try_emplace(name, names_.size());
     if (fresh) names_.push_back(name);
     if (rows_.size() <= row) rows_.resize(row + 1);
     rows_[row].emplace_back(entry->second, text);
@@ -140,24 +140,37 @@ class Grid {
     return std::string(absent_cell);
   }
 
-  [[nodiscard]] std::string as_text() const {
-    constexpr std::size_t most_cells = 200'000'000;
+  [[nodiscard]] std::size_t width() const { return names_.size(); }
+
+  /// The names, and whether each holds numbers.
+  [[nodiscard]] std::string header() const {
     if (names_.empty()) throw Refusal("the JSON holds no values");
-    if (names_.size() > most_columns || names_.size() * rows_.size() > most_cells)
-      throw Refusal("the JSON has ", names_.size(),
-                    " different keys, so it is no table; write one record for each row");
     std::string text;
     append_line({names_.begin(), names_.end()}, text);
     std::vector<std::string_view> types;
     for (const std::string& name : names_) types.emplace_back(numeric_.contains(name) ? "number" : "text");
     append_line(types, text);
+    return text;
+  }
+
+  /// Moves the rows to some lines of text. Those that are put afterwards count from 0 again.
+  void move_rows_to(std::string& text) {
+    constexpr std::size_t most_cells = 200'000'000;
+    written_ += rows_.size();
+    if (names_.size() > most_columns || names_.size() * written_ > most_cells)
+      throw Refusal("the JSON has ", names_.size(),
+                    " different keys, so it is no table; write one record for each row");
+    std::vector<std::string_view> cells;
     for (const auto& row : rows_) {
-      std::vector<std::string_view> cells(names_.size(), absent_cell);
+      cells.assign(names_.size(), absent_cell);
       for (const auto& [column, cell] : row) cells[column] = trim(cell).empty() ? absent_cell : std::string_view(cell);
       append_line(cells, text);
     }
-    return text;
+    rows_.clear();
   }
+
+  /// Keeps the names.
+  void start_again() { written_ = 0; }
 
  private:
   static void append_line(const std::vector<std::string_view>& cells, std::string& text) {
@@ -176,6 +189,7 @@ class Grid {
   /// The length and the name of the longest list inside a cell.
   std::pair<std::size_t, std::string> nested_;
   std::vector<std::vector<std::pair<std::size_t, std::string>>> rows_;
+  std::size_t written_ = 0;
 };
 
 void add_records(const Node& list, Grid& grid) {
@@ -251,6 +265,51 @@ std::string with_null_for_nan(std::string_view text) {
   return plain;
 }
 
+bool is_benchmark_output(const Node& one) { return one.array_named("benchmarks") != nullptr; }
+
+/// The records of some whole lines, if each line is one.
+std::optional<Node> records_in(std::string_view text) {
+  Builder builder;
+  std::istringstream lines(with_null_for_nan(to_utf8(text)));
+  for (std::string line; std::getline(lines, line);) {
+    if (line.find_first_not_of(" \t\r") != std::string::npos && !nlohmann::json::sax_parse(line, &builder))
+      return std::nullopt;
+  }
+  Node records = builder.release();
+  return std::ranges::any_of(records.items, is_benchmark_output) ? std::nullopt : std::optional(std::move(records));
+}
+
+/// JSON Lines, a piece at a time. There is nothing if the file is not that, or if a key first appears after the first
+/// piece, which `grid` then knows of.
+std::optional<std::string> rows_of_lines(Source& source, Grid& grid) {
+  std::string rows;
+  std::size_t records = 0;
+  std::size_t width = 0;
+  source.rewind();
+  grid.start_again();
+  std::string text;
+  for (bool more = true; more;) {
+    more = source.append_to(text);
+    const std::size_t end = more ? text.rfind('\n') + 1 : text.size();
+    const std::optional<Node> some = records_in(std::string_view(text).substr(0, end));
+    if (!some || text.erase(0, end).size() > most_line_bytes) return std::nullopt;
+    add_records(*some, grid);
+    if (rows.empty()) width = grid.width();
+    grid.move_rows_to(rows);
+    records += some->items.size();
+  }
+  return records > 1 && width == grid.width() ? std::optional(std::move(rows)) : std::nullopt;
+}
+
+std::optional<Source> table_from_lines(Source& source) {
+  Grid grid;
+  std::optional<std::string> rows = rows_of_lines(source, grid);
+  if (!rows && grid.width() > 0) rows = rows_of_lines(source, grid);
+  if (!rows) return std::nullopt;
+  grid.require_flat();
+  return Source::from_text(rows->insert(0, grid.header()));
+}
+
 }  // namespace
 
 std::optional<std::vector<std::string>> json_record(std::string_view line, const std::vector<std::string>& names) {
@@ -275,7 +334,9 @@ std::optional<Source> table_from_json(Source& source) {
   }
   const bool surely = start == "{\"" || start == "[{";
   if (!surely && !start.starts_with('[')) return std::nullopt;
-  while (source.append_to(text)) {
+  if (std::optional<Source> table = start.starts_with('{') ? table_from_lines(source) : std::nullopt) return table;
+  text.clear();
+  for (source.rewind(); source.append_to(text);) {
   }
 
   std::istringstream stream(with_null_for_nan(to_utf8(text)));
@@ -290,7 +351,7 @@ std::optional<Source> table_from_json(Source& source) {
   const Node top = builder.release();
   const Node& whole = top.items.size() == 1 ? top.items.front() : top;
   Grid grid;
-  const auto is_benchmark_output = [](const Node& one) { return one.array_named("benchmarks") != nullptr; };
+
   if (whole.type == Node::Type::object) {
     add_object(whole, grid);
   } else if (!whole.items.empty() && std::ranges::all_of(whole.items, is_benchmark_output)) {
@@ -302,7 +363,9 @@ std::optional<Source> table_from_json(Source& source) {
     add_records(whole, grid);
   }
   grid.require_flat();
-  return Source::from_text(grid.as_text());
+  text = grid.header();
+  grid.move_rows_to(text);
+  return Source::from_text(text);
 }
 
 }  // namespace cli

@@ -75,6 +75,7 @@ inline Trial try_proposal(const Rows& given, Plan plan, bool settles, Context& c
   plan.spec.long_run = !proposal.dispersion && !walk;
   Arrays source(given);
   Solution solution = run<Extent::any_spec>(source, [&](const Rows&, Context&) { return plan; }, context.next_trial());
+  if (solution.abandoned) return {};
   const Rows& rows = solution.rows;
   const Rows& own = solution.segmenter->rows();
   Fit fit = solution.segmenter->fit(solution.proof.changes, false);

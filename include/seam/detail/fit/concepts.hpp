@@ -50,7 +50,7 @@ concept Fitter = std::copy_constructible<F> && requires(F fitter, typename F::Fi
   /// Takes in adjoining rows and reads no others. The fit's error estimate grows.
   fitter.grow(fit, rows, tolerance);
   /// Grows, and writes to costs[i] the cost once row `rows.begin + i` has been taken in.
-  fitter.trace(fit, rows, costs);
+  fitter.trace(fit, rows, tolerance, costs);
   /// Minimises over all of `fit.rows`, from `fit.theta` or, if that is empty, from scratch.
   fitter.refit(fit, tolerance);
 };

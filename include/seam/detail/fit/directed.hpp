@@ -29,8 +29,8 @@ class Directed {
     turned(fit, [&] { fitter_.grow(fit, turn(rows), tolerance); });
   }
 
-  void trace(Fit& fit, Range rows, double* costs) {
-    turned(fit, [&] { fitter_.trace(fit, turn(rows), costs); });
+  void trace(Fit& fit, Range rows, double tolerance, double* costs) {
+    turned(fit, [&] { fitter_.trace(fit, turn(rows), tolerance, costs); });
     if (mirrored_) std::reverse(costs, costs + rows.size());
   }
 

@@ -39,13 +39,15 @@ SEAM_DETAIL_KERNEL inline double mean_squared_step(Span sums, Index m) {
 /// n times the variance of a mean of n residuals, from their means over blocks of 2, 4, 8 and more rows. It is the
 /// largest of those Allan variances, each less about its own sampling error.
 inline double allan_variance(Span z) {
-  const Index n = size_of(z);
+  // The autoregression covers the shortest blocks, which take most of the time on a long series.
+  const Index unit = size_of(z) < (1 << 14) ? 1 : lane_count;
+  const Index n = size_of(z) / unit;
   Eigen::VectorXd sums(n + 1);
   sums[0] = 0;
-  std::partial_sum(z.begin(), z.end(), sums.data() + 1);
+  for (Index i = 0; i < n; ++i) sums[i + 1] = sums[i] + (unit == 1 ? z[to_size(i)] : load(&z[to_size(i * unit)]).sum());
   double worst = 0;
-  for (Index m = 2; allan_blocks * m <= n; m *= 2)
-    worst = (std::max)(worst, mean_squared_step(span_of(sums), m) / to_double(2 * m) /
+  for (Index m = unit == 1 ? 2 : 1; allan_blocks * m <= n; m *= 2)
+    worst = (std::max)(worst, mean_squared_step(span_of(sums), m) / to_double(2 * m * unit) /
                                   (1 + std::sqrt(to_double(2 * m) / to_double(n))));
   return worst;
 }

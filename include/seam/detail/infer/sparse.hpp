@@ -31,26 +31,27 @@ class SparseScan {
   SparseScan(const LinearModel& model, const Rules& rules, Range rows)
       : model_(model), rules_(rules), rows_(rows), z_(to_size(rows.size())), roots_(z_) {
     if (rows.size() >= 2 * rules.min_segment)
-      static_cast<void>(model.describe(rows, {.standardised = z_.data(), .root_information = roots_.data()}));
+      model.write_scores(rows, {.standardised = z_.data(), .root_information = roots_.data()});
     noise_ = dot(z_, z_) / (std::max)(to_double(model.rows().count_with_weight(rows)) - model.parameters(), 1.0);
   }
 
-  /// A change and its return cancel over the whole segment, so its halves and quarters are scanned too.
   [[nodiscard]] SparseChange best() const {
-    constexpr Index cells = 64;
     if (noise_ < least_noise) return {};
     Positions grid;
     for (Index cell = 0; cell <= cells; ++cell) grid.push_back(share_of(rows_.size(), cell, cells));
     std::vector<Sums> columns;
-    for (Index j = 0; j < model_.user_columns(); ++j) {
-      const std::vector<double> x = column(j);
-      columns.push_back(sums_of(x, grid, rough_inflation(x)));
-    }
+    for (Index j = 0; j < model_.user_columns(); ++j) columns.push_back(sums_of(column(j), grid, 0));
+    // Memory only lowers a contrast, so it is estimated for just the columns that would pay without it.
+    std::vector<bool> inflated(columns.size());
     std::array<Proposal, most_moved> proposals;
-    for (Index width = cells; width >= cells / 4; width /= 2) {
-      for (Index first = 0; first + width <= cells; first += width / 2) {
-        for (Index cut = first + 1; cut < first + width; ++cut) {
-          if (has_room(grid[to_size(cut)])) propose(columns, {first, first + width}, cut, proposals);
+    for (bool again = true; std::exchange(again, false);) {
+      proposals = best_proposals(columns, grid);
+      for (const Proposal& one : proposals) {
+        for (const auto& [contrast, j] : one.moved) {
+          if (one.gain < price(size_of(one.moved)) || inflated[to_size(j)]) continue;
+          const std::vector<double> x = column(j);
+          columns[to_size(j)] = sums_of(x, grid, rough_inflation(x));
+          inflated[to_size(j)] = again = true;
         }
       }
     }
@@ -66,6 +67,7 @@ class SparseScan {
  private:
   /// More than these pay nearly what all do.
   static constexpr std::size_t most_moved = 5;
+  static constexpr Index cells = 64;
 
   /// Running sums of a column's score, of its square, and of its long-run variance.
   struct Sums {
@@ -150,6 +152,20 @@ class SparseScan {
       sums.at.push_back(total);
     }
     return sums;
+  }
+
+  /// A change and its return cancel over the whole segment, so its halves and quarters are scanned too.
+  [[nodiscard]] std::array<Proposal, most_moved> best_proposals(const std::vector<Sums>& columns,
+                                                                const Positions& grid) const {
+    std::array<Proposal, most_moved> proposals;
+    for (Index width = cells; width >= cells / 4; width /= 2) {
+      for (Index first = 0; first + width <= cells; first += width / 2) {
+        for (Index cut = first + 1; cut < first + width; ++cut) {
+          if (has_room(grid[to_size(cut)])) propose(columns, {first, first + width}, cut, proposals);
+        }
+      }
+    }
+    return proposals;
   }
 
   /// Keeps, for each number of columns, the cut at which the largest contrasts gain most.

@@ -64,9 +64,10 @@ class LinearModel {
 
   /// Some rows of one of those, to within rounding.
   [[nodiscard]] std::vector<double> user_column(Index j, Range rows) const {
-    std::vector<double> x(to_size(rows.size()));
-    for (Index k = 0; k < terms_.size() && basis_.source[to_size(k)] <= j; ++k)
-      add_multiple(basis_.from_user(k, j), rows_.x.part(rows, k), x.data());
+    std::vector<double> x(to_size(whole_packs(rows.size())));
+    combine_columns(nullptr, 1, column_of(basis_.from_user, j), &rows_.x[rows.begin], rows_.x.stride(), size_of(x),
+                    x.data());
+    x.resize(to_size(rows.size()));
     return x;
   }
 
@@ -86,16 +87,15 @@ class LinearModel {
     } else if (const double level = level_ ? fit_level(terms_, *level_, rows) : infinite_cost; level < infinite_cost) {
       return describe_level(level, rows, output);
     }
-    auto exact_fitter = fitter();
-    NewtonFit fit;
-    // A small part of a long segment takes the first steps nearly as well, and far sooner.
-    constexpr Index sample = 2048;
-    if (rows.size() > 8 * sample) fit = fit_rows(exact_fitter, {rows.begin, rows.begin + sample}, 0.1);
-    fit.rows = rows;
-    // Sums of seven digits take the next ones.
-    if (!terms_.quadratic()) NewtonFitter(quick_terms_).refit(fit, quick_tolerance);
-    exact_fitter.refit(fit, report_tolerance);
+    NewtonFit fit = quick_fit(rows);
+    fitter().refit(fit, report_tolerance);
     return describe(fit, output);
+  }
+
+  /// The rows' values alone, at a fit that is good to a few digits.
+  void write_scores(Range rows, RowOutput output) const {
+    Description found{.segment = {.begin = rows.begin, .end = rows.end}};
+    describe_rows(terms_, units_, quick_fit(rows).theta, found, output, [](const Tile&) {});
   }
 
   [[nodiscard]] Description describe(const BasicFit& fit, RowOutput output) const {
@@ -115,6 +115,20 @@ class LinearModel {
   }
 
  private:
+  [[nodiscard]] NewtonFit quick_fit(Range rows) const {
+    NewtonFitter quick(quick_terms_);
+    NewtonFit fit;
+    // A small part of a long segment takes the first steps nearly as well, and far sooner.
+    const Index sample = (std::max)(Index{256}, 32 * terms_.size());
+    for (Index size = sample; 4 * size <= rows.size() && !terms_.quadratic(); size *= 8) {
+      fit.rows = {rows.begin, rows.begin + size};
+      quick.refit(fit, to_double(terms_.size()));
+    }
+    fit.rows = rows;
+    quick.refit(fit, quick_tolerance);
+    return fit;
+  }
+
   Units units_for(const AnyLoss& loss, std::optional<double> dispersion) {
     if (const std::optional<Units> units = undivided_units(rows_, loss, dispersion)) return *units;
     return choose_units(rows_, loss, dispersion, [&] { return block_spread(LinearTerms(rows_, loss.pilot())); });

@@ -93,25 +93,27 @@ inline Basis whiten_by_gram_schmidt(Rows& rows) {
   return basis.of_first(columns);
 }
 
-/// X'X / n, in its lower triangle.
+/// X'X / n.
 inline ByColumns mean_products(const Rows& rows, const Pass& pass) {
   const Index columns = rows.x.cols();
-  ByColumns parts = zeros(columns * columns, pass.parts());
+  std::vector<Quadratic> parts(to_size(pass.parts()));
   pass.run([&](Range part, Index index) {
-    for (Range tile = tile_at(part.begin, part); tile.size() > 0; tile = tile_at(tile.end, part)) {
-      for (Index j = 0; j < columns; ++j) {
-        for (Index i = j; i < columns; ++i)
-          parts(j * columns + i, index) += dot(rows.x.part(tile, i), rows.x.part(tile, j));
-      }
+    Quadratic own;
+    own.reset(filled(columns, 0));
+    Tile tile{};
+    for (tile.rows = tile_at(part.begin, part); tile.rows.size() > 0; tile.rows = tile_at(tile.rows.end, part)) {
+      std::fill(std::fill_n(tile.curvature.begin(), tile.rows.size(), 1.0), tile.curvature.end(), 0.0);
+      accumulate(tile, rows.x, own);
     }
+    parts[to_size(index)] = std::move(own);
   });
   ByColumns mean = zeros(columns, columns);
-  for (Index index = 0; index < pass.parts(); ++index)
-    add_multiple(1 / to_double(rows.count), column_of(parts, index), mean.data());
+  for (const Quadratic& part : parts)
+    add_multiple(1 / to_double(rows.count), {part.hessian.data(), to_size(mean.size())}, mean.data());
   return mean;
 }
 
-/// A long series is read just twice, if its columns are so far from dependent that X'X loses few digits.
+/// A large table is read just twice, if its columns are so far from dependent that X'X loses few digits.
 inline std::optional<Basis> whiten_by_cholesky(Rows& rows, const Pass& pass) {
   constexpr double least_share = 1e-4;
   const Index columns = rows.x.cols();
@@ -132,11 +134,13 @@ inline std::optional<Basis> whiten_by_cholesky(Rows& rows, const Pass& pass) {
   }
   double* const x = rows.x.edit();
   pass.run([&](Range part, Index /*index*/) {
+    TileColumn scratch;
     for (Range tile = tile_at(part.begin, part); tile.size() > 0; tile = tile_at(tile.end, part)) {
       for (Index j = 0; j < columns; ++j) {
         double* const own = x + j * rows.x.stride() + tile.begin;
-        for (Index k = 0; k < j; ++k) add_multiple(-basis.from_user(k, j), rows.x.part(tile, k), own);
-        divide(rows.x.part(tile, j), basis.from_user(j, j), own);
+        combine_columns(own, -1, column_of(basis.from_user, j).first(to_size(j)), x + tile.begin, rows.x.stride(),
+                        whole_packs(tile.size()), scratch.data());
+        divide(Span(scratch).first(to_size(tile.size())), basis.from_user(j, j), own);
       }
     }
   });
@@ -153,7 +157,10 @@ inline Basis whiten(Rows& rows, Index threads = 1) {
     return same;
   }
   const Pass pass(rows.all(), threads);
-  std::optional<Basis> basis = pass.parts() > 1 ? whiten_by_cholesky(rows, pass) : std::nullopt;
+  // Gram-Schmidt is slow once the columns no longer fit in the cache.
+  constexpr Index cached = 1 << 17;
+  std::optional<Basis> basis =
+      rows.count * rows.x.cols() > cached && rows.count > rows.x.cols() ? whiten_by_cholesky(rows, pass) : std::nullopt;
   return basis ? *std::move(basis) : whiten_by_gram_schmidt(rows);
 }
 

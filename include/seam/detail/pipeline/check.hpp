@@ -81,13 +81,37 @@ class LocalCheck {
     double plain = 0;
   };
 
+  static constexpr Index nearest = 2048;
+
   double cost_as_one(Range rows) { return segmenter_.refit(rows, &pooled_[rows.begin], rows_.count); }
 
-  /// The evidence for a change as a share of what it needs, so that it passes at 1 or more.
+  /// The evidence for a change as a share of what it needs, so that it passes at 1 or more. Long segments are read only
+  /// as far as it takes: a clear change shows in the nearest rows, and a side adds little once it is many times as long
+  /// as the other.
   double strength(const Segment& left, const Segment& right) {
+    constexpr double clear = 3;
     if (std::ranges::binary_search(segmenter_.known(), right.begin)) return infinite_cost;
+    const auto within = [&](Index reach) {
+      return strength_of_all(cut_to(left, {(std::max)(left.begin, left.end - reach), left.end}),
+                             cut_to(right, {right.begin, (std::min)(right.end, right.begin + reach)}));
+    };
+    const Index shorter = (std::min)(left.end - left.begin, right.end - right.begin);
+    const double first = shorter > 2 * nearest ? within(nearest) : 0;
+    return first > clear ? first : within((std::max)(2 * nearest, 16 * shorter));
+  }
+
+  Segment cut_to(const Segment& segment, Range rows) {
+    return {.begin = rows.begin,
+            .end = rows.end,
+            .cost = rows.size() == segment.end - segment.begin ? segment.cost : cost_as_one(rows)};
+  }
+
+  double strength_of_all(const Segment& left, const Segment& right) {
     const Range both{left.begin, right.end};
     const double gain = cost_as_one(both) - left.cost - right.cost;
+    // Over so many rows the mean is normal whatever the tails, and no test would find much more.
+    if ((std::min)(left.end - left.begin, right.end - right.begin) > 2 * nearest && gain < fit_.found.penalty / 2)
+      return gain / fit_.found.penalty;
     const Moments moments = Moments::of(rows_, both, span_of(fit_.standardised));
     const bool heavy = kurtosis_within(fit_, rows_, std::array{left, right}) > heavy_tails;
     const Evidence evidence = spread_ || (level_ && heavy)

@@ -71,6 +71,8 @@ struct Solution : Problem {
   Proof proof{};
   Regimes regimes{};
   std::vector<SparseChange> sparse{};
+  /// Whether a start from below has failed, so that the changes mean nothing.
+  bool abandoned = false;
   /// How many changes the local check dropped.
   Index dropped = 0;
   /// The period whose phases each have a shared coefficient, or 0.

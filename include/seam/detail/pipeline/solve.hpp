@@ -72,7 +72,8 @@ class Alternation {
     const double next = Noise(fit, now_.segmenter->rows(), now_.has_predictors())
                             .dispersion(now_.rows.all(), size_of(fit.found.segments));
     const auto recurs = [&](double old) { return std::abs(next / old - 1) < converged; };
-    if (next <= least() || (used > highest_ && next > used) || dispersions_.size() == most_refits ||
+    now_.abandoned = used > highest_ && next > used;
+    if (next <= least() || now_.abandoned || dispersions_.size() == most_refits ||
         std::ranges::any_of(dispersions_, recurs))
       return false;
     now_.dispersion = next;
@@ -203,7 +204,7 @@ inline void try_second_start(Solution& solution, const Plan& plan, Context& cont
 
 inline void check_changes(Solution& solution, const Plan& plan) {
   Proof& proof = solution.proof;
-  if (!plan.spec.check || plan.spec.changes || proof.changes.empty()) return;
+  if (!plan.spec.check || plan.spec.changes || proof.changes.empty() || solution.abandoned) return;
   Fit searched = solution.segmenter->fit(proof.changes, false);
   // What was proved is the objective of these changes, which fewer will not reach.
   proof.objective = (std::min)(proof.objective, searched.found.objective);

@@ -70,7 +70,7 @@ class Scan {
   Index take(Range cell) {
     const Index size = cell.size();
     if (costs_.size() < size) costs_.resize(size);
-    fitter_.trace(fit_, cell, costs_.data());
+    fitter_.trace(fit_, cell, tolerance_, costs_.data());
     if (fit_.error_estimate <= tolerance_) return size;
     const bool broke_down = fit_.error_estimate >= infinite_cost;
     const bool narrows = broke_down && size > 1 && saved_.rows.size() > 0;

@@ -40,7 +40,8 @@ inline bool is_sentinel(double value, std::array<double, 2> rest) {
   constexpr std::array nines{9.99,   99.0,    99.9,    99.99,    999.0,   999.9,   999.99,  9999.0,
                              9999.9, 9999.99, 99999.0, 999999.0, 32767.0, 32768.0, 65535.0, 9999999.0};
   const double apart = (std::max)(rest[0] - value, value - rest[1]);
-  return apart > (std::max)(rest[1] - rest[0], std::abs(value)) / 4 && std::ranges::count(nines, std::abs(value)) > 0;
+  return std::abs(value) >= nines.front() && apart > (std::max)(rest[1] - rest[0], std::abs(value)) / 4 &&
+         std::ranges::find(nines, std::abs(value)) != nines.end();
 }
 
 inline std::optional<double> sentinel_in(const std::vector<double>& values) {

@@ -79,6 +79,10 @@ class Selection {
   /// A positive one may be a true value, such as a timeout or a price, so it only gets a warning.
   void find_sentinel(const Variable& column) {
     if (column.kind != Variable::Kind::number) return;
+    bool any = false;
+    for (Index position = 0; position < order.size() && !any; ++position)
+      any = is_sentinel(column.values[to_size(order[position])], {0, 0});
+    if (!any) return;
     std::vector<double> values(to_size(order.size()));
     for (Index position = 0; position < size_of(values); ++position)
       values[to_size(position)] = column.values[to_size(order[position])];

@@ -114,7 +114,7 @@ Bounds traced_bounds(F fitter, double parameters) {
       if (rows.size() == 0) continue;
       std::vector<double>& wing = bound.wings[side];
       fitter.open(fit, side == 0 ? core.begin : core.end, bound.hint.theta);
-      fitter.trace(fit, rows, &wing[1]);
+      fitter.trace(fit, rows, 0, &wing[1]);
       if (side == 0) std::reverse(wing.begin() + 1, wing.end());
       for (double& cost : wing) cost = (std::max)(0.0, cost - fit.error_estimate);
       bound.shortfall[side] = (std::min)(bound.shortfall[side], parameters * std::log1p(to_double(rows.size())));

@@ -46,7 +46,7 @@ class JointFitter {
     add(fit, rows);
   }
 
-  SEAM_DETAIL_KERNEL void trace(Fit& fit, Range rows, double* costs) {
+  SEAM_DETAIL_KERNEL void trace(Fit& fit, Range rows, double /*tolerance*/, double* costs) {
     Heartbeat::pulse(rows.size());
     const bool forward = rows.begin == fit.rows.end;
     for (Index done = 0; done < rows.size(); done += lane_count) {

@@ -83,9 +83,9 @@ class QuantileFitter {
     raise_error_estimate(fit);
   }
 
-  void trace(Fit& fit, Range rows, double* costs) {
+  void trace(Fit& fit, Range rows, double tolerance, double* costs) {
     if (is_level_ && fit.rows.size() == 0) return trace_level(fit, rows, costs);
-    smooth_.trace(fit, rows, costs);
+    smooth_.trace(fit, rows, tolerance, costs);
     raise_error_estimate(fit);
   }
 

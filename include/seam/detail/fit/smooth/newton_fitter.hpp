@@ -108,10 +108,10 @@ class NewtonFitter {
     absorb(fit, rows);
   }
 
-  void trace(Fit& fit, Range rows, double* costs) {
+  void trace(Fit& fit, Range rows, double tolerance, double* costs) {
     const bool forward = rows.begin == fit.rows.end;
     if constexpr (requires(Tile tile) { terms_->evaluate(rows, fit.theta, tile); }) {
-      trace_tiles(fit, rows, forward, costs);
+      trace_tiles(fit, rows, forward, tolerance, costs);
     } else {
       for (Index done = 0; done < rows.size(); ++done) {
         const Index row = forward ? rows.begin + done : rows.end - 1 - done;
@@ -171,8 +171,9 @@ class NewtonFitter {
            terms_->outlying_error(rows, centre, move_, energy);
   }
 
-  /// One factorisation, with all of `rows` in it, stands in for that of each row on the way.
-  void trace_tiles(Fit& fit, Range rows, bool forward, double* costs) {
+  /// One factorisation, with all of `rows` in it, stands in for that of each row on the way. A saving that is well
+  /// within the tolerance is spread evenly over the rows.
+  void trace_tiles(Fit& fit, Range rows, bool forward, double tolerance, double* costs) {
     block_.reset(fit.theta);
     Index count = 0;
     for (Range part = tile_at(rows.begin, rows); part.size() > 0; part = tile_at(part.end, rows)) {
@@ -187,19 +188,24 @@ class NewtonFitter {
     shared_rows_ = rows;
     absorb(fit, rows);
 
+    const double saving = before + block_.value - fit.cost;
+    const bool evenly = std::abs(saving) < tolerance / 2;
+    const double each = evenly ? saving / to_double(rows.size()) : 0;
     double unfitted = before;
     TileColumn saved{};
     savings_.reset(fit.theta.size());
     for (Index i = 0; i < count; ++i) {
       const Tile& tile = tiles_[to_size(forward ? i : count - 1 - i)];
-      if (fit.error_estimate < infinite_cost) savings_.add(tile, terms_->rows().x, cholesky_, forward, saved);
+      if (!evenly && fit.error_estimate < infinite_cost)
+        savings_.add(tile, terms_->rows().x, cholesky_, forward, saved);
       double* const own = costs + (tile.rows.begin - rows.begin);
       const Index size = tile.rows.size();
       if (forward) {
-        for (Index row = 0; row < size; ++row) own[row] = (unfitted += tile.value[to_size(row)]) - saved[to_size(row)];
+        for (Index row = 0; row < size; ++row)
+          own[row] = (unfitted += tile.value[to_size(row)] - each) - saved[to_size(row)];
       } else {
         for (Index row = size - 1; row >= 0; --row)
-          own[row] = (unfitted += tile.value[to_size(row)]) - saved[to_size(row)];
+          own[row] = (unfitted += tile.value[to_size(row)] - each) - saved[to_size(row)];
       }
       // An overflow is rare, and shows in the sum.
       if (or_infinite(std::abs(sum_of({own, to_size(size)}))) >= infinite_cost)

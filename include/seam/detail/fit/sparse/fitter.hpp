@@ -28,6 +28,16 @@ struct Sparsity {
     return {regulariser, weight > 0 ? lambda(weight) : 0, intercept};
   }
 
+  [[nodiscard]] Sparsity of_columns(const Positions& kept) const {
+    Sparsity some = *this;
+    some.prices.resize(prices.size() > 0 ? size_of(kept) : 0);
+    for (Index k = 0; k < size_of(kept); ++k) {
+      if (kept[to_size(k)] == intercept) some.intercept = k;
+      if (prices.size() > 0) some.prices[k] = prices[kept[to_size(k)]];
+    }
+    return some;
+  }
+
   [[nodiscard]] double price(const Eigen::VectorXd& theta, const std::vector<Index>& columns) const {
     double sum = 0;
     for (const Index j : columns) sum += theta[j] != 0 && prices.size() > 0 ? prices[j] : 0;
@@ -91,7 +101,7 @@ class SparseFitter {
   }
 
   /// Each row at the coefficients that the fit had before, with what refitting saves spread evenly.
-  void trace(Fit& fit, Range rows, double* costs) {
+  void trace(Fit& fit, Range rows, double /*tolerance*/, double* costs) {
     constexpr double tolerance = 0.01;
     const bool forward = rows.begin == fit.rows.end;
     Tile tile;

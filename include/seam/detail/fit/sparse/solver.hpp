@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include "seam/detail/fit/sparse/terms.hpp"
@@ -34,8 +35,8 @@ class SparseSolver {
     terms_->add_rows(rows, active);
   }
 
-  /// Moves θ to the model's minimum. Columns join one at a time, the steepest first, because each
-  /// costs a pass over the rows.
+  /// Moves θ to the model's minimum. Columns join a few at a time, the steepest first, because each
+  /// costs a Gram column.
   Minimum solve(Range rows, const Shrinkage<R>& shrinkage, double tolerance, ActiveSet& active,
                 Eigen::VectorXd& theta) {
     // Coordinate descent converges linearly, so what is left is a multiple of its last gain.
@@ -43,10 +44,12 @@ class SparseSolver {
     bool converged = true;
     while (true) {
       converged = descend_coordinates(active, shrinkage, least_gain, theta, slopes_);
-      const Index j = steepest_idle(active, theta);
-      if (j < 0 || shrinkage.prox(j, -all_slopes_[j] * (1 - 1e-9), 1) == 0) break;
-      if (all_slopes_[j] * all_slopes_[j] <= least_gain) break;
-      terms_->activate(rows, j, active);
+      const Index first = active.size();
+      set_idle_slopes(active, theta);
+      while (active.size() < first + joining && add_steepest(shrinkage, least_gain, active)) {
+      }
+      if (active.size() == first) break;
+      terms_->activate(rows, first, active);
     }
     Minimum minimum = evaluate(active, theta);
     minimum.converged = converged;
@@ -97,6 +100,9 @@ class SparseSolver {
   }
 
  private:
+  /// So many columns share each pass over the rows.
+  static constexpr Index joining = 4;
+
   /// Draws θ towards the anchor until the objective is below `before`.
   bool backtrack(Range rows, const Shrinkage<R>& shrinkage, const ActiveSet& active, double before,
                  Eigen::VectorXd& theta) const {
@@ -108,18 +114,24 @@ class SparseSolver {
     return false;
   }
 
-  Index steepest_idle(const ActiveSet& active, const Eigen::VectorXd& theta) {
+  void set_idle_slopes(const ActiveSet& active, const Eigen::VectorXd& theta) {
     all_slopes_ = active.gradient;
     for (Index k = 0; k < active.size(); ++k) {
       const double move = theta[active.column(k)] - active.anchor[active.column(k)];
       if (move != 0) add_multiple(move, column_of(active.gram, k), all_slopes_.data());
     }
     for (const Index j : active.columns) all_slopes_[j] = 0;
+  }
+
+  /// Whether the steepest idle column would leave 0.
+  bool add_steepest(const Shrinkage<R>& shrinkage, double least_gain, ActiveSet& active) {
     const double steepest = largest_size(span_of(all_slopes_));
-    if (!is_finite(steepest) || steepest == 0) return -1;
+    if (!is_finite(steepest) || steepest * steepest <= least_gain) return false;
     Index j = 0;
     while (std::abs(all_slopes_[j]) < steepest) ++j;
-    return j;
+    if (shrinkage.prox(j, -std::exchange(all_slopes_[j], 0) * (1 - 1e-9), 1) == 0) return false;
+    active.add(j);
+    return true;
   }
 
   Minimum evaluate(const ActiveSet& active, const Eigen::VectorXd& theta) {

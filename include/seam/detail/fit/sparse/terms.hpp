@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <algorithm>
 #include <array>
 #include <utility>
 
@@ -12,8 +13,12 @@ namespace seam::detail {
 /// x transposed: each row's columns lie together, which is how a gradient or a Gram column takes them in.
 inline ByColumns by_row(const Rows& rows) {
   ByColumns turned(rows.x.cols(), rows.count);
-  for (Index row = 0; row < rows.count; ++row) {
-    for (Index j = 0; j < rows.x.cols(); ++j) turned(j, row) = rows.x(row, j);
+  // A band of rows reads whole cache lines of each column.
+  constexpr Index band = 16;
+  for (Index first = 0; first < rows.count; first += band) {
+    for (Index j = 0; j < rows.x.cols(); ++j) {
+      for (Index row = first; row < (std::min)(first + band, rows.count); ++row) turned(j, row) = rows.x(row, j);
+    }
   }
   return turned;
 }
@@ -32,53 +37,39 @@ class SparseTerms : public LinearTerms {
   [[nodiscard]] double total_weight(Range rows) const { return weight_before_[rows.end] - weight_before_[rows.begin]; }
 
   /// Adds `rows`, expanded at the anchor, to the whole model.
-  void add_rows(Range rows, ActiveSet& active) const {
-    Tile tile;
-    for (Index begin = rows.begin; begin < rows.end; begin = tile.rows.end) {
-      evaluate(tile_at(begin, rows), active.anchor, tile);
-      active.value += tile.total();
-      add_combination(tile.rows, tile.slope, active.gradient[0]);
-      for (Index k = 0; k < active.size(); ++k) add_gram(tile, k, active);
-    }
-  }
+  void add_rows(Range rows, ActiveSet& active) const { add_to_model(rows, 0, true, active); }
 
-  /// Makes column j active in a model of `rows`.
-  void activate(Range rows, Index j, ActiveSet& active) const {
-    active.add(j);
-    Tile tile;
-    for (Index begin = rows.begin; begin < rows.end; begin = tile.rows.end) {
-      evaluate(tile_at(begin, rows), active.anchor, tile);
-      add_gram(tile, active.size() - 1, active);
-    }
-  }
+  /// Fills the Gram columns from `first` on, which have just joined a model of `rows`.
+  void activate(Range rows, Index first, ActiveSet& active) const { add_to_model(rows, first, false, active); }
 
  private:
-  void add_gram(const Tile& tile, Index k, ActiveSet& active) const {
-    const double* column = &this->rows().x(tile.rows.begin, active.column(k));
-    TileColumn weighted;
-    for (Index i = 0; i < tile.rows.size(); ++i) weighted[to_size(i)] = tile.curvature[to_size(i)] * column[i];
-    add_combination(tile.rows, weighted, active.gram(0, k));
+  void add_to_model(Range rows, Index first, bool new_rows, ActiveSet& active) const {
+    // So few rows stay in the cache while each column takes them in.
+    constexpr Index band = 16;
+    Tile tile;
+    std::array<double, band> weighted{};
+    for (Index begin = rows.begin; begin < rows.end; begin = tile.rows.end) {
+      evaluate(tile_at(begin, rows), active.anchor, tile);
+      if (new_rows) active.value += tile.total();
+      for (Index i = 0; i < tile.rows.size(); i += band) {
+        const std::size_t size = to_size((std::min)(band, tile.rows.size() - i));
+        if (new_rows) add_combination(begin + i, {&tile.slope[to_size(i)], size}, active.gradient.data());
+        for (Index k = first; k < active.size(); ++k) {
+          const double* const x = &this->rows().x(begin + i, active.column(k));
+          for (std::size_t row = 0; row < size; ++row) weighted[row] = tile.curvature[to_size(i) + row] * x[row];
+          add_combination(begin + i, {weighted.data(), size}, &active.gram(0, k));
+        }
+      }
+    }
   }
 
-  /// Adds Σ shares[i] x[i] to the d numbers from `first` on.
-  SEAM_DETAIL_KERNEL void add_combination(Range rows, const TileColumn& shares, double& first) const {
-    double* const sum = &first;
-    const Index size = by_row_->rows();
-    Index i = 0;
-    // Four rows at once share each load and store of the sum.
-    for (; i + 4 <= rows.size(); i += 4) {
-      const double* const x = &(*by_row_)(0, rows.begin + i);
-      const std::array own{shares[to_size(i)], shares[to_size(i + 1)], shares[to_size(i + 2)], shares[to_size(i + 3)]};
-      const auto added = [&](Index j, auto read) {
-        return read(sum + j) + own[0] * read(x + j) + own[1] * read(x + size + j) + own[2] * read(x + 2 * size + j) +
-               own[3] * read(x + 3 * size + j);
-      };
-      Index j = 0;
-      for (; j + lane_count <= size; j += lane_count)
-        store(added(j, [](const double* from) { return load(from); }), sum[j]);
-      for (; j < size; ++j) sum[j] = added(j, [](const double* from) { return *from; });
+  /// Adds Σ shares[i] x[first + i] to d sums.
+  void add_combination(Index first, Span shares, double* sums) const {
+    const Index packed = size() / lane_count * lane_count;
+    combine_columns(sums, 1, shares, &(*by_row_)(0, first), size(), packed, sums);
+    for (Index j = packed; j < size(); ++j) {
+      for (Index i = 0; i < size_of(shares); ++i) sums[j] += shares[to_size(i)] * (*by_row_)(j, first + i);
     }
-    for (; i < rows.size(); ++i) add_multiple(shares[to_size(i)], column_of(*by_row_, rows.begin + i), sum);
   }
 
   const ByColumns* by_row_;

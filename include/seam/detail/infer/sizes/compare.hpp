@@ -25,6 +25,7 @@ struct Side : Levels {
 
   /// That of a response's settled η. Under lags it takes in the errors of all the responses that feed it.
   [[nodiscard]] Contrast settled(Index response, const Eigen::VectorXd& factors) const {
+    if (errors.size() == 1 && multiplier(0, 0) == 1) return errors.front().contrast(factors);
     Contrast sum{.value = dot(span_of(factors), theta(response))};
     for (Index from = 0; from < size_of(errors); ++from) {
       if (multiplier(response, from) != 0)
@@ -155,16 +156,15 @@ inline Comparison compare(const Regressors& regressors, const SampledLevel& left
   const double sign = before.value < 0 ? -1 : 1;
   made.ratio =
       ratio([&](double level) { return (std::max)(sign * level, 0.0); }, scatter(1 / before.value, 1 / after.value));
+  const double scatter_of_eta = sampling_error(left, 1, right, 1);
   if (scale.is_chance())
-    made.odds_ratio =
-        ratio([](double chance) { return chance / (1 - chance); }, reach * sampling_error(left, 1, right, 1));
+    made.odds_ratio = ratio([](double chance) { return chance / (1 - chance); }, reach * scatter_of_eta);
 
   const Estimate& gap = made.difference;
   made.test = limits[0] || limits[1]
                   ? Wald::of(gap.value,
                              std::abs(gap.value - (gap.value > 0 ? gap.low : gap.high)) / normal_quantile(confidence))
-                  : Wald::of(right.eta - left.eta,
-                             std::hypot(paired.of_difference(), sampling_error(left, 1, right, 1)), paired.freedom);
+                  : Wald::of(right.eta - left.eta, std::hypot(paired.of_difference(), scatter_of_eta), paired.freedom);
   return made;
 }
 

@@ -172,10 +172,9 @@ inline Sample common_support(const Regressors& regressors, const Segment& left, 
   for (Index j = 0; j < regressors.size(); ++j) {
     const bool unselected = !regressors.loss.plain && left.coefficients[j] == 0 && right.coefficients[j] == 0;
     if (!regressors.is(j, Regressors::Role::predictor) || unselected) continue;
-    const auto [left_low, left_high] = std::ranges::minmax(rows.x.part({left.begin, left.end}, j));
-    const auto [right_low, right_high] = std::ranges::minmax(rows.x.part({right.begin, right.end}, j));
-    const double low = (std::max)(left_low, right_low);
-    const double high = (std::min)(left_high, right_high);
+    const std::array sides{rows.x.part({left.begin, left.end}, j), rows.x.part({right.begin, right.end}, j)};
+    const double low = (std::max)(least_of(sides[0]), least_of(sides[1]));
+    const double high = (std::min)(greatest_of(sides[0]), greatest_of(sides[1]));
     for (Index row = left.begin; row < right.end; ++row) {
       if (rows.x(row, j) < low || rows.x(row, j) > high) outside[to_size(row - left.begin)] = 1;
     }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 #include <vector>
 
 #include "seam/detail/infer/noise.hpp"
@@ -39,25 +40,41 @@ class Sandwich {
   Sandwich(const Regressors& regressors, const Segment& segment, Index response, double unit)
       : rows_(regressors.rows), segment_(segment), theta_(regressors.coefficients(segment, response)) {
     const Index length = segment.end - segment.begin;
-    own_ = {.count = length, .x = Columns::all(length, size_of(theta_), 0)};
-    double* const own = own_.x.edit();
+    Rows own{.count = length, .x = Columns::all(length, size_of(theta_), 0)};
     const LossTraits& loss = regressors.loss;
     const AnyLoss& mean = *loss.mean;
-    for (Index row = segment.begin; row < segment.end; ++row) {
+    std::vector<double> roots(to_size(whole_packs(length)));
+    const Span shift = rows_.offset.part(range(), response);
+    combine_columns(shift.data(), 1, theta_, &rows_.x[segment.begin], rows_.x.stride(), size_of(roots), roots.data());
+    z_.resize(to_size(length));
+    for (Index i = 0; i < length; ++i) {
       Heartbeat::pulse(1);
+      const double weight = std::sqrt(rows_.weight(segment.begin + i));
       const Expansion<double> local =
-          mean.expected(regressors.eta(segment, response, row) / unit, rows_.y(row, response) / unit);
-      const double root = std::sqrt(rows_.weight(row) * local.curvature);
-      const double spread = std::sqrt(mean.score_variance() != 1 ? mean.score_variance() : local.curvature);
-      z_.push_back(spread > 0 ? -std::sqrt(rows_.weight(row)) * local.slope / spread : 0);
-      // The lasso's errors take its choice of columns as known.
-      for (Index j = 0; j < size_of(theta_); ++j)
-        own[j * own_.x.stride() + row - segment.begin] =
-            loss.plain || theta_[to_size(j)] != 0 ? root * rows_.x(row, j) / unit : 0;
+          mean.expected(roots[to_size(i)] / unit, rows_.y(segment.begin + i, response) / unit);
+      const double root = std::sqrt(local.curvature);
+      const double spread = mean.score_variance() != 1 ? std::sqrt(mean.score_variance()) : root;
+      z_[to_size(i)] = spread > 0 ? -weight * local.slope / spread : 0;
+      roots[to_size(i)] = weight * root / unit;
     }
-    if (largest_size({own, to_size(own_.x.stride()) * theta_.size()}) > 0) basis_ = whiten(own_);
+    for (Index j = 0; j < size_of(theta_); ++j) {
+      // The lasso's errors take its choice of columns as known.
+      if (loss.plain || theta_[to_size(j)] != 0)
+        std::transform(roots.data(), roots.data() + length, &rows_.x(segment.begin, j), own.x.edit(j),
+                       std::multiplies());
+    }
+    if (largest_size({&own.x[0], to_size(own.x.stride()) * theta_.size()}) > 0) basis_ = whiten(own);
     noise_ = unit * norm_of(z_) / std::sqrt(to_double(length));
     if (loss.joint && loss.joint->ranks) use_signs(segment.standard_errors[response]);
+    scores_ = std::move(own.x);
+    times_ = size_of(basis_.source) > 0 ? 0 : size_of(by_time(rows_, range(), [](Index) { return 0.0; }));
+    for (Index k = 0; k < size_of(basis_.source); ++k) {
+      double* const x = scores_.edit(k);
+      const std::vector<double> summed =
+          by_time(rows_, range(), [&](Index row) { return x[row - segment.begin] * z_[to_size(row - segment.begin)]; });
+      std::copy(summed.begin(), summed.end(), x);
+      times_ = size_of(summed);
+    }
   }
 
   [[nodiscard]] Range range() const { return {segment_.begin, segment_.end}; }
@@ -93,18 +110,19 @@ class Sandwich {
 
   [[nodiscard]] Contrast contrast(const Eigen::VectorXd& factors) const {
     Contrast made{.value = dot(span_of(factors), theta_), .parameters = to_double(size_of(basis_.source))};
-    Heartbeat::pulse(own_.count);
+    Heartbeat::pulse(times_);
     // The columns are orthogonal, each with a squared length of n, so no matrix is left to invert.
-    std::vector<double> shares(to_size(own_.count));
-    for (Index k = 0; k < size_of(basis_.source); ++k)
-      add_multiple(dot(span_of(factors), column_of(basis_.to_user, k)) / to_double(own_.count), own_.x.column(k),
-                   shares.data());
+    const double root_count = std::sqrt(to_double(range().size()));
+    std::vector<double> shares(basis_.source.size());
+    for (Index k = 0; k < size_of(shares); ++k)
+      shares[to_size(k)] = dot(span_of(factors), column_of(basis_.to_user, k)) / root_count;
     const double length = norm_of(shares);
     made.unit_variance = fixed_variance_ > 0 ? fixed_variance_ : length * length;
-    const double scale = length > 0 ? std::sqrt(to_double(rows_.count_with_weight(range()))) / length : 0;
-    made.scores = by_time(rows_, range(), [&](Index row) {
-      return scale * shares[to_size(row - segment_.begin)] * z_[to_size(row - segment_.begin)];
-    });
+    const double scale =
+        length > 0 ? std::sqrt(to_double(rows_.count_with_weight(range()))) / (length * root_count) : 0;
+    made.scores.resize(to_size(whole_packs(times_)));
+    combine_columns(nullptr, scale, shares, &scores_[0], scores_.stride(), size_of(made.scores), made.scores.data());
+    made.scores.resize(to_size(times_));
     return made;
   }
 
@@ -126,8 +144,9 @@ class Sandwich {
   const Segment& segment_;
   Span theta_;
   double noise_ = 0;
-  /// The segment's columns, each row times the root of its information, and then whitened.
-  Rows own_;
+  /// The scores of the whitened columns, with a row for each of so many times.
+  Columns scores_;
+  Index times_ = 0;
   Basis basis_;
   std::vector<double> z_;
   double fixed_variance_ = 0;
@@ -143,14 +162,16 @@ struct PairedErrors {
   /// the pooled values, with the weight of a few rows.
   explicit PairedErrors(const std::array<Contrast, 2>& sides) {
     constexpr double rows_lent = 4;
+    const bool lends = to_double((std::min)(size_of(sides[0].scores), size_of(sides[1].scores))) < 1000 * rows_lent;
     std::vector<double> both;
     std::array<double, 2> counts{};
     std::array<double, 2> squares{};
     for (const std::size_t i : {0U, 1U}) {
       counts[i] = to_double(size_of(sides[i].scores));
       squares[i] = dot(sides[i].scores, sides[i].scores);
-      for (const double score : sides[i].scores)
-        both.push_back(squares[i] > 0 ? score * std::sqrt(counts[i] / squares[i]) : 0);
+      if (!lends) continue;
+      const double scale = squares[i] > 0 ? std::sqrt(counts[i] / squares[i]) : 0;
+      for (const double score : sides[i].scores) both.push_back(scale * score);
     }
     const double parameters = sides[0].parameters + sides[1].parameters;
     const double spare = (std::max)(counts[0] + counts[1] - parameters, 1.0);

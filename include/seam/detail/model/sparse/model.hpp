@@ -36,11 +36,24 @@ class SparseModel {
     if (sparsity_.refitted) set_prices();
   }
 
+  /// The same costs, were only the `kept` columns free to leave 0. They must hold any intercept.
+  SparseModel(const SparseModel& whole, const Positions& kept)
+      : rows_(with_columns(whole.rows_, kept)),
+        by_row_(by_row(rows_)),
+        units_(whole.units_),
+        terms_(rows_, by_row_, whole.terms_.loss(), units_.scale),
+        sparsity_(whole.sparsity_.of_columns(kept)),
+        printed_(whole.printed_) {
+    columns_.intercept = sparsity_.intercept;
+    columns_.penalised = whole.columns_.penalised;
+  }
+
   // The terms point into the model.
   SparseModel(const SparseModel&) = delete;
   SparseModel& operator=(const SparseModel&) = delete;
 
   [[nodiscard]] const SparseTerms& terms() const { return terms_; }
+  [[nodiscard]] const Sparsity<R>& sparsity() const { return sparsity_; }
   [[nodiscard]] const Rows& rows() const { return rows_; }
   [[nodiscard]] double dispersion() const { return units_.dispersion; }
   [[nodiscard]] Dispersion rule() const { return shown_rule(terms_); }
@@ -112,6 +125,12 @@ class SparseModel {
   }
 
  private:
+  static Rows with_columns(Rows rows, const Positions& kept) {
+    const Columns all = std::exchange(rows.x, {rows.count, size_of(kept)});
+    for (Index k = 0; k < size_of(kept); ++k) std::copy_n(&all(0, kept[to_size(k)]), all.stride(), rows.x.edit(k));
+    return rows;
+  }
+
   /// Another regulariser, such as a ridge, may do better with a column twice than once.
   static Standardisation prepare_columns(Rows& rows) {
     Standardisation made = standardise(rows);

@@ -24,6 +24,21 @@ struct BlockNoise {
   SumOfSquares pearson;
 };
 
+/// Among more columns than rows some always fit the noise, and each takes 2 log d rows' worth of it. That lowers σ, and
+/// so λ, and more follow. So a column that does not pay the extended BIC's price gives its gain back.
+inline void restore_chance_gains(const SparseFit& fit, Index intercept, BlockNoise& noise) {
+  const double price =
+      (2 * std::log(to_double(fit.final.size())) + std::log(to_double(fit.rows.size()))) * noise.pearson.variance();
+  SumOfSquares by_chance;
+  for (Index k = 0; k < fit.active.size(); ++k) {
+    const Index j = fit.active.column(k);
+    const double gain = fit.final[j] * fit.final[j] * fit.active.cross(k, k);
+    if (gain > 0 && gain < price && j != intercept) by_chance += {gain, 1};
+  }
+  noise.slopes += {by_chance.squares * noise.slopes.squares / (noise.pearson.squares + 1e-300), by_chance.freedom};
+  noise.pearson += by_chance;
+}
+
 /// The lasso needs σ for its λ, and σ needs the fit, so the two are iterated down from the spread
 /// with no predictors, as in the scaled lasso (Sun and Zhang, 2012).
 inline BlockNoise block_noise(const SparseTerms& terms, Range rows, Index intercept, Index columns) {
@@ -38,17 +53,26 @@ inline BlockNoise block_noise(const SparseTerms& terms, Range rows, Index interc
   BlockNoise noise;
   double variance = 1e-6;
   for (int iteration = 0; iteration < most_iterations && weight > 0; ++iteration) {
-    fitter.refit(fit, 1e-3 * (std::min)(variance, 1.0));
+    const double tolerance = 1e-3 * (std::min)(variance, 1.0);
+    // A parabola's model holds at every λ, unless rounding has swamped what is left of the noise.
+    if (terms.quadratic() && iteration > 0 && variance * weight > 1e-6 * fit.active.value) {
+      fitter.grow(fit, {rows.end, rows.end}, tolerance);
+    } else {
+      fitter.refit(fit, tolerance);
+    }
     BlockNoise next{.slopes = {}, .pearson = pearson(terms, rows, fit.final)};
     const double rows_with_weight = next.pearson.freedom;
     next.pearson.freedom -= to_double(count_nonzero(span_of(fit.final)));
     // A fit that has used half the rows is chasing noise.
     if (iteration > 0 && next.pearson.freedom < rows_with_weight / 2) break;
+    Tile tile;
     for (Index row = rows.begin; row < rows.end; ++row) {
-      const double slope = terms.loss().expand(terms.eta(row, fit.final), terms.rows().y[row]).slope;
-      next.slopes.squares += terms.weight(row) * slope * slope;
+      if (row == rows.begin || row == tile.rows.end) terms.evaluate(tile_at(row, rows), fit.final, tile);
+      if (terms.weight(row) > 0)
+        next.slopes.squares += std::pow(tile.slope[to_size(row - tile.rows.begin)], 2) / terms.weight(row);
     }
     next.slopes.freedom = next.pearson.freedom;
+    if (columns > rows.size()) restore_chance_gains(fit, intercept, next);
     noise = next;
     variance = (std::max)(noise.slopes.variance(), least_noise * least_noise);
     const double lower = std::sqrt(variance) * usual_lambda(weight, columns);

@@ -81,7 +81,7 @@ struct Tightening {
     // The potential only estimates F(t), so a nearly tight rectangle is left for the exact sweeps to decide.
     if (!upper) return behind >= 0 || rectangle.looseness() < scale(rules) / 2;
     // Tightening the best path raises the lower bound, so rectangles within their own slack of it are tightened too.
-    return behind + error >= (std::min)(rectangle.looseness() / 8, scale(rules)) && !rectangle.on_best_path;
+    return behind + error >= (std::min)(rectangle.looseness() / 16, scale(rules)) && !rectangle.on_best_path;
   }
 
   // NOLINTNEXTLINE(misc-no-recursion)

@@ -6,6 +6,7 @@
 
 #include "seam/detail/search/fast/propose.hpp"
 #include "seam/detail/search/fast/refine.hpp"
+#include "seam/detail/search/fast/screen.hpp"
 #include "seam/detail/search/levels/levels.hpp"
 
 namespace seam::detail {
@@ -84,7 +85,12 @@ Positions search(const M& model, const Rules& rules, const Fast& method, Progres
   if (std::optional<Proof> proof =
           search_by_sums(model, rules, {.rounding = tuning::largest_shortlist_tolerance}, progress))
     return std::move(proof->changes);
-  return search_by_fits(model, rules, method, progress);
+  if constexpr (Screenable<M>) {
+    return search_screened<M>(
+        model, rules, [&](const M& some) { return search_by_fits(some, rules, method, progress.next_round()); });
+  } else {
+    return search_by_fits(model, rules, method, progress);
+  }
 }
 
 }  // namespace seam::detail

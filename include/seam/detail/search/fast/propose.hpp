@@ -65,11 +65,16 @@ Partition search_chunks(const M& model, const Rules& rules, Progress progress) {
   const Index coarse = length / tuning::joining_starts_per_chunk;
   const Rules cheap = rules.with_penalty(tuning::discount * rules.penalty);
   std::vector<Positions> found(to_size(chunks));
+  Eigen::VectorXd guess;
+  if constexpr (HasQuickTerms<M>) {
+    auto fitter = quick_fitter(model);
+    guess = fit_rows(fitter, {0, (std::min)(length, rules.rows / 4 + 1)}, rules.penalty / 10 + exact_tolerance).theta;
+  }
   parallel_for(chunks, rules.threads, [&](Index chunk, Index worker) {
     if (worker == 0) progress.report(share_of_chunks * to_double(chunk) / to_double(chunks));
     const Range rows = part_of({0, rules.rows}, chunk, chunks);
     std::optional<Positions> marks;
-    if constexpr (HasQuickTerms<M>) marks = survey(model.quick_terms(), rules, rows, coarse);
+    if constexpr (HasQuickTerms<M>) marks = survey(model.quick_terms(), rules, rows, coarse, guess);
     found[to_size(chunk)] =
         marks ? *std::move(marks)
               : search_running(model, cheap, rows, rules.min_segment, tuning::coarse_thinning, {}).changes;

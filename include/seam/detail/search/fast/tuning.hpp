@@ -30,7 +30,7 @@ inline constexpr Index long_block = 128;
 
 inline constexpr double scan_tolerance = 0.05;
 /// Moving a segment's end by this share of its length moves the profile by less than that error.
-inline constexpr double slight_move = 1.0 / 256;
+inline constexpr double slight_move = 1.0 / 64;
 
 // Solving the short list takes time quadratic in what each change adds to it.
 
@@ -48,6 +48,14 @@ inline constexpr double largest_shortlist_tolerance = 0.05;
 /// Wide enough to bite only in crowded stretches. The buckets are narrow, or the neighbours of one good
 /// start would push out another that comes into its own only later.
 inline constexpr Thinning shortlist_thinning{.keep = 6, .buckets = 16};
+
+// Screening.
+
+/// With fewer columns, a few searches of a working set take as long as one of them all.
+inline constexpr Index least_screened = 200;
+inline constexpr std::size_t first_working_set = 32;
+/// A column whose slope is this share of λ may leave 0 when a change moves by a few rows.
+inline constexpr double screening_margin = 0.8;
 
 // Rough stretches.
 
