@@ -86,7 +86,7 @@ void add_hessian_kernel() {
       constexpr Index chains = 12;
       const Register factor = Register::all(data.x(0, 0));
       std::array<Register, chains> sums{};
-      seam::detail::unrolled<chains>([&](auto k) { sums[k] = Register::all(data.x(k, 0)); });
+      seam::detail::unrolled<chains>([&](auto k) { sums[k] = Register::all(data.x(Index{k}, 0)); });
       for (Index left = data.x.size() * (data.x.cols() + 1) / 2; left > 0; left -= chains * Register::size)
         seam::detail::unrolled<chains>([&](auto k) { sums[k].add_product(factor, factor); });
       seam::detail::unrolled<chains>([&](auto k) { benchmark::DoNotOptimize(sums[k].sum()); });

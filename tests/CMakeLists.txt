@@ -81,7 +81,7 @@ if(SEAM_BUILD_EXAMPLES)
 
   find_package(Python3 3.9 COMPONENTS Interpreter)
   if(Python3_FOUND)
-    foreach(name files forms exports times order whole auto sizes account gate regimes outcomes models options output real_data examples released watch)
+    foreach(name files forms exports times order whole auto sizes account gate history shapes regimes outcomes models options output real_data examples released watch state)
       add_test(NAME command_${name} COMMAND Python3::Interpreter -B -m unittest test_${name}
                WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/cli)
       set_tests_properties(command_${name} PROPERTIES ENVIRONMENT "SEAM_PROGRAMS=$<TARGET_FILE_DIR:seam_cli>;PYTHONPATH=../monitor:../verdicts"

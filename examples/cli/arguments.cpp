@@ -17,7 +17,8 @@ constexpr const char* examples = R"(Examples:
   seam faults.csv --response faults --exposure hours --plot faults.svg
   seam visits.csv --at 2024-03-01
   seam timings.csv --each --direction up --min-size 5% --since 4f2a9c1 --fail-on-change
-  tail -n 0 -f load.csv | seam --watch --history load.csv
+  seam runs/*.json --direction up --since 4f2a9c1 --fail-on-change --markdown
+  tail -n 0 -f load.csv | seam --watch --history load.csv --state load.state
   seam rates.csv --model joinpoint --response deaths --order-by year
   seam sensors.csv --response left,right --lags 1 --season 24
   seam trial.csv --model logistic --response cured --predictors age,arm --order-by dose
@@ -42,14 +43,17 @@ std::vector<std::string> for_the_parser(int count, const char* const* arguments)
   return words;
 }
 
-/// In `seam --each FILE`, what looks like the columns is the file. A watch reads its standard input by default.
-void find_file(std::vector<std::string>& each, Settings& settings) {
+/// In `seam --each FILE`, what looks like the columns is a file. A watch reads its standard input by default.
+void find_files(std::vector<std::string>& each, Settings& settings) {
   std::error_code unknown;
-  if (settings.file.empty() && !each.empty() &&
-      (!settings.watch || each.front() == "-" || std::filesystem::exists(each.front(), unknown)))
-    settings.file = std::exchange(each, {}).front();
-  if (settings.file.empty() && settings.watch) settings.file = "-";
-  if (settings.file.empty()) throw Refusal("FILE is required (see --help)");
+  std::vector<std::string>& files = settings.files;
+  if (!each.empty() && ((files.empty() && (!settings.watch || each.front() == "-")) ||
+                        std::filesystem::is_regular_file(each.front(), unknown) ||
+                        (files.empty() && std::filesystem::exists(each.front(), unknown))))
+    files.insert(files.begin(), std::exchange(each, {}).front());
+  if (files.empty() && settings.watch) files = {"-"};
+  if (files.empty()) throw Refusal("FILE is required (see --help)");
+  if (files.size() > 1 && settings.watch) throw Refusal("--watch reads one file; give earlier rows as --history");
 }
 
 }  // namespace
@@ -61,7 +65,9 @@ std::optional<Settings> parse_arguments(int count, const char* const* arguments)
   app.get_formatter()->column_width(50);
   app.set_version_flag("--version", seam::detail::message("seam ", SEAM_VERSION_MAJOR, ".", SEAM_VERSION_MINOR, ".",
                                                           SEAM_VERSION_PATCH));
-  app.add_option("FILE", settings.file, "A table as text, plain or gzip, or - for standard input")->type_name("");
+  app.add_option("FILE", settings.files,
+                 "A table as text, plain or gzip, or - for standard input. Several make one table")
+      ->type_name("");
   std::map<std::string_view, CLI::Option*> parsed;
   for (const Option& option : options()) {
     const std::string flag = as_flag({option.name});
@@ -83,7 +89,7 @@ std::optional<Settings> parse_arguments(int count, const char* const* arguments)
   settings.watch = parsed["watch"]->count() > 0;
   std::vector<std::string> each = parsed["each"]->results();
   std::erase(each, "");
-  find_file(each, settings);
+  find_files(each, settings);
   for (const Option& option : options()) {
     const CLI::Option& given = *parsed[option.name];
     if (given.count() == 0) continue;

@@ -6,12 +6,14 @@
 #include <seam/auto.hpp>
 
 #include "arguments.hpp"
+#include "load/files/files.hpp"
 #include "load/load.hpp"
 #include "platform.hpp"
 #include "read/text/text.hpp"
 #include "show/fitted.hpp"
 #include "show/json.hpp"
 #include "show/picture/plot.hpp"
+#include "show/summary.hpp"
 #include "show/table.hpp"
 #include "watch.hpp"
 #include "write/outputs.hpp"
@@ -58,6 +60,7 @@ bool write_all(const seam::Report& report, const std::vector<seam::Prediction>& 
     }
   };
   attempt(true, [&] {
+    if (settings.markdown) return cli::print(cli::as_markdown(report, settings));
     if (!settings.json) return cli::print(cli::as_table(report, settings) + cli::as_table(predictions, settings));
     cli::Json json = cli::as_json(report, settings);
     if (settings.predict) json["predictions"] = cli::as_json(predictions);
@@ -68,9 +71,8 @@ bool write_all(const seam::Report& report, const std::vector<seam::Prediction>& 
   return written;
 }
 
-int run(const cli::Settings& settings) {
-  cli::Source source = cli::Source::open(settings.file);
-  const cli::Table table = cli::load(source, settings);
+int run(cli::Settings settings) {
+  const cli::Table table = cli::load_files(settings);
   const seam::Report report = search(table);
 
   const auto failed = [](const seam::Finding& finding) { return !finding.error.empty(); };

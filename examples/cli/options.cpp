@@ -14,7 +14,7 @@ using namespace values;
 
 template <class T>
 using Place = T& (*)(Settings&);
-#define SETTING(member) +[](Settings& settings) -> auto& { return settings.member; }
+#define SETTING(member) (+[](Settings& settings) -> auto& { return settings.member; })
 
 template <class T>
 Option field(std::string_view name, Place<T> place, const char* type, const char* help) {
@@ -24,7 +24,7 @@ Option field(std::string_view name, Place<T> place, const char* type, const char
 
 template <class T>
 Option count(std::string_view name, Place<T> place, int least, const char* type, const char* help) {
-  using Number = decltype(std::optional(T()))::value_type;
+  using Number = typename decltype(std::optional(T()))::value_type;
   const auto set = [place, least](Settings& settings, const Value& value) {
     place(settings) =
         static_cast<Number>(whole_number_in(only(value), least, std::is_same_v<Number, int> ? 1e9 : 1e18));
@@ -148,7 +148,7 @@ Word min_size_of(Settings& settings) {
 }
 
 void set_only(Settings& settings, const Value& value) {
-  const std::vector<std::string> names = names_up_to(seam::Request::Kind::correlation);
+  const std::vector<std::string> names = names_up_to(seam::Request::Kind::pattern);
   for (const Item& item : split(value)) {
     const std::optional<std::size_t> found = place_among(item, names);
     if (!found) refuse(item, "one of: " + joined(names, " "));
@@ -181,13 +181,13 @@ std::vector<Option> all_options() {
           field("order_by", SETTING(request.order_by), "COLUMN", "Sort first, and never cut between equal values"),
           field("descending", SETTING(request.descending), "", "Sort from the highest down"),
           field("time", SETTING(request.time), "COLUMN", "Label changes with this column's values"),
-          field("group_by", SETTING(request.group_by), "COLUMN", "One search for each group"),
+          field("group_by", SETTING(request.group_by), "A[,B]", "One search for each group"),
           field("unit", SETTING(request.unit), "COLUMN", "A panel: common changes, and a level for each of these"),
           {"each", "[A,B,C]", "One search for each column. Default: each of numbers", set_each},
       });
   add("Search",
       {
-          choice("model", SETTING(request.spec.model), names_up_to(seam::Spec::Model::multinomial), "Default: auto"),
+          choice("model", SETTING(request.spec.model), names_up_to(seam::Spec::Model::pattern), "Default: auto"),
           field("quantile", SETTING(request.spec.quantile), "Q", "Of --model quantile. Default: 0.5"),
           field("shape", SETTING(request.spec.shape), "K", "Of --model negbin. Default: estimated"),
           field("trend", SETTING(request.spec.trend), "", "Give each segment a slope"),
@@ -238,13 +238,15 @@ std::vector<Option> all_options() {
           choice("row_order", SETTING(request.row_order), {"", "oldest-first", "newest-first"},
                  "How the rows run as they stand. Default: by their dates"),
       });
-  add("Output", {
-                    unwritten(field("json", SETTING(json), "", "Print one JSON object in place of the table")),
-                    unwritten(field("plot", SETTING(plot), "FILE.svg", "Draw the result")),
-                    unwritten(field("fitted", SETTING(fitted), "FILE.csv", "Write each row's value, fit and segment")),
-                    unwritten(field("predict", SETTING(predict), "FILE", "The last segment's fit for these new rows")),
-                    unwritten(field("stats", SETTING(stats), "", "Add the time that the search took")),
-                });
+  add("Output",
+      {
+          unwritten(field("json", SETTING(json), "", "Print one JSON object in place of the table")),
+          unwritten(field("markdown", SETTING(markdown), "", "Print the summary as a table for a pull request")),
+          unwritten(field("plot", SETTING(plot), "FILE.svg", "Draw the result")),
+          unwritten(field("fitted", SETTING(fitted), "FILE.csv", "Write each row's value, fit and segment")),
+          unwritten(field("predict", SETTING(predict), "FILE", "The last segment's fit for these new rows")),
+          unwritten(field("stats", SETTING(stats), "", "Add the time that the search took")),
+      });
   add("Watching",
       {
           unwritten(field("watch", SETTING(watch), "", "Read rows as they come, and print each alarm at once")),
@@ -252,6 +254,7 @@ std::vector<Option> all_options() {
               count("false_alarm_every", SETTING(false_alarm_every), 20, "ROWS", "With no change. Default: 100000")),
           unwritten(
               field("history", SETTING(history), "FILE", "Earlier rows, to learn the model and the seasons from")),
+          unwritten(field("state", SETTING(state), "FILE", "Go on from this file if it exists, and keep it current")),
       });
   return all;
 }
@@ -290,10 +293,14 @@ void require_compatible(const Settings& settings) {
   refuse_if(settings.predict && settings.grouped(), "predict", " does not go with ",
             settings.request.each ? "each" : "group_by");
   refuse_if(settings.history && !settings.watch, "history", " requires ", "watch");
+  refuse_if(settings.state && !settings.watch, "state", " requires ", "watch");
+  refuse_if(settings.markdown && settings.json, "markdown", " does not go with ", "json");
+  refuse_if(settings.markdown && settings.predict, "markdown", " does not go with ", "predict");
   for (const auto& [given, option] : {std::pair{settings.plot.has_value(), "plot"},
                                       {settings.fitted.has_value(), "fitted"},
                                       {settings.predict.has_value(), "predict"},
                                       {settings.stats, "stats"},
+                                      {settings.markdown, "markdown"},
                                       {settings.confidence, "confidence"}})
     refuse_if(given && settings.watch, option, " does not go with ", "watch");
 }

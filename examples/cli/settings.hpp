@@ -38,7 +38,7 @@ std::vector<std::string> worded(const Notes& notes, Spelling spell = as_flag);
 struct Settings {
   Spelling spell = as_flag;
 
-  std::string file{};
+  std::vector<std::string> files{};
   std::optional<char> delimiter{};
   std::optional<Decimal> decimal{};
   std::optional<DateOrder> date_order{};
@@ -54,8 +54,10 @@ struct Settings {
   bool watch = false;
   std::optional<double> false_alarm_every{};
   std::optional<std::string> history{};
+  std::optional<std::string> state{};
 
   bool json = false;
+  bool markdown = false;
   std::optional<std::string> plot{};
   std::optional<std::string> fitted{};
   std::optional<std::string> predict{};
@@ -73,8 +75,9 @@ struct Settings {
   [[nodiscard]] bool grouped() const { return !request.group_by.empty() || request.each; }
   /// Whether the columns that no option names are predictors.
   [[nodiscard]] bool takes_the_rest() const {
-    return !automatic() && !request.each && request.spec.model != seam::Spec::Model::walk &&
-           request.spec.model != seam::Spec::Model::rank && request.spec.model != seam::Spec::Model::joinpoint;
+    return !automatic() && !request.each && !request.spec.is_nonparametric() &&
+           request.spec.model != seam::Spec::Model::walk && request.spec.model != seam::Spec::Model::rank &&
+           request.spec.model != seam::Spec::Model::joinpoint;
   }
 };
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <concepts>
 #include <optional>
+#include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -28,7 +30,7 @@ class Monitor {
   /// `false_alarm_every` rows.
   template <std::same_as<Auto> A = Auto>
   explicit Monitor(const A& /*choose*/ = {}, const double& false_alarm_every = detail::usual_false_alarm_every)
-      : stream_(detail::Stream::Setup{.guess = detail::guess_loss<A>}, false_alarm_every) {}
+      : stream_(detail::Stream::Setup{.chooser = detail::chooser<A>()}, false_alarm_every) {}
 
   template <class L>
     requires LinearPredictorLoss<L> || GeneralLoss<L>
@@ -39,7 +41,7 @@ class Monitor {
   template <std::same_as<Fast> M = Fast>
   [[nodiscard]] static Monitor after(Data history, const double& false_alarm_every = detail::usual_false_alarm_every) {
     const detail::History found = detail::choose_history(static_cast<detail::Rows>(std::move(history)), M{});
-    return Monitor(detail::Stream(found, false_alarm_every, detail::guess_loss<M>));
+    return Monitor(detail::Stream(found, false_alarm_every, detail::chooser<M>()));
   }
 
   template <Column Y>
@@ -48,6 +50,25 @@ class Monitor {
     detail::require(std::size(history) > 0, "the history has no values");
     return after<detail::DependsOn<Fast, Y>>(Data(detail::filled(detail::size_of(history), 1), history),
                                              false_alarm_every);
+  }
+
+  /// Goes on from what `save` gave. It throws unless the state is whole, and the other arguments are as they were. A
+  /// monitor that came of `after` has `Auto`.
+  template <class L = Auto>
+    requires std::same_as<L, Auto> || LinearPredictorLoss<L> || GeneralLoss<L>
+  [[nodiscard]] static Monitor restore(std::string_view state, const L& loss = {},
+                                       const double& false_alarm_every = detail::usual_false_alarm_every) {
+    Monitor monitor(loss, false_alarm_every);
+    detail::Archive("monitor", state)(monitor.stream_);
+    return monitor;
+  }
+
+  /// All that it knows, as bytes that any later release reads.
+  [[nodiscard]] std::string save() const {
+    detail::Archive archive("monitor");
+    detail::Stream copy = stream_;
+    archive(copy);
+    return archive.finish();
   }
 
   /// Takes the next value of a series. NaN is missing, and is skipped. A bad value throws `Error`, and changes nothing.

@@ -108,7 +108,9 @@ struct Spec {
     probit,
     lasso,
     walk,
-    multinomial
+    multinomial,
+    distribution,
+    pattern
   };
 
   Model model = Model::automatic;
@@ -144,6 +146,9 @@ struct Spec {
   /// Also find the changes in a few coefficients, which pay for those alone. With more than ten columns and no penalty
   /// given, that is done anyway.
   bool sparse = false;
+
+  /// Whether its changes are found by nearest neighbours, and not by the costs of a loss.
+  [[nodiscard]] bool is_nonparametric() const { return model == Model::distribution || model == Model::pattern; }
 };
 
 /// "week", "7.5" or "7rows". A whole number alone would mean `Spec::season`.
@@ -154,8 +159,9 @@ inline std::string name_of(const Season& season) {
 }
 
 inline std::string_view name_of(Spec::Model model) {
-  constexpr std::array names{"auto",  "linear",  "huber",  "quantile", "rank",   "joinpoint", "meanvar", "variance",
-                             "gamma", "poisson", "negbin", "logistic", "probit", "lasso",     "walk",    "multinomial"};
+  constexpr std::array names{"auto",    "linear",   "huber", "quantile",    "rank",         "joinpoint",
+                             "meanvar", "variance", "gamma", "poisson",     "negbin",       "logistic",
+                             "probit",  "lasso",    "walk",  "multinomial", "distribution", "pattern"};
   return names.at(static_cast<std::size_t>(model));
 }
 

@@ -33,9 +33,10 @@ struct Move {
   Kind kind{};
   Index response = 0;
   /// For `coefficients` and `memory`, the place among a segment's coefficients, or -1 for the memory of the noise. For
-  /// `correlation`, the other response.
+  /// `correlation`, the other response. For `distribution` and `pattern`, -1 if no column clearly differs alone.
   Index term = 0;
-  /// The level at the same predictors, the slope, the coefficient, the standard deviation or the correlation.
+  /// The level at the same predictors, the slope, the coefficient, the standard deviation, the correlation, a
+  /// distribution's median, or a pattern's main period, which is NaN if there is none.
   Sides sides{};
   /// Of a level: after less before, and after over before if they have one sign.
   Estimate difference{};
@@ -84,7 +85,7 @@ struct Size {
 };
 
 /// One season's effect along its period.
-struct Pattern {
+struct SeasonalEffect {
   Season::Unit unit = Season::Unit::rows;
   /// Shares of the period, from midnight, Monday or 1 January if the unit is the calendar's.
   std::vector<double> phases{};
@@ -122,7 +123,9 @@ struct Finding {
   std::vector<Sides> levels{};
   /// If fitted values are asked for and there are seasons: those values without the seasons, and the seasons.
   Eigen::VectorXd unseasoned{};
-  std::vector<Pattern> patterns{};
+  std::vector<SeasonalEffect> patterns{};
+  /// If fitted values are asked for at known changes: the old fit carried over each new segment, and NaN elsewhere.
+  Eigen::VectorXd carried{};
   /// Of the responses, of a segment's coefficients, and of the shared ones.
   std::vector<std::string> responses{};
   std::vector<std::string> coefficients{};

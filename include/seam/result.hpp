@@ -81,7 +81,7 @@ inline std::string_view name_of(Warning::Kind kind) {
 
 /// What `Auto` chose. `detect` gives the same answer with this loss and these options.
 struct Choice {
-  enum class Loss { linear, mean_var, poisson, logistic, multi_linear };
+  enum class Loss { linear, mean_var, poisson, logistic, multi_linear, distribution, pattern };
 
   Loss loss{};
   Options options{};

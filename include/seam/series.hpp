@@ -111,7 +111,9 @@ class Series {
 
   template <class Duration>
   void add(std::string name, const std::vector<std::chrono::sys_time<Duration>>& dates) {
-    add({.name = std::move(name), .kind = Variable::Kind::date, .values = detail::days_of(dates)});
+    Variable column{.kind = Variable::Kind::date, .values = detail::days_of(dates)};
+    column.name = std::move(name);
+    add(std::move(column));
   }
 
   /// Puts a column in the place of the one that has its name.
@@ -178,7 +180,7 @@ struct Request {
   enum class Direction { any, up, down };
   Direction direction = Direction::any;
   /// What may move at a change.
-  enum class Kind { level, slope, coefficients, spread, memory, correlation };
+  enum class Kind { level, slope, coefficients, spread, memory, correlation, distribution, pattern };
   /// In the response's units, and as a share of the level before.
   double min_size = 0;
   double min_share = 0;
@@ -223,7 +225,8 @@ inline std::string_view name_of(Request::Method method) {
 }
 
 inline std::string_view name_of(Request::Kind kind) {
-  constexpr std::array names{"level", "slope", "coefficients", "spread", "memory", "correlation"};
+  constexpr std::array names{"level",  "slope",       "coefficients", "spread",
+                             "memory", "correlation", "distribution", "pattern"};
   return names.at(static_cast<std::size_t>(kind));
 }
 

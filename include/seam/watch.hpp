@@ -5,6 +5,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -34,7 +35,7 @@ class Watch {
 
   template <std::same_as<Request> R = Request>
   explicit Watch(R request = {}, const double& false_alarm_every = detail::usual_false_alarm_every)
-      : request_(validated(std::move(request))), fresh_(detail::model_to_watch<R>(request_), false_alarm_every) {
+      : Watch(detail::Internal{}, std::move(request), false_alarm_every) {
     detail::require(request_.spec.season == 0 && request_.spec.seasons.value_or(std::vector<Season>()).empty(),
                     "a watch learns its seasons from a history, and has none", Remedy{"history"});
   }
@@ -42,7 +43,7 @@ class Watch {
   /// Each group goes on from the end of its history. One that has too little starts afresh, with a note.
   template <std::same_as<Request> R = Request>
   Watch(const Series& history, R request, const double& false_alarm_every = detail::usual_false_alarm_every)
-      : request_(validated(std::move(request))), fresh_(detail::model_to_watch<R>(request_), false_alarm_every) {
+      : Watch(detail::Internal{}, std::move(request), false_alarm_every) {
     const detail::Roles roles = roles_in(history);
     const std::vector<detail::Group> groups = detail::split_groups(roles);
     detail::require(groups.size() * roles.responses.size() <= detail::monitoring::most_series, too_many_series(),
@@ -60,6 +61,34 @@ class Watch {
         }
       }
     }
+  }
+
+  /// Goes on from what `save` gave. It throws unless the state is whole, and the other arguments are as they were.
+  template <std::same_as<Request> R = Request>
+  [[nodiscard]] static Watch restore(std::string_view state, R request = {},
+                                     const double& false_alarm_every = detail::usual_false_alarm_every) {
+    Watch watch(detail::Internal{}, std::move(request), false_alarm_every);
+    detail::Archive archive("watch", state);
+    detail::keep_options(archive, watch.request_);
+    archive(watch.ungrouped_);
+    for (std::size_t left = archive.count(0); left > 0; --left) {
+      std::pair<std::string, Watched> one{"", {watch.fresh_}};
+      archive(one);
+      watch.monitors_.insert(std::move(one));
+    }
+    return watch;
+  }
+
+  /// All that it knows, as bytes that any later release reads.
+  [[nodiscard]] std::string save() const {
+    detail::Archive archive("watch");
+    detail::keep_options(archive, request_);
+    Index ungrouped = ungrouped_;
+    archive(ungrouped);
+    archive.count(monitors_.size());
+    for (std::pair<std::string, Watched> one : monitors_)
+      archive(one);  // NOLINT(performance-for-range-copy): `keep` may write
+    return archive.finish();
   }
 
   /// Every batch must have the same columns. If `strict`, the first fault is thrown, and that row is not counted.
@@ -97,6 +126,10 @@ class Watch {
 
  private:
   using Watched = detail::Watched;
+
+  template <std::same_as<Request> R>
+  Watch(detail::Internal /*bare*/, R request, const double& false_alarm_every)
+      : request_(validated(std::move(request))), fresh_(detail::model_to_watch<R>(request_), false_alarm_every) {}
 
   static Request validated(Request request) {
     request = detail::validated(std::move(request));

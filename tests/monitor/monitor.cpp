@@ -217,6 +217,62 @@ TEST_CASE("A history gives a monitor its season, its trend and its last level", 
                     "the history has 3 rows in use; a monitor needs at least 32 to learn the noise");
 }
 
+template <class Loss>
+void check_restarts(Monitor whole, const Loss& loss, Random& random) {
+  Monitor broken = whole;
+  Index alarms = 0;
+  for (Index row = 0; row < 1500; ++row) {
+    if (row < 40 || random.uniform() < 0.02 || row % 500 < 8) broken = Monitor::restore(broken.save(), loss, 1e4);
+    const double y = row % 41 == 7 ? absent : random.poisson(row % 1000 < 500 ? 4 : 20);
+    const Alarm own = whole.push(y).value_or(Alarm{});
+    const Alarm other = broken.push(y).value_or(Alarm{});
+    REQUIRE(std::pair(own.rows, own.change_point) == std::pair(other.rows, other.change_point));
+    alarms += own.rows > 0 ? 1 : 0;
+  }
+  CHECK(alarms >= 2);
+  CHECK(whole.save() == broken.save());
+}
+
+TEST_CASE("A monitor that is restored at any row goes on as an unbroken one does", "[monitor]") {
+  Random random(15);
+  check_restarts(Monitor(seam::Auto{}, 1e4), seam::Auto{}, random);
+  check_restarts(Monitor(Huber{}, 1e4), Huber{}, random);
+  check_restarts(Monitor(MeanAndVariance{}, 1e4), MeanAndVariance{}, random);
+  std::vector<double> history(300);
+  for (double& value : history) value = random.poisson(4);
+  check_restarts(Monitor::after(history, 1e4), seam::Auto{}, random);
+
+  const std::string state = Monitor(seam::Poisson{}).save();
+  CHECK_THROWS_WITH(Monitor::restore(state, seam::Logistic{}), "the state was saved under another loss");
+  CHECK_THROWS_WITH(Monitor::restore(state, seam::Poisson{}, 500), "the state was saved under other options");
+  CHECK_THROWS_WITH(Monitor::restore(state.substr(0, 90), seam::Poisson{}), "the state is cut off or damaged");
+}
+
+TEST_CASE("A burst that recurs stops being news, until it is higher or lasts longer", "[monitor]") {
+  Random random(16);
+  const auto value = [&](Index row) { return random.normal() + (row % 300 >= 280 ? 10 : 0); };
+  Monitor monitor(seam::Linear{}, hardly_ever);
+  CHECK(!alarms_of(monitor, 1000, value).empty());
+  CHECK(alarms_of(monitor, 3000, [&](Index row) { return value(row + 1000); }).size() <= 1);
+  Monitor other = monitor;
+  CHECK(!alarms_of(monitor, 100, [&](Index) { return random.normal() + 10; }).empty());
+  CHECK(!alarms_of(other, 10, [&](Index) { return random.normal() + 30; }).empty());
+}
+
+TEST_CASE("A monitor with no history learns a season, and seldom alarms at a walk", "[monitor][slow]") {
+  Random random(17);
+  CHECK(count_of(10, [&] {
+          Monitor monitor;
+          const Alarms alarms = alarms_of(monitor, 3540, [&](Index row) {
+            return 20 * std::sin(to_double(row) * std::numbers::pi / 48) + random.normal() + (row < 3500 ? 0 : 4);
+          });
+          return !alarms.empty() && std::abs(alarms.back().change_point - 3500) < 5;
+        }) >= 8);
+  Monitor monitor;
+  double walk = 0;
+  CHECK(alarms_of(monitor, 100'000, [&](Index) { return walk += random.normal(); }).size() < 100);
+}
+
 TEST_CASE("The candidates grow with the logarithm of the rows", "[monitor]") {
   Random random(14);
   seam::detail::Stream stream(seam::detail::Stream::Setup{.loss = seam::detail::AnyLoss::of(seam::Linear{})}, 1e15);

@@ -219,3 +219,13 @@ def test_a_detector_uses_y_and_the_filters():
 def test_a_detector_counts_the_rows_as_it_was_given_them():
     newest_first = dated().set_index("day")[::-1]
     assert list(seamcpd.Detector(**LINEAR).fit_predict(newest_first)) == [50]
+
+
+def test_a_pattern_and_a_distribution_are_models():
+    rows = np.arange(1200)
+    signal = np.sin(rows / np.where(rows < 700, 5, 3)) + noise(1200) / 10
+    assert abs(seamcpd.detect(signal, model="pattern", changes=1).change_points[0] - 700) < 30
+    table = np.c_[noise(1200, 1), np.where(rows < 500, noise(1200, 2), np.sign(noise(1200, 3)))]
+    found = seamcpd.detect(table, model="distribution", changes=1)
+    assert abs(found.change_points[0] - 500) < 30
+    assert found.to_frame()["kinds"][0].startswith("distribution")

@@ -1,6 +1,7 @@
 """seamcpd.Monitor."""
 
 import copy
+import pickle
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -54,3 +55,14 @@ def test_threads_that_share_a_monitor_lose_no_batch():
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(monitor.push, [noise(5000, seed) for seed in range(40)]))
     assert monitor.rows == 200_000
+
+
+@pytest.mark.parametrize("history", [None, step(200, 200)])
+def test_a_pickled_monitor_goes_on_as_an_unbroken_one_does(history):
+    values = step(600, 400)
+    whole = seamcpd.Monitor(history, **RARELY).push(values)
+    monitor, alarms = seamcpd.Monitor(history, **RARELY), []
+    for part in np.split(values, [0, 3, 250, 401, 402, 500]):
+        monitor = pickle.loads(pickle.dumps(monitor))
+        alarms += monitor.push(part) if len(part) else []
+    assert (alarms, len(alarms), monitor.rows) == (whole, 1, 600)

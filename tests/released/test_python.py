@@ -28,7 +28,18 @@ def test_the_other_entry_points_keep_theirs():
 
 
 def test_the_keywords_are_the_commands_options():
-    of_the_command = {"delimiter", "json", "plot", "fitted", "watch", "false_alarm_every", "history", "fail_on_change"}
+    of_the_command = {
+        "delimiter",
+        "json",
+        "plot",
+        "fitted",
+        "watch",
+        "false_alarm_every",
+        "history",
+        "fail_on_change",
+        "state",
+        "markdown",
+    }
     assert set(seamcpd.Options.__annotations__) == set(core.options) - of_the_command - {"predict"} | {"formula"}
 
 

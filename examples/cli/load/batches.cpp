@@ -63,7 +63,7 @@ seam::Series batch_of(const std::vector<BatchColumn>& cells, std::size_t rows, P
   for (std::size_t index = 0; index < picks.columns.size(); ++index) {
     Column& column = picks.columns[index];
     const BatchColumn& own = cells[index];
-    if (index == picks.group || !column.numeric()) {
+    if (picks.is_key(index) || !column.numeric()) {
       // The labels' own column is read by `labels_of`.
       const bool only_labels =
           own.dates && picks.label == std::vector{index} && std::ranges::count(picks.predictors, index) == 0;
@@ -160,12 +160,29 @@ std::optional<std::vector<std::string>> Batches::cells_of(const std::string& lin
   return cells;
 }
 
+bool Batches::is_another_header(const std::string& line) const {
+  if (header_.line == 0 || header_.json || is_json_line(line) || std::ranges::count(line, '"') % 2 == 1) return false;
+  Records records(line, header_.delimiter);
+  const std::vector<std::string>& names = header_.names();
+  return records.next() && std::ranges::count(records.cells(), names[picks_.columns[picks_.response].index()]) > 0 &&
+         !std::equal(names.begin(), names.end(), records.cells().begin(),
+                     records.cells().begin() + static_cast<std::ptrdiff_t>(header_.width_of(records.cells())));
+}
+
+void Batches::restart(std::vector<std::string> top) {
+  old_top_ = std::move(top);
+  lines_ = top_lines_ = 0;
+}
+
 seam::Series Batches::next(const std::vector<std::string>& lines, std::vector<std::string>& faults) {
   const auto shared = std::make_shared<std::vector<std::vector<std::string>>>();
   auto& rows = *shared;
   std::vector<std::size_t> numbers;
   for (const std::string& line : lines) {
-    if (++lines_ <= top_lines_) continue;
+    if (++lines_ <= top_lines_ || (lines_ <= old_top_.size() && line == old_top_[lines_ - 1])) continue;
+    if (lines_ <= std::max<std::size_t>(old_top_.size(), 1) && is_another_header(line))
+      throw Refusal("the stream's header differs from the ", settings_.history ? "history's" : "state's",
+                    "; give both the same columns, in the same order");
     try {
       std::optional<std::vector<std::string>> cells = cells_of(line);
       if (!cells) continue;
@@ -179,9 +196,6 @@ seam::Series Batches::next(const std::vector<std::string>& lines, std::vector<st
       rows.emplace_back(header_.names().size());
     }
     numbers.push_back(lines_);
-    if (lines_ == 1 && settings_.history &&
-        std::ranges::count(rows.back(), header_.names()[picks_.columns[picks_.response].index()]) > 0)
-      throw Refusal("the stream's header differs from the history's; give both the same columns, in the same order");
   }
 
   std::vector<BatchColumn> columns;

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "load/load.hpp"
-#include "read/table/runs.hpp"
+#include "read/benchmark/runs.hpp"
 
 namespace cli {
 
@@ -40,6 +40,11 @@ class Batches {
   [[nodiscard]] const seam::Request& request() const { return picks_.request; }
   [[nodiscard]] const Notes& notes() const { return notes_; }
 
+  /// The lines at the top that are no rows.
+  [[nodiscard]] std::size_t top_lines() const { return top_lines_; }
+  /// For a stream that starts again, with or without those lines. Its rows have the layout that they had.
+  void restart(std::vector<std::string> top);
+
   /// The rows among the next lines. A line that cannot be split has missing cells, and adds to `faults`.
   seam::Series next(const std::vector<std::string>& lines, std::vector<std::string>& faults);
 
@@ -47,6 +52,7 @@ class Batches {
   /// Nothing for a line that is no row. It throws for one that should be, and cannot be split.
   [[nodiscard]] std::optional<std::vector<std::string>> cells_of(const std::string& line) const;
   void pick(Source& table);
+  [[nodiscard]] bool is_another_header(const std::string& line) const;
 
   const Settings& settings_;
   Header header_;
@@ -56,6 +62,8 @@ class Batches {
   /// The lines so far, and those at the top that are no rows.
   std::size_t lines_ = 0;
   std::size_t top_lines_ = 0;
+  /// After a restart, those lines themselves.
+  std::vector<std::string> old_top_;
 };
 
 }  // namespace cli

@@ -11,6 +11,7 @@
 
 #include "read/layout/layout.hpp"
 #include "read/text/text.hpp"
+#include "values.hpp"
 
 namespace cli {
 namespace {
@@ -56,8 +57,8 @@ class Picker {
     return picked;
   }
 
-  /// One column, or the parts of a date.
-  std::vector<std::size_t> pick_clock(const std::string& list, std::string_view option) {
+  /// One column, or the parts of a date or of a key.
+  std::vector<std::size_t> pick_parts(const std::string& list, std::string_view option) {
     return pick_list(names_in(std::string_view(list), header_), option);
   }
 
@@ -337,19 +338,19 @@ class Picker {
 Picks pick_new_rows(Picker& picker, const Header& header, const Settings& settings) {
   Picks picks{.request = settings.request};
   for (const std::string& name : settings.new_rows.value_or(std::vector<std::string>())) picker.pick(name, "predict");
-  picks.unit = picker.pick_if(picks.request.unit, "unit");
+  if (const std::optional<std::size_t> unit = picker.pick_if(picks.request.unit, "unit")) picks.keys = {*unit};
   if (!picks.request.time.empty() && header.has(picks.request.time))
     picks.label = {picker.pick(picks.request.time, "time")};
   if (picks.label.empty()) picker.pick_first();
   picks.columns = picker.release();
   for (const std::size_t index : picks.label) picks.columns[index].keep_text(false);
-  if (picks.unit) picks.columns[*picks.unit].name_groups();
+  for (const std::size_t key : picks.keys) picks.columns[key].name_groups();
   return picks;
 }
 
 /// The responses that no option names. Words and times of events serve only a search of one series.
 std::vector<std::size_t> guess_responses(Picker& picker, const Settings& settings, Picks& picks, Notes& notes) {
-  if (settings.request.each) return picker.pick_each(notes);
+  if (settings.request.each || settings.request.spec.is_nonparametric()) return picker.pick_each(notes);
   const std::optional<std::size_t> outcome = settings.watch ? std::nullopt : picker.pick_outcome();
   if (!outcome) return {picker.pick_response(notes)};
   if (picker.holds_times(picker.index_of(*outcome)) && picks.order.empty()) picks.label = {*outcome};
@@ -401,10 +402,11 @@ Picks pick_columns(const Header& header, std::vector<ColumnSurvey> surveys, cons
   for (const auto& [name, option] : numbers) picker.expect_numbers(*name, option);
   std::vector<std::size_t> responses = picker.pick_list(named, "response");
   for (const auto& [name, option] : numbers) picker.pick_if(*name, option);
-  picks.order = picker.pick_clock(request.order_by, "order_by");
-  picks.label = picker.pick_clock(request.time, "time");
-  picks.group = picker.pick_if(request.group_by, "group_by");
-  picks.unit = picker.pick_if(request.unit, "unit");
+  picks.order = picker.pick_parts(request.order_by, "order_by");
+  picks.label = picker.pick_parts(request.time, "time");
+  picks.keys = picker.pick_parts(request.group_by, "group_by");
+  request.group_by = values::joined(picker.names_of(picks.keys));
+  if (const std::optional<std::size_t> unit = picker.pick_if(request.unit, "unit")) picks.keys.push_back(*unit);
   if (outcome && picks.order.empty() && picker.holds_times(picker.index_of(responses.front()))) picks.label = responses;
   const std::vector<std::size_t> shared = picker.pick_list(names_in(settings.shared, header), "shared");
   picks.predictors = picker.pick_list(names_in(settings.predictors, header), "predictors");
@@ -422,9 +424,7 @@ Picks pick_columns(const Header& header, std::vector<ColumnSurvey> surveys, cons
     for (const std::size_t index : *parts)
       picks.columns[index].keep_text(std::ranges::count(picks.predictors, index) == 0);
   }
-  for (const std::optional<std::size_t>& key : {picks.group, picks.unit}) {
-    if (key) picks.columns[*key].name_groups();
-  }
+  for (const std::size_t key : picks.keys) picks.columns[key].name_groups();
   if (picks.dates) picks.columns[*picks.dates].keep_text(true);
   return picks;
 }

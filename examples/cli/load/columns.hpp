@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <optional>
 #include <string>
@@ -22,8 +23,10 @@ struct Picks {
   std::vector<std::size_t> label{};
   /// Beside labels that are words, the dates that say which way the rows run.
   std::optional<std::size_t> dates{};
-  std::optional<std::size_t> group{};
-  std::optional<std::size_t> unit{};
+  /// Those that name each row's group or unit.
+  std::vector<std::size_t> keys{};
+
+  [[nodiscard]] bool is_key(std::size_t place) const { return std::ranges::count(keys, place) > 0; }
 };
 
 /// The header that has the response's name, if the settings give one.

@@ -69,8 +69,11 @@ void drop_summary_rows(Sheet& sheet, const Picks& picks, const Header& header, c
 
 Table load(Source& file, const Settings& settings) {
   std::optional<Source> json = settings.delimiter ? std::nullopt : table_from_json(file);
-  Source& source = json ? *json : file;
-  const Header header = json ? json_header(source) : header_naming(source, settings);
+  return json ? load_under(*json, json_header(*json), settings)
+              : load_under(file, header_naming(file, settings), settings);
+}
+
+Table load_under(Source& source, const Header& header, const Settings& settings) {
   const std::vector<ColumnSurvey> surveys = survey_columns(source, header, settings.decimal);
   Table table;
   Picks picks = pick_columns(header, surveys, settings, table.notes);
@@ -123,7 +126,7 @@ void tabulate(const std::shared_ptr<Sheet>& sheet, Picks picks, const std::vecto
       table.notes.push_back("flags after the numbers of column " + quote(column.name()) +
                             " are ignored: " + std::to_string(column.flags()));
     const bool tells_time = index == order || index == label || index == picks.dates;
-    seam::Variable variable = variable_in(sheet, index, tells_time, index == picks.group || index == picks.unit);
+    seam::Variable variable = variable_in(sheet, index, tells_time, picks.is_key(index));
     if (tells_time) read_clock({*sheet, column, surveys[column.index()], settings, index == order}, variable, table);
     if (variable.kind == seam::Variable::Kind::category) variable.levels = column.levels();
     table.series.add(std::move(variable));

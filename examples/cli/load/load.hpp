@@ -26,6 +26,7 @@ seam::Variable variable_of(Column& column, bool stay);
 
 /// Reads the columns that the settings call for.
 Table load(Source& file, const Settings& settings);
+Table load_under(Source& source, const Header& header, const Settings& settings);
 /// The settings that read the rows which a finding is to predict. `request` is the one that gave it.
 Settings for_new_rows(const Settings& settings, const seam::Request& request, const seam::Finding& finding);
 /// Adds to the library's report what the reader has to say.

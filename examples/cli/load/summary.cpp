@@ -24,15 +24,6 @@ enum class Label {
   total,
 };
 
-bool says_total(std::string_view cell) {
-  constexpr std::array words{"total",     "totals", "grand total", "sum",    "summe", "gesamt",
-                             "insgesamt", "totale", "totaal",      "totalt", "somme", "suma",
-                             "razem",     "Итого",  "合計",        "合计",   "总计"};
-  std::string word = lower_case(cell);
-  std::erase_if(word, [](char c) { return c == '*' || c == ':'; });
-  return std::find(words.begin(), words.end(), word) != words.end();
-}
-
 Label label_of_cell(std::string_view cell, const ColumnSurvey& survey) {
   const bool places_rows = survey.kind == Kind::date || survey.clock || survey.identifier;
   if (says_total(cell) && (places_rows || survey.kind != Kind::text)) return Label::total;
@@ -146,6 +137,15 @@ std::vector<FootRow> read_foot(const Sheet& sheet, const Column& response, const
 }
 
 }  // namespace
+
+bool says_total(std::string_view cell) {
+  constexpr std::array words{"total",     "totals", "grand total", "sum",    "summe", "gesamt",
+                             "insgesamt", "totale", "totaal",      "totalt", "somme", "suma",
+                             "razem",     "Итого",  "合計",        "合计",   "总计"};
+  std::string word = lower_case(cell);
+  std::erase_if(word, [](char c) { return c == '*' || c == ':'; });
+  return std::find(words.begin(), words.end(), word) != words.end();
+}
 
 std::size_t count_summary_rows(const Sheet& sheet, const Column& response, const Header& header,
                                const std::vector<ColumnSurvey>& surveys) {

@@ -11,4 +11,6 @@ namespace cli {
 std::size_t count_summary_rows(const Sheet& sheet, const Column& response, const Header& header,
                                const std::vector<ColumnSurvey>& surveys);
 
+bool says_total(std::string_view cell);
+
 }  // namespace cli

@@ -4,6 +4,7 @@
 
 #include "options.hpp"
 #include "show/format.hpp"
+#include "show/words.hpp"
 
 namespace cli {
 namespace {
@@ -57,6 +58,11 @@ Json size_json(const seam::Finding& finding, const seam::Size& size) {
     if (std::count(kinds.begin(), kinds.end(), Json(name_of(move.kind))) == 0) kinds.push_back(name_of(move.kind));
   }
   json["changed"] = size.changed;
+  if (finding.spec.is_nonparametric()) json["columns"] = columns_that_differ(finding, size);
+  const auto pattern = std::ranges::find(size.moves, seam::Move::Kind::pattern, &seam::Move::kind);
+  if (pattern != size.moves.end())
+    json.update({{"period_before", pattern->sides.before}, {"period_after", pattern->sides.after}});
+
   if (size.adjusted) json["adjusted"] = estimate_json("difference", *size.adjusted);
   json["ratio"] = nullptr;
   for (const auto& [name, ratio] : {std::pair{"ratio", size.ratio}, {"odds_ratio", size.odds_ratio}}) {

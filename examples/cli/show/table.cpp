@@ -7,6 +7,7 @@
 #include "options.hpp"
 #include "read/text/text.hpp"
 #include "show/format.hpp"
+#include "show/summary.hpp"
 #include "show/words.hpp"
 
 namespace cli {
@@ -241,24 +242,10 @@ void print_answer(std::ostream& out, const seam::Finding& finding, const Setting
   for (const seam::Warning& warning : best.warnings) out << "Warning: " << printable(worded(warning)) << ".\n";
 }
 
-/// Each change that is reported in any group, the largest first, and then the groups that failed.
 void print_summary(std::ostream& out, const seam::Report& report) {
-  std::vector<std::pair<double, Row>> ranked;
-  std::size_t changed = 0;
-  for (const seam::Finding& finding : report.findings) {
-    changed += finding.reported.empty() ? 0 : 1;
-    if (!finding.error.empty())
-      ranked.emplace_back(-1, Row{finding.group, "", "failed: " + worded(finding.error, finding.remedies)});
-    for (const std::size_t change : finding.reported)
-      ranked.emplace_back(share_moved(finding.sizes[change]),
-                          Row{finding.group, "from " + when_changed(finding, change), sentence(finding, change)});
-  }
-  std::stable_sort(ranked.begin(), ranked.end(), [](const auto& a, const auto& b) { return a.first > b.first; });
-  out << changed << " of " << report.findings.size() << " series " << (changed == 1 ? "has" : "have")
-      << " a change to report\n";
-  std::vector<Row> rows;
-  rows.reserve(ranked.size());
-  for (auto& [share, row] : ranked) rows.push_back(std::move(row));
+  out << tally(report) << '\n';
+  std::vector<Row> rows = ranked_changes(report);
+  for (Row& row : rows) row[1].insert(0, row[1].empty() ? "" : "from ");
   print_rows(out, std::move(rows), "lll");
 }
 

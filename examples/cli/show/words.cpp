@@ -1,5 +1,7 @@
 #include "show/words.hpp"
 
+#include <fmt/ranges.h>
+#include <algorithm>
 #include <cmath>
 #include <span>
 #include <vector>
@@ -51,6 +53,32 @@ std::string spread_move(const seam::Sides& sides) {
   return (times < 1000 ? ratio : "") + "noise " + from_to(sides);
 }
 
+std::string period_move(const seam::Sides& periods) {
+  const auto [before, after] = periods;
+  if (std::isnan(before) && std::isnan(after)) return "";
+  if (std::isnan(before)) return ", now with a period of " + number(after, 3) + " rows";
+  if (std::isnan(after)) return ", which ends a period of " + number(before, 3) + " rows";
+  // A period is measured to a few percent.
+  if (std::abs(after / before - 1) < 0.05) return ", still with a period of about " + number(after, 2) + " rows";
+  return ", its period from " + number(before, 3) + " to " + number(after, 3) + " rows";
+}
+
+/// It names the first few columns that differ, and has the figures of the first.
+std::string nonparametric_move(const seam::Finding& finding, const seam::Size& size, const seam::Move& move) {
+  constexpr std::size_t most_names = 4;
+  const bool several = finding.responses.size() > 1;
+
+  std::vector<std::string> names = columns_that_differ(finding, size);
+  if (move.kind == Moved::distribution && names.empty() && several)
+    return "a new joint distribution, which no one column shows";
+  const std::size_t more = names.size() - std::min(names.size(), most_names);
+  names.resize(names.size() - more);
+  const std::string where = several && !names.empty() ? fmt::format(" in {}", fmt::join(names, ", ")) +
+                                                            (more > 0 ? fmt::format(" and {} more", more) : "")
+                                                      : "";
+  return move.kind == Moved::pattern ? "a new pattern" + where + period_move(move.sides) : "a new distribution" + where;
+}
+
 std::string in_words(const seam::Finding& finding, const seam::Size& size, const seam::Move& move) {
   const auto term = static_cast<std::size_t>(move.term);
   const std::string response = finding.responses.size() > 1 || !finding.outcome.empty()
@@ -63,6 +91,9 @@ std::string in_words(const seam::Finding& finding, const seam::Size& size, const
       return response + slope_move(size, move);
     case Moved::spread:
       return response + spread_move(move.sides);
+    case Moved::distribution:
+    case Moved::pattern:
+      return nonparametric_move(finding, size, move);
     case Moved::correlation:
       return response + "and " + finding.responses[term] + ": correlation " + from_to(move.sides, "", 2);
     default:
@@ -75,7 +106,14 @@ std::string in_words(const seam::Finding& finding, const seam::Size& size, const
 
 /// At a known place where nothing moved, the level says so.
 std::vector<seam::Move> moves_to_tell(const seam::Size& size) {
-  if (!size.moves.empty()) return size.moves;
+  std::vector<seam::Move> moves = size.moves;
+  // One phrase names all the columns that differ.
+  moves.erase(std::unique(moves.begin(), moves.end(),
+                          [](const seam::Move& a, const seam::Move& b) {
+                            return a.kind == b.kind && a.kind >= Moved::distribution;
+                          }),
+              moves.end());
+  if (!moves.empty()) return moves;
   if (size.slope && size.difference.low == size.difference.high)
     return {{.kind = Moved::slope, .response = size.response, .sides = *size.slope}};
   return {{.kind = Moved::level,
@@ -86,6 +124,16 @@ std::vector<seam::Move> moves_to_tell(const seam::Size& size) {
 }
 
 }  // namespace
+
+std::vector<std::string> columns_that_differ(const seam::Finding& finding, const seam::Size& size) {
+  std::vector<std::string> names;
+  for (const seam::Move& move : size.moves) {
+    const std::string& name = finding.responses[static_cast<std::size_t>(move.response)];
+    if (move.kind != Moved::correlation && move.term >= 0 && std::ranges::count(names, name) == 0)
+      names.push_back(name);
+  }
+  return names;
+}
 
 std::string when_changed(const seam::Finding& finding, std::size_t change) {
   const seam::Index position = finding.segmentation.change_points[change];

@@ -3,10 +3,14 @@
 #include <cstddef>
 #include <seam/report.hpp>
 #include <string>
+#include <vector>
 #include "settings.hpp"
 
 // A change in plain words, for the table and the picture.
 namespace cli {
+
+/// Those in which something clearly moved, taken one at a time.
+std::vector<std::string> columns_that_differ(const seam::Finding& finding, const seam::Size& size);
 
 /// Its label, or "row 61".
 std::string when_changed(const seam::Finding& finding, std::size_t change);

@@ -30,7 +30,8 @@ bool is_same_file(const std::filesystem::path& first, const std::filesystem::pat
 }  // namespace
 
 void refuse_clashes(const Settings& settings) {
-  std::vector<NamedFile> kept{{settings.file == "-" ? "/dev/stdin" : settings.file, "the input file"}};
+  std::vector<NamedFile> kept;
+  for (const std::string& file : settings.files) kept.push_back({file == "-" ? "/dev/stdin" : file, "the input file"});
   if (settings.predict) kept.push_back({*settings.predict, "the file of --predict"});
   if (settings.history) kept.push_back({*settings.history, "the file of --history"});
   const auto refuse = [&](const std::filesystem::path& path, const char* name) {
@@ -39,8 +40,9 @@ void refuse_clashes(const Settings& settings) {
     }
   };
   refuse("/dev/stdout", "the standard output");
-  for (const auto& [path, name] :
-       {std::pair{settings.plot, "the file of --plot"}, {settings.fitted, "the file of --fitted"}}) {
+  for (const auto& [path, name] : {std::pair{settings.plot, "the file of --plot"},
+                                   {settings.fitted, "the file of --fitted"},
+                                   {settings.state, "the file of --state"}}) {
     if (!path) continue;
     refuse(*path, name);
     // An output that is named as a stream is meant to join it.

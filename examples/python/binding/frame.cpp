@@ -89,7 +89,7 @@ cli::Table Layout::table(std::vector<Cells> columns, const std::vector<Cells>& l
   for (std::size_t j = 0; j < picks.columns.size(); ++j) {
     Cells& cells = columns.at(j);
     cli::Column& column = picks.columns[j];
-    const bool only_says_when = when == std::vector{j} && j != picks.group && j != picks.response &&
+    const bool only_says_when = when == std::vector{j} && !picks.is_key(j) && j != picks.response &&
                                 std::ranges::count(picks.predictors, j) == 0 &&
                                 (picks.order == when || std::ranges::count(picks.order, j) == 0);
     if (cells.type == Cells::Type::dates && only_says_when) {
@@ -118,10 +118,11 @@ cli::Table Layout::table(std::vector<Cells> columns, const std::vector<Cells>& l
   return table;
 }
 
-seam::Watch Layout::watch() const {
+seam::Watch Layout::watch(std::optional<std::string_view> state) const {
   seam::Request request = picks_.request;
   request.time.clear();
-  return seam::Watch(request, settings_.rows_for_a_false_alarm());
+  const double every = settings_.rows_for_a_false_alarm();
+  return state ? seam::Watch::restore(*state, request, every) : seam::Watch(request, every);
 }
 
 seam::Series Layout::batch(const std::vector<Cells>& columns, std::size_t first, std::size_t count) {

@@ -46,7 +46,7 @@ class Layout {
   /// `last` holds the last rows of every column, which may be totals, or is empty.
   [[nodiscard]] cli::Table table(std::vector<Cells> columns, const std::vector<Cells>& last) const;
 
-  [[nodiscard]] seam::Watch watch() const;
+  [[nodiscard]] seam::Watch watch(std::optional<std::string_view> state = {}) const;
   seam::Series batch(const std::vector<Cells>& columns, std::size_t first, std::size_t count);
 
  private:

@@ -289,7 +289,10 @@ void define(nb::module_& module) {
       .def("timing", &Layout::timing)
       .def("detect", detect, nb::arg("columns"), nb::arg("last"), nb::arg("many"), nb::arg("progress").none())
       .def("watch", [](const Layout& layout) { return Watching{layout, layout.watch()}; })
-      .def("watch_after", watch_after);
+      .def("watch_after", watch_after)
+      .def("restore", [](const Layout& layout, const nb::bytes& state, seam::Index rows) {
+        return Watching{layout, layout.watch(std::string_view(state.c_str(), state.size())), rows};
+      });
   nb::class_<Predictor>(module, "Predictor")
       .def_ro("settings", &Predictor::settings)
       .def("predict", [](const Predictor& self, const Layout& layout, const Columns& columns) {
@@ -306,7 +309,12 @@ void define(nb::module_& module) {
              for (const seam::Alarm& alarm : self.push(columns)) alarms.append(object_of(cli::as_json(alarm)));
              return alarms;
            })
-      .def("__deepcopy__", [](const Watching& self, const nb::dict& /*memo*/) { return self; })
+
+      .def("save",
+           [](const Watching& self) {
+             const std::string state = self.watch.save();
+             return nb::bytes(state.data(), state.size());
+           })
       .def_ro("rows", &Watching::rows)
       .def("skipped", [](const Watching& self) { return self.watch.skipped(); })
       .def("notes", [](const Watching& self) { return self.watch.notes(); });

@@ -31,6 +31,10 @@ bool Feed::read_piece(std::string& piece) {
   return true;
 }
 
+bool Feed::is_waiting() const {
+  return !file_ && (pipe_.is_open() ? pipe_.rdbuf() : std::cin.rdbuf())->in_avail() <= 0;
+}
+
 bool Feed::read(std::vector<std::string>& lines) {
   const std::size_t before = lines.size();
   const auto end_line = [&] {

@@ -18,6 +18,9 @@ class Feed {
   /// Waits for a line, and adds it with any others that have arrived. Returns false at the end.
   bool read(std::vector<std::string>& lines);
 
+  /// Whether the next read would wait for more to be written.
+  [[nodiscard]] bool is_waiting() const;
+
  private:
   bool read_piece(std::string& piece);
 

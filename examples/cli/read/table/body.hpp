@@ -4,9 +4,9 @@
 #include <optional>
 #include <string>
 
+#include "read/benchmark/runs.hpp"
 #include "read/lines/records.hpp"
 #include "read/table/header.hpp"
-#include "read/table/runs.hpp"
 
 namespace cli {
 

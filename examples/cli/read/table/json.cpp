@@ -173,15 +173,6 @@ class Grid {
   void start_again() { written_ = 0; }
 
  private:
-  static void append_line(const std::vector<std::string_view>& cells, std::string& text) {
-    for (const std::string_view cell : cells) {
-      text += '"';
-      for (const char c : cell) text.append(c == '"' ? 2 : 1, c == '\0' ? ' ' : c);
-      text += "\",";
-    }
-    text.back() = '\n';
-  }
-
   std::map<std::string, std::size_t> columns_;
   std::map<std::string, std::size_t> keys_;
   std::vector<std::string> names_;
@@ -248,23 +239,6 @@ void add_object(const Node& whole, Grid& grid) {
   }
 }
 
-/// Python writes NaN for a missing number, which JSON does not allow.
-std::string with_null_for_nan(std::string_view text) {
-  std::string plain;
-  bool quoted = false;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    if (!quoted && text.substr(i).starts_with("NaN")) {
-      plain += "null";
-      i += 2;
-      continue;
-    }
-    quoted = quoted != (text[i] == '"');
-    if (quoted && text[i] == '\\' && i + 1 < text.size()) plain += text[i++];
-    plain += text[i];
-  }
-  return plain;
-}
-
 bool is_benchmark_output(const Node& one) { return one.array_named("benchmarks") != nullptr; }
 
 /// The records of some whole lines, if each line is one.
@@ -311,6 +285,33 @@ std::optional<Source> table_from_lines(Source& source) {
 }
 
 }  // namespace
+
+std::string with_null_for_nan(std::string_view text) {
+  std::string plain;
+  bool quoted = false;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    if (!quoted && (text[i] == 'N' || text[i] == 'I') &&
+        (text.substr(i).starts_with("NaN") || text.substr(i).starts_with("Infinity"))) {
+      if (plain.ends_with('-')) plain.pop_back();
+      plain += "null";
+      i += text[i] == 'N' ? 2 : 7;
+      continue;
+    }
+    quoted = quoted != (text[i] == '"');
+    if (quoted && text[i] == '\\' && i + 1 < text.size()) plain += text[i++];
+    plain += text[i];
+  }
+  return plain;
+}
+
+void append_line(const std::vector<std::string_view>& cells, std::string& text) {
+  for (const std::string_view cell : cells) {
+    text += '"';
+    for (const char c : cell) text.append(c == '"' ? 2 : 1, c == '\0' ? ' ' : c);
+    text += "\",";
+  }
+  text.back() = '\n';
+}
 
 std::optional<std::vector<std::string>> json_record(std::string_view line, const std::vector<std::string>& names) {
   Builder builder;

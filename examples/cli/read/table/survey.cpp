@@ -76,9 +76,7 @@ class Tally {
     const bool limit = strip_limit(amount) != 0;
     const std::optional<Amount> point = parse_measurement(amount, Decimal::point);
     const std::optional<Amount> comma = parse_measurement(amount, Decimal::comma);
-    points_ += point && !comma ? 1 : 0;
-    commas_ += comma && !point ? 1 : 0;
-    if (point && comma && point->value != comma->value && ambiguous_.empty()) ambiguous_ = cell;
+    note_mark(cell, point, comma);
     if (is_judged()) return;
     ++cells_;
     if (first_.empty()) first_ = cell;
@@ -164,6 +162,13 @@ class Tally {
 
   [[nodiscard]] bool measured() const {
     return kind() == Kind::text && 2 * numbers_ > count(Kind::text) + count(Kind::number);
+  }
+
+  /// What a cell says of the decimal mark, from how it reads under each.
+  void note_mark(std::string_view cell, const std::optional<Amount>& point, const std::optional<Amount>& comma) {
+    points_ += point && !comma ? 1 : 0;
+    commas_ += comma && !point ? 1 : 0;
+    if (point && comma && point->value != comma->value && ambiguous_.empty()) ambiguous_ = cell;
   }
 
   void add_number(double value) {

@@ -25,11 +25,19 @@ struct Bin {
   double x = 0;
   double sum = 0;
   double fit = 0;
+  /// Of the old fit, carried forward. It is NaN where there is none.
+  double carried = 0;
   double count = 0;
   Interval range;
   /// Whether a segment starts here, so that the fit is not joined to the bin before.
   bool starts = false;
 };
+
+void cover(std::optional<Interval>& range, double value) {
+  if (!std::isfinite(value)) return;
+  if (!range) range = {value, value};
+  range->cover(value);
+}
 
 void draw_data(const std::vector<Bin>& bins, bool with_ranges, Panel& panel) {
   std::array<std::vector<Point>, 3> data;
@@ -51,6 +59,22 @@ void draw_fit(const std::vector<Bin>& bins, std::string_view style, Panel& panel
   for (const std::vector<Point>& piece : pieces) panel.line(piece, style);
 }
 
+/// The gap between the two fits is the total effect.
+void draw_carried(const std::vector<Bin>& bins, Panel& panel) {
+  std::vector<std::array<std::vector<Point>, 2>> pieces(1);
+  for (const Bin& bin : bins) {
+    if (bin.starts) pieces.emplace_back();
+    if (std::isnan(bin.carried)) continue;
+    pieces.back()[0].push_back({bin.x, bin.carried / bin.count});
+    pieces.back()[1].push_back({bin.x, bin.fit / bin.count});
+  }
+  for (const auto& [old, fit] : pieces) {
+    if (old.empty()) continue;
+    panel.band(old, fit, "effect");
+    panel.line(old, "carried");
+  }
+}
+
 }  // namespace
 
 Figure::Figure(std::ostream& svg, int& top, const seam::Finding& finding)
@@ -65,9 +89,13 @@ void Figure::response(std::size_t index, const std::string& title, int height, b
   const Index first = static_cast<Index>(index) * rows_;
   const Eigen::VectorXd& fits = unseasoned ? found_.unseasoned : best_.fitted;
   const bool multiplies = unseasoned && found_.patterns.front().percent;
-  const auto value = [&](Index row) {
-    const double residual = best_.residuals[first + row];
-    return multiplies ? fits[first + row] * (1 + residual / best_.fitted[first + row]) : fits[first + row] + residual;
+  const auto beside_fit = [&](Index row, double gap) {
+    return multiplies ? fits[first + row] * (1 + gap / best_.fitted[first + row]) : fits[first + row] + gap;
+  };
+  const auto value = [&](Index row) { return beside_fit(row, best_.residuals[first + row]); };
+  const auto carried = [&](Index row) {
+    return found_.carried.size() > 0 ? beside_fit(row, found_.carried[first + row] - best_.fitted[first + row])
+                                     : seam::detail::missing;
   };
   const double pixel = rows_ > most_dots ? (axis_.range().high - axis_.range().low) / Panel::width : 0;
   std::vector<Bin> bins;
@@ -85,12 +113,13 @@ void Figure::response(std::size_t index, const std::string& title, int height, b
     Bin& bin = bins.back();
     bin.sum += y;
     bin.fit += fits[first + row];
+    bin.carried += carried(row);
     bin.count += 1;
     bin.range.cover(y);
     // An outlier would flatten all the rest, so it is drawn at the edge.
     if (std::ranges::binary_search(best_.outliers, row)) continue;
-    if (!range) range = {y, y};
-    range->cover(y);
+    cover(range, y);
+    cover(range, carried(row));
   }
 
   const std::vector<Tick> labels = annotated ? annotations() : std::vector<Tick>();
@@ -101,6 +130,7 @@ void Figure::response(std::size_t index, const std::string& title, int height, b
   for (std::size_t i = 0; i < best_.outliers.size(); i += 1 + best_.outliers.size() / 500)
     outliers.push_back({axis_.of_row(best_.outliers[i]), value(best_.outliers[i])});
   if (!outliers.empty()) panel.dots(outliers, "outlier");
+  draw_carried(bins, panel);
   draw_fit(bins, found_.patterns.empty() || unseasoned ? "fit" : "fit thin", panel);
   mark_changes(panel);
   panel.annotate(labels, lines);
@@ -115,8 +145,12 @@ std::vector<Tick> Figure::annotations() const {
   std::vector<Tick> labels;
   labels.reserve(changes.size());
   for (const std::size_t change : changes) {
+    const std::optional<seam::Estimate>& total = found_.sizes[change].total_effect;
     labels.push_back({axis_.of_position(best_.change_points[change]),
-                      shorten(when_changed(found_, change), 25) + ": " + shorten(headline(found_, change), 60)});
+                      shorten(when_changed(found_, change), 25) + ": " + shorten(headline(found_, change), 60) +
+                          (total ? "; " + number(total->value) + " in all (" + number(total->low) + " to " +
+                                       number(total->high) + ')'
+                                 : "")});
   }
   return labels;
 }
@@ -237,9 +271,8 @@ void Figure::coefficient(Index j, bool changed) {
     }
     // A separated fit's size means nothing, and would flatten all the others.
     if (segment->separated) continue;
-    if (!range) range = {value, value};
-    range->cover(value - error);
-    range->cover(value + error);
+    cover(range, value - error);
+    cover(range, value + error);
   }
   Panel panel = along_rows(found_.coefficients[static_cast<std::size_t>(j)] + (changed ? ", which changed" : "") +
                                ": coefficient ± 2 standard errors",
@@ -260,7 +293,7 @@ void Figure::name_rows() {
 
 void Figure::seasons() {
   for (std::size_t season = 0; season < found_.patterns.size(); ++season) {
-    const seam::Pattern& pattern = found_.patterns[season];
+    const seam::SeasonalEffect& pattern = found_.patterns[season];
     std::vector<Point> points;
     Interval range{0, 0};
     for (std::size_t i = 0; i < pattern.phases.size(); ++i) {

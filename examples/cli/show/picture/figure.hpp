@@ -27,6 +27,8 @@ class Figure {
   void coefficients(std::size_t most);
   void name_rows();
   void seasons();
+  /// Of each segment, side by side, in the column that differs most often.
+  void typical_stretches();
   void path();
 
  private:

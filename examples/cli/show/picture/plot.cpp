@@ -20,6 +20,7 @@ constexpr const char* style_sheet =
     "path{fill:none;stroke-linejoin:round;stroke-linecap:round}.grid{stroke:#e8e8e8}.frame{stroke:#777}"
     ".data{stroke:#8a8f98;stroke-width:3}.range{fill:#8a8f98;opacity:.25}.fit{stroke:#1560a8;stroke-width:1.8}"
     ".thin{stroke-width:.8}.error{fill:#1560a8;opacity:.2}.step{stroke:#1560a8;stroke-width:7}.change{stroke:#d1495b}"
+    ".carried{stroke:#2a8c55;stroke-width:1.8;stroke-dasharray:5 4}.effect{fill:#2a8c55;opacity:.18}"
     ".interval{fill:#d1495b;opacity:.16}.outlier{stroke:#e08a00;stroke-width:5}";
 
 constexpr std::size_t most_groups = 12;
@@ -74,6 +75,9 @@ std::string legend(const std::vector<const seam::Finding*>& drawn, const Setting
   if (spec.quantile) fit = number(*spec.quantile) + " quantile";
   const bool outliers =
       std::ranges::any_of(drawn, [](const seam::Finding* one) { return !one->segmentation.outliers.empty(); });
+  if (drawn.front()->carried.size() > 0)
+    return "Grey: data. Blue: fitted " + fit +
+           ". Green: the old fit carried forward, and the total effect (shaded). Red: the known changes.";
   return "Grey: data. Blue: fitted " + fit + ". " + (outliers ? "Orange: outliers. " : "") + "Red: changes, with " +
          number(100 * *settings.request.confidence) + "% intervals for their places (shaded) and sizes (in brackets).";
 }
@@ -96,6 +100,7 @@ void draw(Figure& figure, const seam::Finding& finding, std::size_t groups, cons
   figure.coefficients(most_coefficients / groups);
   figure.name_rows();
   if (alone) figure.seasons();
+  if (groups == 1 && finding.spec.is_nonparametric()) figure.typical_stretches();
   if (settings.request.path) figure.path();
 }
 

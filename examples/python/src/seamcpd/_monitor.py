@@ -1,13 +1,12 @@
 """Changes as the rows arrive."""
 
-import copy
 import threading
 from dataclasses import dataclass
 from typing import Any, Unpack
 
 from ._native import core
 from ._options import Options, settings_of, warn
-from ._table import Table
+from ._table import Column, Table
 
 
 @dataclass(frozen=True)
@@ -41,6 +40,7 @@ class Monitor:
         self._watching: core.Watching | None = None
         self._names: list[str] = []
         self._timing: set[str] = set()
+        self._sample: dict[str, Any] = {}
         settings_of(options, **self._watch)
         if history is not None:
             table = Table(history)
@@ -49,10 +49,21 @@ class Monitor:
             warn(self._watching.notes())
 
     def _lay_out(self, table: Table) -> core.Layout:
-        options = table.with_implied(self._options)
-        layout = core.Layout(table.names, table.first(), settings_of(options, **self._watch))
-        self._names = [table.names[place] for place in layout.wanted()]
-        self._timing = {table.names[place] for place in layout.timing()}
+        self._sample = {
+            "names": table.names,
+            "heads": [head.stored() for head in table.heads()],
+            "options": table.with_implied(self._options),
+        }
+        return self._read_sample()
+
+    def _read_sample(self) -> core.Layout:
+        names, heads = (
+            self._sample["names"],
+            [Column.restored(head).cells(slice(None)) for head in self._sample["heads"]],
+        )
+        layout = core.Layout(names, heads, settings_of(self._sample["options"], **self._watch))
+        self._names = [names[place] for place in layout.wanted()]
+        self._timing = {names[place] for place in layout.timing()}
         return layout
 
     def push(self, data: Any) -> list[Alarm]:
@@ -95,15 +106,15 @@ class Monitor:
         with self._lock:
             return self._watching.skipped() if self._watching else 0
 
-    def __copy__(self) -> "Monitor":
-        """A copy goes its own way."""
-        return copy.deepcopy(self)
-
-    def __deepcopy__(self, memo: dict[int, Any]) -> "Monitor":
-        other = object.__new__(type(self))
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle and a copy hold the options, the first rows' layout and the library's own state."""
         with self._lock:
-            vars(other).update(
-                copy.deepcopy({name: part for name, part in vars(self).items() if name != "_lock"}, memo)
-            )
-        other._lock = threading.Lock()
-        return other
+            watching = self._watching
+            saved = {"sample": self._sample, "state": watching.save(), "rows": watching.rows} if watching else {}
+        return {"options": self._options, "false_alarm_every": self._watch["false_alarm_every"], **saved}
+
+    def __setstate__(self, saved: dict[str, Any]) -> None:
+        Monitor.__init__(self, false_alarm_every=saved["false_alarm_every"], **saved["options"])
+        if "state" in saved:
+            self._sample = saved["sample"]
+            self._watching = self._read_sample().restore(saved["state"], saved["rows"])

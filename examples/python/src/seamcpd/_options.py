@@ -27,7 +27,7 @@ class Options(TypedDict, total=False):
     order_by: Names | None
     descending: bool | None
     time: Names | None
-    group_by: str | None
+    group_by: Names | None
     unit: str | None
     formula: str | None
     model: str | None

@@ -72,6 +72,21 @@ class Column:
         absent = np.array([item is None or item != item for item in values]) if texts else values != values
         return None if absent.all() else int(absent.argmin())
 
+    def stored(self) -> dict[str, Any]:
+        """A copy that a pickle can hold without this class."""
+        return {
+            "values": self.values.copy(),
+            "clock": self.clock.copy(),
+            "is_time": self.is_time,
+            "is_levels": self.is_levels,
+        }
+
+    @classmethod
+    def restored(cls, stored: Mapping[str, Any]) -> "Column":
+        column = cls(np.empty(0), stored["is_time"])
+        column.values, column.clock, column.is_levels = stored["values"], stored["clock"], stored["is_levels"]
+        return column
+
     def cells(self, rows: slice) -> core.Cells:
         values = self.values[rows]
         if values.dtype.kind == "f":
@@ -149,22 +164,28 @@ class Table:
     def _column(self, name: str, rows: slice) -> core.Cells:
         if self.rows > core.rows_surveyed and rows != slice(None):
             return Column(self.sources[name][rows], name == self._index).cells(slice(None))
+        return self._converted(name).cells(rows)
+
+    def _converted(self, name: str) -> Column:
         if name not in self._whole:
             self._whole[name] = Column(self.sources[name], name == self._index)
-        return self._whole[name].cells(rows)
+        return self._whole[name]
 
     def first(self) -> list[core.Cells]:
+        return [head.cells(slice(None)) for head in self.heads()]
+
+    def heads(self) -> list[Column]:
         """The first cells of each column, from where it starts."""
         return [self._head(name) for name in self.names]
 
-    def _head(self, name: str) -> core.Cells:
+    def _head(self, name: str) -> Column:
         if self.rows <= core.rows_surveyed:
-            return self._column(name, slice(None))
+            return self._converted(name)
         head = Column(self.sources[name][: core.rows_surveyed], name == self._index)
         if head.first_known() is not None:
-            return head.cells(slice(None))
+            return head
         start = Column(self.sources[name]).first_known() or 0
-        return self._column(name, slice(start, start + core.rows_surveyed))
+        return Column(self.sources[name][start : start + core.rows_surveyed], name == self._index)
 
     def last(self) -> list[core.Cells]:
         """An array or a series has no row of totals."""

@@ -98,11 +98,11 @@ Trial best_shape(const Rows& rows, const std::shared_ptr<Prepared>& prepared, co
     offer(std::move(second));
   }
   // By chance, the slopes' gain has a variance of a half for each segment.
-  const double by_chance = (std::max)(log_rows(rows) / 2, 2 * std::sqrt(to_double(best.changes) / 2));
+  const double by_chance = (std::max)(log_rows(rows) / 2, 2 * std::sqrt(to_double(size_of(best.change_points)) / 2));
   if (!plain.trend && (rows.count < choosing::long_series || best.signs.slope_gain > by_chance))
     offer(attempt(with(&Spec::trend, true)));
   if (best.inflation <= choosing::slow_noise || !may_walk(rows, plain)) return best;
-  if (wanders(rows, best.changes, best.inflation)) offer(std::move(walk));
+  if (wanders(rows, size_of(best.change_points), best.inflation)) offer(std::move(walk));
   // A lag also absorbs changes in the noise, so those are looked for without it.
   Trial settling = attempt(with(&Spec::lags, Index{1}));
   settling.has_regimes = best.has_regimes;

@@ -41,6 +41,15 @@ inline constexpr double lead_for_log = 16;
 inline constexpr double lead_for_lag = 4;
 inline constexpr double lead_for_trend = 1;
 
+/// A pattern needs several repeats in each of two segments, and its residuals' autocorrelation must come back by this
+/// much.
+inline constexpr Index least_rows_for_pattern = 500;
+inline constexpr double least_recurrence = 0.12;
+/// Columns have uneven memories if their residuals' correlations at lag 1 differ by this much.
+inline constexpr double uneven_memory = 0.5;
+/// A kurtosis well above that of Laplace's law, although the rows are clipped.
+inline constexpr double far_from_normal = 8;
+
 /// With no more coefficients than these, BIC asks little more of a change than one in a few of them would pay.
 inline constexpr Index few_coefficients = 3;
 

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "seam/detail/choose/auto.hpp"
+#include "seam/detail/choose/departure.hpp"
 #include "seam/detail/choose/reason.hpp"
 #include "seam/detail/pipeline/report/groups.hpp"
 #include "seam/detail/search/continuous/continuous.hpp"  // IWYU pragma: keep
@@ -44,7 +45,11 @@ Plan plan_for(const Rows& rows, const Spec& given, Plan::Purpose purpose, Contex
   Context choosing = context;
   choosing.progress = context.progress.part(0, 0.5);
   context.progress = context.progress.part(0.5, 1);
-  plan.spec = chosen.emplace(choose<Quick>(rows, given, choosing)).spec;
+  chosen = choose<Quick>(rows, given, choosing);
+  if (purpose == Plan::Purpose::report && !context.path) {
+    if (std::optional<Trial> other = depart<Quick>(rows, given, chosen.value(), choosing)) chosen = std::move(other);
+  }
+  plan.spec = chosen.value().spec;
   plan.prepared = std::move(chosen->prepared);
   return plan;
 }
@@ -55,6 +60,8 @@ inline Choice choice_of(const Spec& spec, Options options, const Segmentation& f
 
   if (spec.model == Spec::Model::poisson) loss = Choice::Loss::poisson;
   if (spec.model == Spec::Model::logistic) loss = Choice::Loss::logistic;
+  if (spec.model == Spec::Model::distribution) loss = Choice::Loss::distribution;
+  if (spec.model == Spec::Model::pattern) loss = Choice::Loss::pattern;
   return {loss,
           {.penalty = spec.penalty,
            .min_segment = spec.min_segment,
@@ -105,7 +112,10 @@ Report analyse(const Series& series, const R& given) {
     const auto planner = [&](const Rows& rows, Context& own) {
       Plan plan =
           plan_for<DependsOn<Fast, R>>(rows, outcomes.spec.value_or(request.spec), Plan::Purpose::report, own, chosen);
-      const bool searchable = !chosen || request.method < R::Method::sen || rows.responses() == 1;
+      const bool by_neighbours = plan.spec.is_nonparametric() && request.method != R::Method::fast;
+      require(chosen || !by_neighbours, "the model ", name_of(plan.spec.model), " has a search of its own",
+              Remedy{"method", "fast"});
+      const bool searchable = !chosen || (!by_neighbours && (request.method < R::Method::sen || rows.responses() == 1));
       finding.method = searchable ? request.method : R::Method::fast;
       plan.engine = engine_asked_for(request, finding.method, rows, plan.spec);
       return plan;

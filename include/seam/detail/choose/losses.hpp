@@ -100,7 +100,7 @@ Segmentation choose_and_detect(Rows all, const Options& options, const ChosenEng
 
 /// Defined in dispatch.hpp.
 template <std::same_as<Request> R>
-Report analyse(const Series& series, const R& request);
+Report analyse(const Series& series, const R& given);
 
 #if defined(SEAM_COMPILED)
 extern template Engine chosen_engine(const Fast&, const Rows&, const Spec&);

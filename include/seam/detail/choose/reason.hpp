@@ -38,6 +38,10 @@ inline std::string seasons_in_words(const std::vector<Season>& seasons) {
 
 inline std::string reason_for(const Trial& trial, const Spec& given, const Solution& solution) {
   const Spec& spec = trial.spec;
+  if (spec.model == Spec::Model::pattern) return "a signal that repeats a shape, so that a change is a new shape";
+  if (spec.model == Spec::Model::distribution)
+    return "far from normal noise about a level, so that a change is any in their joint distribution";
+
   std::string text =
       kind_of_values(spec, solution.rows) + shape_in_words(spec, given) + seasons_in_words(solution.seasons.listed());
   if (!solution.regimes.changes.empty()) text += "; their noise changes along the series";

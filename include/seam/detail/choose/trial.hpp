@@ -25,7 +25,9 @@ struct Trial {
   Diagnostics signs{};
   /// It fits every outcome or count, as one change does for a run of zeros and then of ones.
   bool perfect = false;
-  Index changes = 0;
+  Positions change_points{};
+  /// Those of its first rows, standardised.
+  Columns residuals{};
 
   /// The seasons that are still highly significant beside those changes.
   std::vector<Season> clear_seasons{};
@@ -52,7 +54,7 @@ inline bool is_credible(const Trial& trial, const Fit& fit, const Rows& rows, bo
     return to_double(segment.end - segment.begin) * (1 - segment.coefficients[segment.coefficients.size() - 1]) >
            choosing::reverting;
   };
-  if (settles && (trial.changes == 0 || !std::ranges::all_of(fit.found.segments, reverts) ||
+  if (settles && (trial.change_points.empty() || !std::ranges::all_of(fit.found.segments, reverts) ||
                   kurtosis_within(fit, rows, fit.found.segments) > heavy_tails))
     return false;
   // So would steps, from a low start.
@@ -83,12 +85,16 @@ inline Trial try_proposal(const Rows& given, Plan plan, bool settles, Context& c
               .score = penalised_likelihood(fit, solution, given),
               .signs = Diagnostics::of(own, noisiest(own, fit.standardised), fit.found.segments),
               .perfect = plan.from_below && !fit.noisy && !plan.engine.mean->in_noise_units(),
-              .changes = size_of(fit.found.change_points),
+              .change_points = fit.found.change_points,
               .clear_seasons = solution.seasons.clear()};
   trial.spec.dispersion = fit.found.dispersion;
   trial.spec.regimes = !solution.regimes.empty();
   if (trial.perfect || fit.found.objective == 0) return trial;
 
+  const Index sampled = (std::min)(rows.count, described_rows);
+  trial.residuals = Columns::all(sampled, rows.responses(), 0);
+  for (Index j = 0; j < rows.responses(); ++j)
+    std::copy_n(&fit.standardised[j * rows.count], sampled, trial.residuals.edit(j));
   // The model's working columns are freed before the residuals are copied.
   solution.segmenter.reset();
   const Memory memory = Memory::of(fit, rows, solution.regimes.positions(), walk);
@@ -98,7 +104,7 @@ inline Trial try_proposal(const Rows& given, Plan plan, bool settles, Context& c
 
   // Lines whose residuals wander are tracing a curve. A reader would mark its bends, and the check would drop them all.
   const bool curved = trial.signs.moments.correlation() > strong_correlation &&
-                      wanders(rows, trial.changes + solution.dropped, trial.inflation);
+                      wanders(rows, size_of(trial.change_points) + solution.dropped, trial.inflation);
   if (proposal.model == Spec::Model::linear && proposal.trend && !solution.has_predictors()) trial.spec.check = !curved;
   // If it is a smooth one, they are not noise either.
   if (fit.noisy &&

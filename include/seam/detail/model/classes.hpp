@@ -70,7 +70,7 @@ class ClassModel {
 
  private:
   /// Writes the row's values at `place`, and returns whether the fit has all but ruled a class out.
-  bool describe_row(Index row, const Eigen::VectorXd& theta, Index place, RowOutput output) const {
+  [[nodiscard]] bool describe_row(Index row, const Eigen::VectorXd& theta, Index place, RowOutput output) const {
     constexpr double ruled_out = 1e-9;
     const Eigen::VectorXd& logs = loss_.log_chances(terms_.observation(row), theta);
     for (Index c = 0; c < responses(); ++c) {

@@ -7,6 +7,7 @@
 #include <optional>
 #include <vector>
 
+#include "seam/detail/monitor/detector/constants.hpp"
 #include "seam/detail/monitor/detector/recent.hpp"
 #include "seam/detail/monitor/history.hpp"
 #include "seam/result.hpp"
@@ -24,8 +25,8 @@ struct AlarmContext {
   /// Whether the user has given an offset, so that a level is no value of the response.
   bool has_offset;
 
-  /// Sets the levels and the effect of an alarm. The segment that it ends began at position `begin`.
-  void measure(Index begin, Alarm& alarm) const {
+  /// Sets the levels and the effect of an alarm. The segment that it ends began at position `begin`, at `first_level`.
+  void measure(Index begin, double first_level, Alarm& alarm) const {
     const Range since{recent.index_of(alarm.change_point), recent.size()};
     double squares = 0;
     double weight = 0;
@@ -40,19 +41,24 @@ struct AlarmContext {
       squares += row.weight * std::pow(baseline.restore(means[1]) - baseline.restore(means[0]), 2);
       weight += row.weight;
     }
-    const double before = baseline.restore(sums[0] / weight);
+    // A brief segment's slope cannot be carried forward, so its first level stands.
+    const bool brief = baseline.trend && begin > 0 && alarm.change_point - begin < monitoring::first_rows;
+    const double carried = baseline.restore(sums[0] / weight);
+    const double before = brief ? first_level : carried;
     const double after = baseline.restore(sums[1] / weight);
-    const double scatter = std::sqrt((std::max)(squares / weight - std::pow(after - before, 2), 0.0));
+    const double scatter = std::sqrt((std::max)(squares / weight - std::pow(after - carried, 2), 0.0));
     const std::optional<double> stuck = constant_over(since);
     alarm.before = constant_over({begin > 0 ? recent.index_of(begin) : 0, since.begin}).value_or(possible(before));
     const std::optional<double> multiple = as_multiple(since, alarm);
     alarm.after = stuck.value_or(possible(multiple ? *multiple * before : after));
-    alarm.effect = stuck ? std::abs(alarm.after - alarm.before) : std::hypot(alarm.after - alarm.before, scatter);
+    alarm.effect =
+        stuck || brief ? std::abs(alarm.after - alarm.before) : std::hypot(alarm.after - alarm.before, scatter);
   }
 
  private:
-  /// A level has the sign of all the values, and is a share if they all are.
+  /// A level has the sign of all the values, and is a share if they all are. A fit of zeros ends all but at 0.
   [[nodiscard]] double possible(double level) const {
+    if (std::abs(level) < 1e-40 * range[1]) return 0;
     return range[0] < 0 ? level : std::clamp(level, 0.0, range[1] <= 1 ? 1 : infinite_cost);
   }
 

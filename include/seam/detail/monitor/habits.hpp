@@ -9,19 +9,33 @@
 #include <vector>
 
 #include "seam/detail/base/numbers.hpp"
+#include "seam/detail/monitor/archive.hpp"
 
-// Two patterns that a test against its own noise gets wrong. An exact cycle has no noise to judge its turns
-// by, and a steady drift passes for noise with a long memory.
+// Patterns that a test against its own noise gets wrong. An exact cycle has no noise to judge its turns
+// by, a steady drift passes for noise with a long memory, and an outage for a run of spikes.
 namespace seam::detail {
 
 /// The latest responses, to tell whether they repeat.
 class Cycle {
  public:
+  /// Two days of minutes.
+  static constexpr std::size_t longest = 2880;
+
   /// A missing value matches any other.
   void add(const double& y) {
     if (values_.size() < longest) values_.emplace_back();
     if (is_nan(origin_)) origin_ = y;
     values_[added_++ % longest] = static_cast<float>(is_nan(y) ? missing : std::clamp(y - origin_, -1e38, 1e38));
+  }
+
+  [[nodiscard]] std::size_t added() const { return added_; }
+
+  /// Oldest first.
+  [[nodiscard]] std::vector<double> values() const {
+    std::vector<double> all;
+    for (std::size_t i = added_ - values_.size(); i < added_; ++i)
+      all.push_back(origin_ + double{values_[i % longest]});
+    return all;
   }
 
   /// Whether they repeat those a period before: for a whole period, or for over half of one if no more is known.
@@ -48,9 +62,9 @@ class Cycle {
     return false;
   }
 
+  void keep(Archive& archive) { archive(values_, origin_, added_); }
+
  private:
-  /// Two days of minutes.
-  static constexpr std::size_t longest = 2880;
   /// Less the first of them, so that a float holds the digits that vary.
   std::vector<float> values_;
   double origin_ = missing;
@@ -100,6 +114,10 @@ class Drift {
     return size_of(means_) >= blocks && (rises || falls) ? std::optional(found_) : std::nullopt;
   }
 
+  void keep(Archive& archive) {
+    archive(seen_, means_, found_.position, found_.from, found_.to, rows_, length_, sum_, latest_);
+  }
+
  private:
   static constexpr Index blocks = 8;
   std::array<double, 2> seen_;
@@ -109,6 +127,40 @@ class Drift {
   Index length_ = blocks;
   double sum_ = 0;
   double latest_ = 0;
+};
+
+/// Sees a fall to 0 in a series that is seldom if ever there.
+class Outage {
+ public:
+  /// Fewer would be a spike.
+  static constexpr Index rows = 4;
+
+  /// Returns true at that many zeros in turn.
+  bool add(double y) {
+    if (y == 0 && zeros_ == 0) {
+      // Counts that have been positive for so long give four zeros less than once in a million rows.
+      constexpr Index unbroken = 64;
+      was_up_ = positive_ >= unbroken || (positive_ > 0 && positive_ == seen_);
+    }
+    falls_ += y != 0 && zeros_ >= rows ? 1 : 0;
+    zeros_ = y == 0 ? zeros_ + 1 : 0;
+    positive_ = y > 0 ? positive_ + 1 : 0;
+    ++seen_;
+    return zeros_ == rows && was_up_;
+  }
+
+  /// Whether the latest rows are such a fall, and fewer than two came before it.
+  [[nodiscard]] bool is_rare() const { return zeros_ > 0 && was_up_ && falls_ < 2; }
+
+  void keep(Archive& archive) { archive(seen_, falls_, was_up_, positive_, zeros_); }
+
+ private:
+  Index seen_ = 0;
+  Index falls_ = 0;
+  bool was_up_ = false;
+  /// The present run of positive values, or of zeros.
+  Index positive_ = 0;
+  Index zeros_ = 0;
 };
 
 }  // namespace seam::detail

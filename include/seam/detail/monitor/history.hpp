@@ -4,8 +4,11 @@
 #include <concepts>
 #include <vector>
 
+#include <optional>
+
 #include "seam/detail/base/calendar.hpp"
 #include "seam/detail/fit/loss/any_loss.hpp"
+#include "seam/detail/monitor/archive.hpp"
 #include "seam/method/methods.hpp"
 
 // What a search of the rows so far tells a monitor.
@@ -17,6 +20,8 @@ struct Baseline {
     double rows = 0;
     /// Over equal parts of the period, from time 0.
     std::vector<double> effects;
+
+    void keep(Archive& archive) { archive(rows, effects); }
   };
 
   bool log = false;
@@ -26,6 +31,10 @@ struct Baseline {
   double centre = 0;
   /// Below this, which is far below all of a history, the logarithm goes on as its tangent. So 0 is a very low value.
   double least_logged = 0;
+  /// If the seasons were learnt from the stream itself, their time is its rows, and this one is at 0.
+  std::optional<Index> last_learnt{};
+
+  void keep(Archive& archive) { archive(log, trend, seasons, centre, least_logged, last_learnt); }
 
   [[nodiscard]] double transform(double y) const {
     if (!log) return y;
@@ -60,6 +69,8 @@ struct History {
   double last_day = 0;
   /// Whether the loss was read from the values, so that later ones may show it to be wrong.
   bool guessed = false;
+  /// What the seasons and any offset add to each of `values`.
+  Columns offsets{};
 };
 
 /// Searches the rows with the model that `Auto` chooses. Defined in learn.hpp.

@@ -43,9 +43,15 @@ inline History history_of(const Solution& solution) {
   const Positions kept = rows.with_weight();
   const auto since = std::lower_bound(kept.begin(), kept.end() - 1, found.segments.back().begin);
   Rows segment = rows.subset({since, kept.end()});
-  rows.offset = std::move(fitted);
-  return {*solution.engine.mean, std::move(baseline), rows.subset(kept),
-          std::move(segment),    solution.scaled.y,   rows.clock_step > 0 ? rows.clock[last] : 0};
+  Columns offsets = std::exchange(rows.offset, std::move(fitted));
+  return {*solution.engine.mean,
+          std::move(baseline),
+          rows.subset(kept),
+          std::move(segment),
+          solution.scaled.y,
+          rows.clock_step > 0 ? rows.clock[last] : 0,
+          false,
+          std::move(offsets)};
 }
 
 /// Searches a history with the model that `given` names, or else with `Auto`'s.
@@ -80,7 +86,7 @@ Stream::Setup model_to_watch(const R& request) {
   if (spec.model == Model::automatic && !request.exposure.empty()) spec.model = Model::poisson;
   if (spec.model == Model::automatic && !request.trials.empty()) spec.model = Model::logistic;
   if (spec.model == Model::automatic && spec.log) spec.model = Model::linear;
-  if (spec.model == Model::automatic) return found.guess = guess_loss<R>, found;
+  if (spec.model == Model::automatic) return found.chooser = chooser<R>(), found;
   constexpr std::array smooth{Model::linear, Model::huber,    Model::gamma, Model::poisson,
                               Model::negbin, Model::logistic, Model::probit};
   require(std::ranges::count(smooth, spec.model) > 0, "the model ", name_of(spec.model),
@@ -100,7 +106,7 @@ template <std::same_as<Request> R>
 Watched watched_after(const Roles& roles, const Positions& rows, const R& request, double false_alarm_every) {
   TableGroup group(roles, request, rows);
   const History history = search_history<DependsOn<Fast, R>>(group, request.spec);
-  Watched one{{history, false_alarm_every, guess_loss<R>}, {history.last_day, history.noise.clock_step}};
+  Watched one{{history, false_alarm_every, chooser<R>()}, {history.last_day, history.noise.clock_step}};
   one.stream.let_time_pass(size_of(group.selection.order) - 1 - group.selection.kept.back());
   return one;
 }

@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "seam/detail/monitor/archive.hpp"
 #include "seam/detail/monitor/stream.hpp"
 #include "seam/detail/table/order.hpp"
 #include "seam/detail/table/time_axis.hpp"
@@ -34,6 +35,8 @@ class OpenLabels {
     const auto found = std::lower_bound(labels_.begin(), labels_.end(), Entry{position, ""});
     return found != labels_.end() ? found->second : "";
   }
+
+  void keep(Archive& archive) { archive(labels_, room_); }
 
  private:
   using Entry = std::pair<Index, std::string>;
@@ -80,6 +83,8 @@ class Timeline {
     return (first_ ? 1 : 0) + (step_ == 0 ? 0 : day.empty() ? (now - *origin_) / step_ : steps_to(now));
   }
 
+  void keep(Archive& archive) { archive(origin_, step_, dated_, first_, last_, lead_, refused_); }
+
  private:
   /// A row belongs to its day whatever the hour, and to its month whatever the day, if the step is that long.
   [[nodiscard]] double steps_to(double day) const {
@@ -106,6 +111,11 @@ struct Watched {
   OpenLabels labels{};
   /// The first alarm since the level last moved by the least size that is asked for, if none has since.
   std::optional<Alarm> unreported{};
+
+  void keep(Archive& archive) {
+    archive(stream, timeline, labels);
+    keep_alarm(archive, unreported);
+  }
 
   /// An alarm, if it passes a request's filters. One that is too small counts from the level before the first such
   /// alarm, so that a leak adds up.
@@ -162,6 +172,36 @@ inline void require_watchable(const Request& request) {
     require(!given, "an option is for a search of a whole series, and not for a watch", Remedy{option});
   require(request.responses.size() < 2 || request.each, "a watch takes one response, or watches each by itself",
           Remedy{"each"});
+}
+
+/// The options that bear on a watch's state.
+inline void keep_options(Archive& archive, const Request& request) {
+  const auto listed = [](const std::vector<std::string>& names) {
+    std::string text;
+    for (const std::string& name : names) text += name + '\n';
+    return text;
+  };
+  const Spec& spec = request.spec;
+  std::vector<std::string> seasons{message(spec.season), spec.seasons ? "given" : ""};
+  for (const Season& season : spec.seasons.value_or(std::vector<Season>())) seasons.push_back(name_of(season));
+  const std::vector<std::pair<std::string_view, std::string>> options{
+      {"model", std::string(name_of(spec.model))},
+      {"shape", exactly(spec.shape.value_or(0))},
+      {"log", spec.log ? "on" : ""},
+      {"trend", spec.trend ? "on" : ""},
+      {"season", listed(seasons)},
+      {"each", request.each ? "on" : ""},
+      {"response", listed(request.responses)},
+      {"predictors", listed(request.predictors)},
+      {"no_intercept", request.no_intercept ? "on" : ""},
+      {"offset", request.offset},
+      {"weights", request.weights},
+      {"exposure", request.exposure},
+      {"trials", request.trials},
+      {"group_by", request.group_by},
+      {"direction", message(static_cast<int>(request.direction))},
+      {"min_size", exactly(request.min_size) + ' ' + exactly(request.min_share)}};
+  for (const auto& [option, value] : options) archive.expect(option, value);
 }
 
 // These two are defined in learn.hpp.

@@ -109,6 +109,16 @@ inline void add_segment_noise(Solution& solution) {
   }
 }
 
+/// Where the costs did not find the changes, they say nothing of them, and the warnings about their model do not apply.
+inline void assess_by_neighbours(const Regimes& regimes, bool with_intervals, Segmentation& found) {
+  std::erase_if(found.warnings,
+                [&](const Warning& one) { return one.kind != Warning::Kind::min_segment || !regimes.empty(); });
+  for (const RegimeChange& change : regimes.changes) {
+    if (with_intervals)
+      found.changes.push_back({change.position, change.evidence, change.likely.begin, change.likely.end});
+  }
+}
+
 template <Extent E>
 void infer(Solution& solution, const Plan& plan, const Context& context) {
   const Spec& spec = solution.spec;
@@ -118,7 +128,8 @@ void infer(Solution& solution, const Plan& plan, const Context& context) {
   diagnose(solution.fit, solution.segmenter->rows(), spec, solution.engine);
   add_proof(solution.proof, found);
   if constexpr (E == Extent::any_spec) {
-    if (context.confidence)
+    if (spec.is_nonparametric()) assess_by_neighbours(solution.regimes, context.confidence.has_value(), found);
+    if (context.confidence && !spec.is_nonparametric())
       found.changes = solution.segmenter->assess(found, *context.confidence,
                                                  spec.check ? local_inflations(solution) : std::vector<double>());
     if (spec.clip || spec.check) restore_tail(solution, context.threads);

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "seam/detail/infer/neighbours/search.hpp"
 #include "seam/detail/pipeline/check.hpp"
 #include "seam/detail/pipeline/prepare.hpp"
 
@@ -235,10 +236,30 @@ inline void add_sparse_changes(Solution& solution, const Plan& plan) {
     solution.proof = {merged({solution.proof.changes, {change.position}})};
 }
 
+/// Under the models of a distribution and of a pattern, every change is one of regime. The loss only describes the
+/// segments.
+inline void search_by_neighbours(Solution& solution, Context& context) {
+  Spec& spec = solution.spec;
+  require(!context.path, "the model ", name_of(spec.model), " has no penalty path", Remedy{"path"});
+  const Move::Kind kind = spec.model == Spec::Model::pattern ? Move::Kind::pattern : Move::Kind::distribution;
+  if (!spec.penalty.given()) spec.penalty = NeighbourSearch::usual_threshold(kind);
+  if (!spec.min_segment) spec.min_segment = (std::min)(NeighbourSearch::usual_min_segment(kind), solution.rows.count);
+  spec.shrink = solution.rows.responses() > 1;
+  solution.segmenter = solution.segmenter_of(solution.rows, context.threads);
+  solution.regimes.changes = NeighbourSearch(solution.rows, solution.segmenter->rules(), kind).run(context.progress);
+  solution.proof = {solution.regimes.positions()};
+}
+
 template <Extent E>
 Solution solve(Problem problem, const Plan& plan, Context& context) {
   const bool refits = plan.refits(problem);
   Solution solution{std::move(problem), plan.spec, plan.engine, plan.spec.dispersion};
+  if constexpr (E == Extent::any_spec) {
+    if (plan.spec.is_nonparametric()) {
+      search_by_neighbours(solution, context);
+      return solution;
+    }
+  }
   if (!refits) {
     solution.segmenter =
         solution.segmenter_of(plan.keeps_rows() ? solution.rows : std::move(solution.rows), context.threads);

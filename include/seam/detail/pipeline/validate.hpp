@@ -25,9 +25,20 @@ inline void require_few_enough(const Rows& rows, const LossTraits& loss, const S
           " shared coefficients, units and phases of a season, and the limit is ", longest_season);
 }
 
+/// Nearest neighbours compare the responses as they are, with no term to fit or row to weigh.
+inline bool takes_neighbours(const Rows& rows, const Spec& spec) {
+  return rows.is_level() && rows.weights.empty() && rows.offset.empty() && !rows.shares() && !spec.trend &&
+         spec.lags == 0 && spec.season == 0 && (!spec.seasons || spec.seasons->empty()) && !spec.outliers &&
+         !spec.clip && !spec.check && !spec.regimes && !spec.sparse && !spec.long_run;
+}
+
 /// Refuses the combinations that have no meaning.
 inline void require_meaning(const Rows& rows, const LossTraits& loss, const Spec& spec) {
   const bool shares = rows.shares() || spec.season > 0 || (spec.seasons && !spec.seasons->empty());
+  require(!spec.is_nonparametric() || takes_neighbours(rows, spec), "the model ", name_of(spec.model),
+          " takes responses alone, and no predictors, weights, offset, terms or further steps", Remedy{"model"});
+  require(!spec.is_nonparametric() || !spec.penalty.given() || std::holds_alternative<double>(spec.penalty),
+          "the penalty of the model ", name_of(spec.model), " is a number of standard deviations", Remedy{"penalty"});
   require(loss.joint || rows.responses() == 1, "there are ", rows.responses(),
           " responses, but this model fits one; several may change in their means, their spread or their ranks");
   require(!rows.has_exposure || (loss.mean && loss.mean->has_log_link()),

@@ -36,6 +36,8 @@ class Candidates {
     double score = infinite_cost;
     /// The first t at which it is of no use.
     Index expiry = (std::numeric_limits<Index>::max)();
+
+    void keep(auto& archive) { archive(start, node, before, score, expiry); }
   };
 
   explicit Candidates(const Rules& rules) : rules_(rules) {}
@@ -106,6 +108,8 @@ class Candidates {
       last = first - 1;
     }
   }
+
+  void keep(auto& archive) { archive(set_, end_, usable_); }
 
  private:
   [[nodiscard]] bool alive(Index slot) const { return set_[to_size(slot)].expiry > end_; }

@@ -28,9 +28,9 @@ class Outcomes {
 
   Outcomes(Series given, Request asked)
       : series(std::move(given)), request(std::move(asked)), order_by_(request.order_by) {
-    for (std::size_t j = 0; j < series.columns().size(); ++j) {
-      if (const auto column = series.columns()[j]; !column->below.empty() || !column->above.empty())
-        read_limits(*column);
+    // A copy, since they are replaced on the way.
+    for (const auto columns = series.columns(); const auto& column : columns) {
+      if (!column->below.empty() || !column->above.empty()) read_limits(*column);
     }
     const std::shared_ptr<const Variable> response = request.each ? nullptr : only_response();
     if (!response) return;
@@ -62,10 +62,10 @@ class Outcomes {
     if (!request.responses.empty())
       return request.responses.size() == 1 ? series.column(request.responses.front()) : nullptr;
     std::vector<std::shared_ptr<const Variable>> left = series.columns();
+    for (const auto& key : key_columns(series, request.group_by)) std::erase(left, key);
     std::erase_if(left, [&](const auto& one) {
       const auto named = [&](const std::string& name) { return name == one->name; };
-      return std::ranges::any_of(
-                 std::array{request.group_by, request.unit, request.time, request.order_by, request.weights}, named) ||
+      return std::ranges::any_of(std::array{request.unit, request.time, request.order_by, request.weights}, named) ||
              std::ranges::any_of(request.predictors, named);
     });
     if (left.size() > 1) std::erase_if(left, [](const auto& one) { return tells_time(*one); });
@@ -75,11 +75,9 @@ class Outcomes {
   /// The rows of each group and unit.
   [[nodiscard]] std::map<std::string, Positions> parts() const {
     std::map<std::string, Positions> found;
-    const auto text = [&](const std::string& name, Index row) {
-      return name.empty() ? "" : series.column(name)->text(row);
-    };
-    for (Index row = 0; row < series.rows(); ++row)
-      found[text(request.group_by, row) + '\n' + text(request.unit, row)].push_back(row);
+    const std::array keys{group_column(series, request.group_by), group_column(series, request.unit)};
+    const auto text = [&](std::size_t key, Index row) { return keys.at(key) ? keys.at(key)->text(row) : ""; };
+    for (Index row = 0; row < series.rows(); ++row) found[text(0, row) + '\n' + text(1, row)].push_back(row);
     return found;
   }
 

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "seam/detail/base/positions.hpp"
+#include "seam/detail/table/keys.hpp"
 #include "seam/series.hpp"
 
 namespace seam::detail {
@@ -40,7 +41,8 @@ inline Request validated(Request request) {
           Remedy{"row_order"});
   if (!request.unit.empty()) {
     // Units share shocks, for which only the long-run dispersion allows. Their levels take the place of whole phases.
-    spec.long_run = spec.long_run || (spec.model != Spec::Model::automatic && !spec.dispersion);
+    spec.long_run =
+        spec.long_run || (spec.model != Spec::Model::automatic && !spec.is_nonparametric() && !spec.dispersion);
     if (spec.season > 0) spec.seasons = std::vector{Season{.rows = to_double(std::exchange(spec.season, 0))}};
   }
   require_non_negative("the least size", request.min_size);
@@ -57,7 +59,10 @@ struct Roles {
   /// Whether one of several responses may be missing, and is then filled in.
   bool fills_missing;
   Variables responses, predictors, shared;  // NOLINT(readability-isolate-declaration)
-  const Variable *offset, *weights, *exposure, *trials, *order, *group, *unit;
+  const Variable *offset, *weights, *exposure, *trials, *order, *unit;
+  /// What names each row's group, and the columns that it is made of.
+  std::shared_ptr<const Variable> group;
+  std::vector<std::shared_ptr<const Variable>> keys;
   /// What labels the rows, and whether the user named it.
   std::shared_ptr<const Variable> label;
   bool label_named;
@@ -77,8 +82,9 @@ struct Roles {
         exposure(named(request.exposure)),
         trials(named(request.trials)),
         order(named(request.order_by)),
-        group(named(request.group_by)),
         unit(named(request.unit)),
+        group(group_column(all, request.group_by)),
+        keys(key_columns(all, request.group_by)),
         label_named(!request.time.empty() || order != nullptr) {
     require(series.rows() > 0, "the series has no rows");
     if (label_named) label = series.column(request.time.empty() ? request.order_by : request.time);
@@ -146,7 +152,8 @@ struct Roles {
 
   [[nodiscard]] bool is_free(const Variable* column) const {
     return !is_among(numbers(), column) && !is_among(predictors, column) && !is_among(shared, column) &&
-           column != order && column != group && column != unit && column != label.get();
+           column != order && std::ranges::none_of(keys, [&](const auto& key) { return key.get() == column; }) &&
+           column != unit && column != label.get();
   }
 
   [[nodiscard]] std::shared_ptr<const Variable> default_label() const {

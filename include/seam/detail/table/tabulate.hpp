@@ -82,7 +82,7 @@ struct TableGroup {
         request(asked),
         selection(roles, request, std::move(rows)),
         terms(roles, selection, !request.no_intercept),
-        known(known_changes(request.at, roles, selection)) {}
+        known(known_changes(request, roles, selection)) {}
   // The terms point into the selection.
   TableGroup(const TableGroup&) = delete;
   TableGroup& operator=(const TableGroup&) = delete;

@@ -59,7 +59,7 @@ inline Index position_of(const std::string& when, std::string_view option, const
   };
   Variables labels{roles.label.get()};
   for (const auto& column : roles.series.columns()) {
-    if (column->kind == Variable::Kind::category && column.get() != roles.group) labels.push_back(column.get());
+    if (column->kind == Variable::Kind::category && column.get() != roles.group.get()) labels.push_back(column.get());
   }
   std::erase(labels, nullptr);
   const auto first_labelled = [&](auto matches) {
@@ -95,15 +95,17 @@ inline Index position_of(const std::string& when, std::string_view option, const
   return found;
 }
 
-/// The change points of `Request::at`, among the rows that are kept.
-inline Positions known_changes(const std::vector<std::string>& at, const Roles& roles, const Selection& selection) {
+/// The change points of `Request::at`, among the rows that are kept. One of many columns may have ended before such a
+/// change, or begun after it, and then has none.
+inline Positions known_changes(const Request& request, const Roles& roles, const Selection& selection) {
   Positions changes;
-  for (const std::string& when : at) {
+  for (const std::string& when : request.at) {
     const Index position = position_of(when, "at", roles, selection);
     const Index change = selection.kept.count_before(position);
-    require(change > 0 && change < size_of(selection.kept), "a change is known at ", in_quotes(when),
-            ", but there is no row ", change > 0 ? "from there on" : "before it", Remedy{"at"});
-    changes.push_back(change);
+    const bool inside = change > 0 && change < size_of(selection.kept);
+    require(inside || (request.each && position > 0 && position < size_of(selection.order)), "a change is known at ",
+            in_quotes(when), ", but there is no row ", change > 0 ? "from there on" : "before it", Remedy{"at"});
+    if (inside) changes.push_back(change);
   }
   sort_unique(changes);
   return changes;

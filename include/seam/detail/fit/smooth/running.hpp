@@ -133,6 +133,11 @@ class RunningFits {
     }
   }
 
+  void keep(auto& archive) {
+    archive(layout_.size, stride_, slots_, state_);
+    scratch_.resize(to_size(layout_.size));
+  }
+
  private:
   double& lane(Index slot, Index entry) {
     return state_[to_size(slot) / lane_count * to_size(stride_) + to_size(entry)][slot & (lane_count - 1)];

@@ -53,7 +53,7 @@ class Innovations {
   }
 
   [[nodiscard]] std::vector<NoiseScore> scores() const {
-    using enum Move::Kind;
+    using enum Request::Kind;
     const Index responses = size_of(units_);
     std::vector<NoiseScore> all;
     for (Index j = responses > 1 ? -1 : 0; j < responses; ++j) {

@@ -23,6 +23,8 @@ struct RegimeChange {
   double p = 1;
   /// With their sides in the model's units.
   std::vector<Move> moves{};
+  /// For a change of distribution or pattern: its gain, in standard deviations.
+  double evidence = 0;
 };
 
 /// Finds the changes in the spread, the memory and the correlation of some residuals, and in a walk's drift.
@@ -52,6 +54,49 @@ class RegimeSearch {
       found.clear();
     }
     return found;
+  }
+
+  /// The largest come first. An aspect other than that which was `seen` must also move by more than chance gives.
+  [[nodiscard]] std::vector<Move> large_moves(Range left, Range right, Move::Kind seen) const {
+    using enum Request::Kind;
+    const auto correlation_of = [](Span a, Span b) { return dot(a, b) / (norm_of(a) * norm_of(b) + 1e-300); };
+    const double by_chance = 4 * std::sqrt(1 / to_double(left.size()) + 1 / to_double(right.size()));
+    std::vector<std::pair<double, Move>> moves;
+    for (Index j = 0; j < size_of(residuals_); ++j) {
+      const auto sides_of = [&](auto measure) { return Sides{measure(left), measure(right)}; };
+      const Sides noise =
+          sides_of([&](Range rows) { return norm_of(part(j, rows)) / std::sqrt(to_double(rows.size())); });
+      const auto add = [&](Move::Kind kind, Index term, Sides sides, double size, double unit) {
+        if (size >= 1)
+          moves.emplace_back(size, Move{.kind = kind,
+                                        .response = j,
+                                        .term = term,
+                                        .sides = sides,
+                                        .amount = (sides.after - sides.before) * unit,
+                                        .base = noise.before});
+      };
+      const auto add_correlation = [&](Move::Kind kind, Index term, Sides sides) {
+        add(kind, term, sides,
+            std::abs(sides.after - sides.before) / (std::max)(least_correlation, kind == seen ? 0 : by_chance),
+            noise.before);
+      };
+      add(spread, 0, noise,
+          std::abs(std::log((noise.after + 1e-300) / (noise.before + 1e-300))) / std::log(least_ratio), 1);
+      add_correlation(memory, -1, sides_of([&](Range rows) {
+                        return correlation_of(part(j, {rows.begin + 1, rows.end}), part(j, {rows.begin, rows.end - 1}));
+                      }));
+      for (Index other = (std::max)(j - Innovations::most_apart, Index{0}); other < j; ++other)
+        add_correlation(correlation, other,
+                        sides_of([&](Range rows) { return correlation_of(part(j, rows), part(other, rows)); }));
+      // A drift that was seen is what a reader would name first.
+      if (seen == slope)
+        add(slope, 0, sides_of([&](Range rows) { return sum_of(part(j, rows)) / to_double(rows.size()); }),
+            infinite_cost, to_double(right.size()));
+    }
+    std::ranges::stable_sort(moves, std::greater(), [](const auto& one) { return one.first; });
+    std::vector<Move> sorted(moves.size());
+    std::ranges::transform(moves, sorted.begin(), [](const auto& one) { return one.second; });
+    return sorted;
   }
 
  private:
@@ -162,49 +207,6 @@ class RegimeSearch {
     found.p = (std::min)(scores_ * largest_chi_squared_tail(statistic, 1, to_double(rows.size()), min_regime), 1.0);
     found.moves = large_moves({rows.begin, change.position}, {change.position, rows.end}, change.kind);
     return found;
-  }
-
-  /// The largest come first. An aspect other than that which was `seen` must also move by more than chance gives.
-  [[nodiscard]] std::vector<Move> large_moves(Range left, Range right, Move::Kind seen) const {
-    using enum Move::Kind;
-    const auto correlation_of = [](Span a, Span b) { return dot(a, b) / (norm_of(a) * norm_of(b) + 1e-300); };
-    const double by_chance = 4 * std::sqrt(1 / to_double(left.size()) + 1 / to_double(right.size()));
-    std::vector<std::pair<double, Move>> moves;
-    for (Index j = 0; j < size_of(residuals_); ++j) {
-      const auto sides_of = [&](auto measure) { return Sides{measure(left), measure(right)}; };
-      const Sides noise =
-          sides_of([&](Range rows) { return norm_of(part(j, rows)) / std::sqrt(to_double(rows.size())); });
-      const auto add = [&](Move::Kind kind, Index term, Sides sides, double size, double unit) {
-        if (size >= 1)
-          moves.emplace_back(size, Move{.kind = kind,
-                                        .response = j,
-                                        .term = term,
-                                        .sides = sides,
-                                        .amount = (sides.after - sides.before) * unit,
-                                        .base = noise.before});
-      };
-      const auto add_correlation = [&](Move::Kind kind, Index term, Sides sides) {
-        add(kind, term, sides,
-            std::abs(sides.after - sides.before) / (std::max)(least_correlation, kind == seen ? 0 : by_chance),
-            noise.before);
-      };
-      add(spread, 0, noise,
-          std::abs(std::log((noise.after + 1e-300) / (noise.before + 1e-300))) / std::log(least_ratio), 1);
-      add_correlation(memory, -1, sides_of([&](Range rows) {
-                        return correlation_of(part(j, {rows.begin + 1, rows.end}), part(j, {rows.begin, rows.end - 1}));
-                      }));
-      for (Index other = (std::max)(j - Innovations::most_apart, Index{0}); other < j; ++other)
-        add_correlation(correlation, other,
-                        sides_of([&](Range rows) { return correlation_of(part(j, rows), part(other, rows)); }));
-      // A drift that was seen is what a reader would name first.
-      if (seen == slope)
-        add(slope, 0, sides_of([&](Range rows) { return sum_of(part(j, rows)) / to_double(rows.size()); }),
-            infinite_cost, to_double(right.size()));
-    }
-    std::ranges::stable_sort(moves, std::greater(), [](const auto& one) { return one.first; });
-    std::vector<Move> sorted(moves.size());
-    std::ranges::transform(moves, sorted.begin(), [](const auto& one) { return one.second; });
-    return sorted;
   }
 
   std::vector<std::vector<double>> residuals_;

@@ -66,8 +66,8 @@ class Sizer {
   }
 
   /// Each side's total over the new segment is linear in its coefficients, to first order. Carried forward, the old fit
-  /// has its own past for its lags.
-  [[nodiscard]] Estimate total_effect(Index response) const {
+  /// has its own past for its lags. `carried` receives it, unless that is empty.
+  [[nodiscard]] Estimate total_effect(Index response, Eigen::VectorXd& carried) const {
     const Rows& rows = regressors_.rows;
     const auto total_under = [&](const Side& side) {
       Eigen::VectorXd factors = filled(regressors_.size(), 0);
@@ -82,6 +82,7 @@ class Sizer {
         if (regressors_.lags > 0) gaps.push_back(eta - regressors_.eta(right_.segment(), response, row));
         const double trials = rows.has_trials ? rows.weight(row) : 1;
         total += trials * scale_(eta);
+        if (&side == &left_ && carried.size() > 0) carried[response * rows.count + row] = scale_(eta);
         add_multiple(trials * scale_.slope(eta), span_of(x), factors.data());
       }
       Contrast made = side.settled(response, factors);

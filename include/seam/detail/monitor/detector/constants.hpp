@@ -22,6 +22,11 @@ inline constexpr double measured_variance = 1e8;
 /// Normal noise gets this share of the stated false alarms, since heavy tails give up to half as many again.
 inline constexpr double aimed_share = 0.8;
 
+/// A move is routine if its like comes this many times as often as false alarms do.
+inline constexpr double routine_rate = 10;
+/// Noise with a longer memory than this may be a season.
+inline constexpr double seasonal_memory = 1.5;
+
 /// Rows that lie far out are no lone spikes once they are most of the last so many, as in `Spec::clip`.
 inline constexpr std::size_t spike_window = 7;
 

@@ -5,10 +5,12 @@
 #include <array>
 #include <cmath>
 #include <optional>
+#include <string>
 #include <utility>
 #include <vector>
 
 #include "seam/detail/infer/distributions.hpp"
+#include "seam/detail/monitor/detector/clearance.hpp"
 #include "seam/detail/monitor/detector/constants.hpp"
 #include "seam/detail/monitor/detector/frame.hpp"
 #include "seam/detail/monitor/detector/recent.hpp"
@@ -52,6 +54,25 @@ inline Index first_rows_for(Index coefficients) {
   return (std::max)(monitoring::first_rows, monitoring::first_rows_each * coefficients);
 }
 
+/// A loss's code cannot be stored, so it is known by its value and slope at a few points.
+inline std::string signature_of(const AnyLoss& loss) {
+  std::string text;
+  for (const double eta : {-30.0, -0.7, 0.4, 2.5}) {
+    const Expansion<double> local = loss.expand(eta, 1);
+    text += message(local.value, " ", local.slope, " ");
+  }
+  return text;
+}
+
+inline void keep_loss(Archive& archive, std::optional<AnyLoss>& loss, const std::vector<AnyLoss>& losses) {
+  std::string signature = loss ? signature_of(*loss) : "";
+  archive(signature);
+  if (!archive.reads()) return;
+  const auto found = std::ranges::find(losses, signature, signature_of);
+  require(signature.empty() || found != losses.end(), "the state was saved under another loss", Remedy{"model"});
+  loss = signature.empty() ? std::nullopt : std::optional(*found);
+}
+
 /// Tests, at each row, whether the present segment has ended. docs/monitor.md describes it.
 class Detector {
  public:
@@ -63,6 +84,8 @@ class Detector {
   /// It has none until it has learnt.
   [[nodiscard]] const std::optional<AnyLoss>& loss() const { return loss_; }
   [[nodiscard]] const RecentRows& recent() const { return recent_; }
+  [[nodiscard]] double deviation() const { return std::sqrt(dispersion_); }
+  [[nodiscard]] double memory() const { return noise_.memory(infinite_cost); }
   /// The positions at which a later alarm may say that its change began, but for those of the recent rows.
   [[nodiscard]] Positions candidates() const { return splits_.positions(); }
 
@@ -89,15 +112,16 @@ class Detector {
     open(fit, 1);
   }
 
-  /// Learns the level again, from the rows of the present segment. They come before position 0.
-  void learn_level(const Rows& rows) {
+  /// Learns the level again, from the rows of the present segment. They come before position `end`.
+  void learn_level(const Rows& rows, Index end) {
+    begin_ = end;
     Eigen::VectorXd coefficients = filled(size_of(x_), 0);
     // The second fit has the ridge centred on the first.
     coefficients = frame_.to_user(fit_of(rows, coefficients).theta);
     open(fit_of(rows, coefficients), 1);
     for (Index row = (std::max)(rows.count - monitoring::kept_rows, Index{0}); row < rows.count; ++row) {
       for (Index j = 0; j < size_of(x_); ++j) x_[to_size(j)] = rows.x(row, j);
-      recent_.add({x_, rows.y[row], rows.weights[row], rows.offset[row], row - rows.count});
+      recent_.add({x_, rows.y[row], rows.weights[row], rows.offset[row], end + row - rows.count});
     }
   }
 
@@ -115,9 +139,12 @@ class Detector {
              "its row is so far from the others that the fit would overflow");
     recent_.add(reading);
     noise_.add(judged.score);
+    const bool clear =
+        loss_->in_noise_units() && clearance_.add(row.y - row.offset - predicted.eta) &&
+        std::pow(clearance_.gap(), 2) > (std::max)(noise_.step_variance(), least_dispersion()) / units.dispersion;
     tame(row, judged.share, predicted);
     const double gain = splits_.take(*loss_, row, reading.position);
-    if (gain > limit_) return examine(splits_.best());
+    if (gain > limit_ || clear) return examine(splits_.best(), clear);
     if (--until_update_ <= 0) update();
     if (++pushed_ % monitoring::waiting_rows == 0 && noise_.has_fallen(least_dispersion())) {
       const Index count = (std::max)(monitoring::waiting_rows, first_rows_for(size_of(x_)));
@@ -125,6 +152,24 @@ class Detector {
         learn(*loss_, recent_.rows(recent_.size() - count));
     }
     return std::nullopt;
+  }
+
+  /// Ends the segment before its last few rows, whatever the evidence.
+  Shift cut(Index rows) {
+    const Eigen::VectorXd before = frame_.to_user(splits_.best().before);
+    const Index first = recent_.size() - rows;
+    const RobustFit fit = fit_of(recent_.rows(first), before);
+    noise_.forget(rows);
+    begin_ = recent_[first].position;
+    open(fit, 0.5);
+    return {begin_, before, frame_.to_user(fit.theta)};
+  }
+
+  /// `losses` are those that it may have.
+  void keep(Archive& archive, const std::vector<AnyLoss>& losses) {
+    keep_loss(archive, loss_, losses);
+    archive(threshold_, recent_, shows_dispersion_, frame_, splits_, noise_, clearance_, dispersion_, limit_, begin_,
+            until_update_, pushed_, shares_, x_);
   }
 
  private:
@@ -183,6 +228,7 @@ class Detector {
     for (Index j = 0; j < size_of(x_); ++j) information(j, j) += (1 - share) * frame_.ridge();
     splits_ = Splits(fit.theta, information, frame_.ridge(), share * to_double(fit.rows.size()));
     shares_.fill(1);
+    clearance_ = {};
     update();
   }
 
@@ -226,8 +272,8 @@ class Detector {
   }
 
   /// A split has passed the threshold. Exact fits of the recent rows place the change, unless it is the noise that has
-  /// risen.
-  std::optional<Shift> examine(const Splits::Split& split) {
+  /// risen, which a `clear` step is not.
+  std::optional<Shift> examine(const Splits::Split& split, bool clear) {
     Shift shift{split.position, frame_.to_user(split.before), frame_.to_user(split.after)};
     const Rows latest = recent_.rows();
     frame_ = Frame(latest, *loss_);
@@ -250,7 +296,7 @@ class Detector {
       shift.after = frame_.to_user(fit.theta);
     }
 
-    if (shows_dispersion_ && is_rise_of_noise(working, {earliest, first}, before, fit.theta)) {
+    if (!clear && shows_dispersion_ && is_rise_of_noise(working, {earliest, first}, before, fit.theta)) {
       frame_.set_dispersion(dispersion_ = (std::max)(noise_.variance(), least_dispersion()));
       open(fit_of(recent_.rows(earliest), shift.before), 1);
       return std::nullopt;
@@ -271,6 +317,7 @@ class Detector {
   Frame frame_;
   Splits splits_;
   RunningNoise noise_;
+  Clearance clearance_;
   double dispersion_ = 1;
   /// The threshold for these rows, in working units.
   double limit_ = infinite_cost;

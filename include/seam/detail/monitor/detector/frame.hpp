@@ -9,6 +9,7 @@
 #include "seam/detail/base/statistics.hpp"
 #include "seam/detail/model/dispersion.hpp"
 #include "seam/detail/model/whiten.hpp"
+#include "seam/detail/monitor/archive.hpp"
 #include "seam/detail/monitor/detector/constants.hpp"
 
 namespace seam::detail {
@@ -85,6 +86,11 @@ class Frame {
     Eigen::VectorXd theta;
     multiply(basis_.from_user, coefficients, theta);
     return theta /= units_.response;
+  }
+
+  void keep(Archive& archive) {
+    archive(measured_, mean_weight_, typical_, basis_.to_user, basis_.from_user, units_.dispersion, units_.response,
+            units_.scale);
   }
 
  private:

@@ -67,6 +67,14 @@ class GradientDetector {
     return std::nullopt;
   }
 
+  void keep(Archive& archive) {
+    archive.expect("model", message(size_));
+    archive(recent_, segment_rows_, next_fit_, theta_, products_);
+    if (products_.size() > 0) covariance_.factor(products_);
+    if (archive.holds(means_.has_value()))
+      (means_ ? *means_ : means_.emplace(size_, false_alarm_every_)).keep(archive, {loss_.squares});
+  }
+
  private:
   /// θ and the whitening are fitted again as the segment doubles, up to this many times its first rows.
   static constexpr Index longest_fit = 32;
@@ -107,7 +115,7 @@ class GradientDetector {
         for (Index j = 0; j < size_; ++j)
           add_multiple(gradient[j] / to_double(count), span_of(gradient), &products(0, j));
       }
-      covariance_.factor(products);
+      covariance_.factor(products_ = std::move(products));
     }
     RecentRows measurements(size_, count * size_);
     for (Index i = first; i < recent_.size(); ++i) {
@@ -125,6 +133,7 @@ class GradientDetector {
   Index segment_rows_ = 0;
   Index next_fit_;
   Eigen::VectorXd theta_;
+  ByColumns products_;
   Cholesky covariance_;
   std::optional<Detector> means_;
 };

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "seam/detail/infer/long_run.hpp"
+#include "seam/detail/monitor/archive.hpp"
 #include "seam/detail/monitor/detector/constants.hpp"
 
 namespace seam::detail {
@@ -16,6 +17,8 @@ namespace seam::detail {
 struct Score {
   double value = 0;
   double information = 1;
+
+  void keep(Archive& archive) { archive(value, information); }
 };
 
 /// The dispersion of a stream's scores and their memory, as `Noise` finds them for a whole series.
@@ -93,6 +96,10 @@ class RunningNoise {
     return (std::max)(information_ * information_ / (squared_information_ + 1e-300) / 3, 2.0);
   }
 
+  void keep(Archive& archive) {
+    archive(waiting_, count_, information_, squared_information_, squares_, products_, last_, blocks_);
+  }
+
  private:
   /// The sums of neighbouring blocks of one length, for their Allan variance.
   struct Blocks {
@@ -100,6 +107,8 @@ class RunningNoise {
     double squares = 0;
     double count = -1;
     bool paired = true;
+
+    void keep(Archive& archive) { archive(last, squares, count, paired); }
 
     /// Returns true after every other block, and `sum` is then that of the pair.
     bool add(double& sum) {

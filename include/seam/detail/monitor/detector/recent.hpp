@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "seam/detail/base/rows/rows.hpp"
+#include "seam/detail/monitor/archive.hpp"
 
 namespace seam::detail {
 
@@ -66,6 +67,8 @@ class RecentRows {
     }
     return rows;
   }
+
+  void keep(Archive& archive) { archive(columns_, capacity_, added_, next_, cells_); }
 
  private:
   Index columns_ = 0;

@@ -6,6 +6,7 @@
 
 #include "seam/detail/fit/cholesky.hpp"
 #include "seam/detail/fit/smooth/running.hpp"
+#include "seam/detail/monitor/archive.hpp"
 #include "seam/detail/monitor/detector/constants.hpp"
 #include "seam/detail/search/candidates.hpp"
 
@@ -108,6 +109,8 @@ class Splits {
     for (Index slot = 1; slot < fits_.slots(); ++slot) found.push_back(candidates_[slot].node);
     return found;
   }
+
+  void keep(Archive& archive) { archive(size_, ridge_, first_rows_, fits_, candidates_, prior_, end_); }
 
  private:
   using Set = Candidates<RunningFits>;

@@ -127,6 +127,7 @@ inline void add_regime_moves(const RegimeChange& change, const Scale& scale, dou
   auto place = moves.begin();
   for (Move move : change.moves) {
     move.amount *= unit;
+    if (move.kind == Move::Kind::distribution) move.sides = {scale(move.sides.before), scale(move.sides.after)};
     move.base = move.kind == Move::Kind::slope ? level : move.base * unit;
     if (move.kind == Move::Kind::slope && move.amount * move.sides.after > 0) move.rise = move.amount;
     place =
@@ -152,9 +153,28 @@ inline void claim_no_jump(Size& size) {
   }
 }
 
-/// The account of change `index`. `p` receives its p-value.
+/// What moved at a change between the rows of `both`: in the fit, and in any new regime, whose evidence then enters
+/// `p`. A new distribution or pattern leads.
+inline std::vector<Move> moves_at(const Solution& solution, const Regressors& regressors, Range both, Index change,
+                                  std::vector<Aspect> aspects, const std::vector<Size>& sizes, double& p) {
+  const bool known = regressors.rows.is_known(change);
+  const RegimeChange* const regime = solution.regimes.at(change);
+  const bool explained = regime != nullptr && !regime->moves.empty();
+  std::vector<Move> moves;
+  if (!known || p < significance)
+    moves = clear_moves(std::move(aspects), known ? 1 : to_double(both.size()), explained);
+  if (!explained) return moves;
+  add_regime_moves(*regime, regressors.scale, sizes[to_size(regime->moves.front().response)].level.before, moves);
+  p = solution.spec.is_nonparametric() && !known ? regime->p : (std::min)(p, regime->p);
+  std::stable_partition(moves.begin(), moves.end(),
+                        [](const Move& move) { return move.kind >= Move::Kind::distribution; });
+  return moves;
+}
+
+/// The account of change `index`. The finding receives its p-value, and any fit that is carried forward.
 inline Size size_of_change(Solution& solution, const Regressors& regressors, const Sizer& sizer, Index index,
-                           const Request& request, ChangeTests& tests, double& p) {
+                           const Request& request, ChangeTests& tests, Finding& finding) {
+  double& p = finding.p_values[to_size(index)];
   const Segmentation& found = solution.fit.found;
   const Segment& left = found.segments[to_size(index)];
   const Segment& right = found.segments[to_size(index + 1)];
@@ -178,14 +198,8 @@ inline Size size_of_change(Solution& solution, const Regressors& regressors, con
   p = tests.p_value(index, level_alone ? std::optional(aspects.front().test) : std::nullopt);
   for (const SparseChange& change : solution.sparse) p = change.position == right.begin ? (std::min)(p, change.p) : p;
 
-  std::vector<Move> moves;
-  const RegimeChange* const regime = solution.regimes.at(right.begin);
-  if (!known || p < significance)
-    moves = clear_moves(std::move(aspects), known ? 1 : to_double(right.end - left.begin), regime != nullptr);
-  if (regime != nullptr) {
-    add_regime_moves(*regime, regressors.scale, sizes[to_size(regime->moves.front().response)].level.before, moves);
-    p = (std::min)(p, regime->p);
-  }
+  std::vector<Move> moves =
+      moves_at(solution, regressors, {left.begin, right.end}, right.begin, std::move(aspects), sizes, p);
   std::stable_partition(moves.begin(), moves.end(), [&](const Move& move) { return passes(request, move); });
   const Span shares = sizes.size() > 1 ? span_of(found.contributions[to_size(index)]) : Span();
   const Index leader =
@@ -195,7 +209,7 @@ inline Size size_of_change(Solution& solution, const Regressors& regressors, con
   size.moves = std::move(moves);
   // The old fit is carried forward row by row, which a panel's lags do not follow.
   if (known && !request.at.empty() && (request.unit.empty() || regressors.lags == 0))
-    size.total_effect = sizer.total_effect(leader);
+    size.total_effect = sizer.total_effect(leader, finding.carried);
   if (!known) claim_no_jump(size);
   return size;
 }
@@ -241,23 +255,25 @@ inline void account_for_changes(Solution& solution, const Regressors& regressors
                                 Finding& finding) {
   Segmentation& found = solution.fit.found;
   for (const Segment& segment : found.segments) finding.levels.push_back(level_at_ends(regressors, segment));
-  if (found.change_points.empty() && !solution.spec.check) return;
+  const bool correlated = solution.spec.check || solution.spec.is_nonparametric();
+  if (found.change_points.empty() && !correlated) return;
 
   const double confidence = request.confidence.value_or(0.95);
   ChangeTests tests(solution, regressors);
   const std::vector<double> units = units_of(regressors, found.dispersion);
   const bool walk = solution.spec.model == Spec::Model::walk;
   finding.p_values.resize(found.change_points.size());
+  if (!request.at.empty() && !walk) finding.carried = filled(found.fitted.size(), missing);
   for (Index index = 0; walk && index < size_of(found.change_points); ++index)
     finding.sizes.push_back(
         size_in_walk(solution, regressors, index, request, finding.p_values[to_size(index)] = tests.p_value(index)));
   std::optional<Side> left;
   for (Index index = 0; !walk && index < size_of(found.segments); ++index) {
     Side right(regressors, found.segments[to_size(index)], units);
-    if (solution.spec.check) replace_standard_errors(right, found.segments[to_size(index)]);
+    if (correlated) replace_standard_errors(right, found.segments[to_size(index)]);
     if (left) {
       finding.sizes.push_back(size_of_change(solution, regressors, Sizer(regressors, *left, right, confidence),
-                                             index - 1, request, tests, finding.p_values[to_size(index - 1)]));
+                                             index - 1, request, tests, finding));
     }
     left.emplace(std::move(right));
   }

@@ -62,7 +62,7 @@ inline void filter_changes(const Request& request, const Positions& known, Index
   const bool any_will_do = request.passes(0, 1) && request.direction == Request::Direction::any && request.only.empty();
   for (std::size_t i = 0; i < finding.sizes.size(); ++i) {
     const Index change = finding.segmentation.change_points[i];
-    if (change < since || (!known.empty() && !std::ranges::binary_search(known, change))) continue;
+    if (change < since || (!request.at.empty() && !std::ranges::binary_search(known, change))) continue;
     const std::vector<Move>& moves = finding.sizes[i].moves;
     if (any_will_do || (!moves.empty() && passes(request, moves.front()))) finding.reported.push_back(i);
   }
@@ -92,7 +92,10 @@ struct ReportedGroup : TableGroup {
   Rows with_late_change(const Solution& solution) {
     Rows rows = std::exchange(rows_, {});
     const std::optional<Index> late =
-        rows.count > 0 && solution.engine.mean ? late_change(solution, regressors(solution)) : std::nullopt;
+        rows.count > 0 && solution.engine.mean
+            ? late_change(solution, regressors(solution),
+                          request.fail_on_change && (request.each || roles.group != nullptr))
+            : std::nullopt;
     if (late) rows.known = merged({rows.known, {*late}});
     return late ? rows : Rows{};
   }
@@ -139,7 +142,7 @@ inline void restore(Solution& solution, ReportedGroup& group) {
   map.restore(found);
   finding.path = std::move(solution.path);
   for (PathStep& step : finding.path) map.restore(step.change_points);
-  for (Eigen::VectorXd* values : {&found.fitted, &found.residuals, &finding.unseasoned})
+  for (Eigen::VectorXd* values : {&found.fitted, &found.residuals, &finding.unseasoned, &finding.carried})
     *values = over_all_rows(*values, map);
   map.restore(group.known);
   filter_changes(group.request, group.known, group.since, finding);

@@ -58,8 +58,9 @@ inline std::optional<Index> late_jump(const Solution& solution) {
 }
 
 /// Where a change begins that has had too few rows for the search to see it, if some response's last rows lie far
-/// outside all that its noise and its spikes have done.
-inline std::optional<Index> late_change(const Solution& solution, const Regressors& regressors) {
+/// outside all that its noise and its spikes have done. For a gate `among_many` series, the last row need only lie far
+/// outside the noise, since the others show whether it is a spike.
+inline std::optional<Index> late_change(const Solution& solution, const Regressors& regressors, bool among_many) {
   if (solution.spec.model == Spec::Model::walk) return late_jump(solution);
   const Segmentation& found = solution.fit.found;
   const Rows& rows = regressors.rows;
@@ -82,8 +83,8 @@ inline std::optional<Index> late_change(const Solution& solution, const Regresso
     if (begin == rows.count || begin <= last.begin || earlier == z.rend() ||
         (!rows.cuts.empty() && !rows.cuts[to_size(begin)]))
       continue;
-    if (is_late_change(test_rows(departures, found, reference, response, {begin, rows.count}, rows.count, true)))
-      return begin;
+    const ShortRunTest test = test_rows(departures, found, reference, response, {begin, rows.count}, rows.count, true);
+    if (is_late_change(test) || (among_many && begin + 1 == rows.count && test.normal_p < 1e-3)) return begin;
   }
   return std::nullopt;
 }
@@ -105,12 +106,17 @@ inline Spikes spikes_of(const Solution& solution, const Regressors& regressors) 
       regressors.scale.has_link() || regressors.scale.multiplies() || has_spread(found.segments.front());
   const double level =
       relative ? 1 : std::abs(median({&solution.scaled.y[0], &solution.scaled.y[regressors.rows.count]})) + 1e-300;
-  const auto spike = [&](double departure) { return Spike{departure / noise, departure / level}; };
+  std::vector<Spike> all;
+  all.reserve(z.size());
+  for (const double departure : z) all.push_back({departure / noise, departure / level, size_of(z) - 1 - size_of(all)});
   Spikes spikes;
-  if (last_alone) spikes.last = spike(z.back());
-  z.pop_back();
-  std::ranges::partial_sort(z, z.begin() + 2, std::greater());
-  if (z[0] > unprecedented_ratio * z[1]) spikes.record = spike(z[0]);
+  if (last_alone) spikes.last = all.back();
+  all.pop_back();
+  constexpr std::size_t few = 16;
+  spikes.largest.resize((std::min)(few, all.size()));
+  std::partial_sort_copy(all.begin(), all.end(), spikes.largest.begin(), spikes.largest.end(),
+                         [](const Spike& a, const Spike& b) { return a.in_noise > b.in_noise; });
+  if (spikes.largest[0].in_noise > unprecedented_ratio * spikes.largest[1].in_noise) spikes.record = spikes.largest[0];
   return spikes;
 }
 

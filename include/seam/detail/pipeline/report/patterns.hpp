@@ -43,7 +43,7 @@ inline void describe_seasons(const Solution& solution, Finding& finding) {
   // No picture is wider than this many phases.
   constexpr double resolution = 1008;
   for (std::size_t season = 0; season < finding.periods.size(); ++season) {
-    Pattern& pattern = finding.patterns.emplace_back(Pattern{unit_of(finding.periods[season], rows)});
+    SeasonalEffect& pattern = finding.patterns.emplace_back(SeasonalEffect{unit_of(finding.periods[season], rows)});
     std::vector<double> effects(static_cast<std::size_t>(resolution) + 1, missing);
     for (Index row = 0; row < rows.count; ++row)
       effects[to_size(std::lround(resolution * share_of_period(pattern.unit, finding.periods[season], rows, row)))] =

@@ -59,8 +59,8 @@ class WorkingSet {
 
  private:
   /// Among the many parts of a segment, chance takes the steepest slope further than λ allows for.
-  Eigen::VectorXd gradient_of(Range rows, const Eigen::VectorXd& theta,
-                              bool is_part) {  // NOLINT(misc-no-recursion): each call halves the rows
+  // NOLINTNEXTLINE(misc-no-recursion): each call halves the rows
+  Eigen::VectorXd gradient_of(Range rows, const Eigen::VectorXd& theta, bool is_part) {
     ActiveSet sums{.anchor = theta, .gradient = {}, .columns = {}, .gram = {}};
     if (rows.size() < 2 * (std::max)(rules_.min_segment, tuning::survey_block)) {
       sums.gradient.setZero(theta.size());

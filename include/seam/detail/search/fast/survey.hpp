@@ -38,9 +38,9 @@ inline std::vector<Quadratic> centred_blocks(const LinearTerms& terms, Range row
 /// neighbours among the blocks, or among their unions in twos, fours and so on. A segment needs a gain of 2β. Some
 /// dyadic window captures a quarter of it, so the threshold is β / 2. Those that a grid of stride `coarse` serves are
 /// left out. There is no answer where a search would be quicker than trying so many, or the loss is far from a
-/// parabola. `guess` is a θ that may suit the rows.
+/// parabola. Any `guess` is a θ that may suit the rows.
 inline std::optional<Positions> survey(const LinearTerms& terms, const Rules& rules, Range rows, Index coarse,
-                                       const Eigen::VectorXd& guess) {
+                                       const Eigen::VectorXd& guess = {}) {
   const double bar = rules.penalty / 2;
   if (!terms.loss().self_concordant()) return {};
   const Index length = (std::max)(tuning::survey_block, rules.min_segment);
@@ -48,7 +48,8 @@ inline std::optional<Positions> survey(const LinearTerms& terms, const Rules& ru
   rows = {(std::max)(Index{0}, rows.begin - length), (std::min)(rules.rows, rows.end + length)};
   const Index whole = rows.size() / length;
   if (whole < 8) return {};  // A search of so few rows is as quick.
-  std::vector<Quadratic> blocks = centred_blocks(terms, rows, whole, guess);
+  std::vector<Quadratic> blocks;
+  if (guess.size() > 0) blocks = centred_blocks(terms, rows, whole, guess);
   if (blocks.empty()) {
     NewtonFit own;
     own.rows = rows;

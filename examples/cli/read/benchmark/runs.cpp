@@ -1,4 +1,4 @@
-#include "read/table/runs.hpp"
+#include "read/benchmark/runs.hpp"
 
 #include <algorithm>
 #include <charconv>
@@ -6,6 +6,11 @@
 #include "read/text/cells.hpp"
 
 namespace cli {
+
+std::optional<double> nanoseconds_in(std::string_view unit) {
+  static const std::map<std::string_view, double> units{{"ns", 1}, {"us", 1e3}, {"ms", 1e6}, {"s", 1e9}};
+  return units.contains(unit) ? std::optional(units.at(unit)) : std::nullopt;
+}
 
 std::optional<BenchmarkRuns> BenchmarkRuns::of(const std::vector<std::string>& names) {
   if (std::ranges::count(names, "time_unit") == 0 || std::ranges::count(names, "real_time") == 0) return std::nullopt;
@@ -28,10 +33,9 @@ bool BenchmarkRuns::take(std::vector<std::string_view>& cells) {
   if (aggregate || parse_truth(cell("error_occurred")) == 1 || parse_truth(cell("skipped")) == 1)
     return ++left_out_, false;
 
-  static const std::map<std::string_view, double> nanoseconds{{"ns", 1}, {"us", 1e3}, {"ms", 1e6}, {"s", 1e9}};
-  const auto unit = nanoseconds.find(cell("time_unit"));
-  if (unit == nanoseconds.end()) return true;
-  const double factor = unit->second / units_.emplace(cell("name"), unit->second).first->second;
+  const std::optional<double> unit = nanoseconds_in(cell("time_unit"));
+  if (!unit) return true;
+  const double factor = *unit / units_.emplace(cell("name"), *unit).first->second;
   constexpr std::array times{"real_time", "cpu_time"};
   for (std::size_t i = 0; i < times.size() && factor != 1; ++i) {
     const std::optional<double> time = parse_number(cell(times.at(i)), Decimal::point);

@@ -10,6 +10,8 @@
 
 namespace cli {
 
+std::optional<double> nanoseconds_in(std::string_view unit);
+
 /// The rows of Google Benchmark's output, as JSON or as CSV. Some are no runs, and each has its own unit of time.
 class BenchmarkRuns {
  public:
