@@ -83,8 +83,8 @@ std::optional<Trial> depart(const Rows& rows, const Spec& given, const Trial& be
   const bool has_brief = std::ranges::adjacent_find(best.change_points, [](Index a, Index b) {
                            return b - a < RegimeSearch::min_regime / 2;
                          }) != best.change_points.end();
-  // A trend is a change of distribution at every row.
-  const bool sees_more = (pattern || !best.spec.trend) && std::ranges::any_of(found, is_new);
+  // A trend is a change of distribution at every row, unless there are steadier columns to outweigh it.
+  const bool sees_more = (pattern || signs.uneven || !best.spec.trend) && std::ranges::any_of(found, is_new);
   const bool cut_up = (signs.uneven && !found.empty() && best.change_points.size() > 2 * found.size()) ||
                       (signs.heavy && has_brief && !pattern);
   return sees_more || cut_up ? std::optional(std::move(trial)) : std::nullopt;

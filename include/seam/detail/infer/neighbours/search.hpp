@@ -118,9 +118,10 @@ class NeighbourSearch {
     Positions edges = every.grid(rows, stride);
     if (edges.size() > 2 && 2 * (rows.end - edges[edges.size() - 2]) < stride) edges.erase(edges.end() - 2);
     const Positions known = shifted(inside(rows_.known, rows), rows.begin);
+    const Index least_blocks = kind_ == Move::Kind::pattern ? 8 : 4;
     Cuts cuts{BlockKernel(spaces_, merged({edges, known})),
-              (std::max)(Index{kind_ == Move::Kind::pattern ? 8 : 4}, (rules_.min_segment + stride - 1) / stride),
-              (std::max)(Index{2}, 2 * memory_ / stride)};
+              (std::max)(least_blocks, (rules_.min_segment + stride - 1) / stride),
+              (std::max)(least_blocks / 2, 2 * memory_ / stride)};
     const Index room = (std::max)(cuts.kernel.blocks() / cuts.least - 1, Index{0});
     require(rules_.changes.value_or(0) <= room, "these rows have room for only ", room, " such changes",
             Remedy{"changes"});

@@ -63,7 +63,8 @@ class Space {
       for (Index k = 0; k < space.step_; ++k)
         add_multiple(1 / unit, Span(y).subspan(to_size(k)), space.signals_.edit(j));
     }
-    space.exclusion = width;
+    // Windows that only just miss each other still share slow noise.
+    space.exclusion = width + width / 2;
     space.spacing = width / 2;
     space.neighbours = 3;
     space.queries = (std::min)(rows.count / 2, Index{1024});
