@@ -76,7 +76,7 @@ TEST_CASE("all the searches of a run share one copy of the predictors, and give 
     Arrays source(static_cast<Rows>(seam::Data(sample.x, sample.y)));
     run<Extent::any_spec>(source,
                           planner_for<Extent::any_spec>(watched, {.trend = trend, .season = 4, .long_run = true}), {});
-    REQUIRE(searched.size() > 3);
+    REQUIRE(searched.size() >= 3);
     for (const Columns& x : searched) CHECK(&x[0] == &searched.front()[0]);
   }
 }

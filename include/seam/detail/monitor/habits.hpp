@@ -25,7 +25,7 @@ class Cycle {
   void add(const double& y) {
     if (values_.size() < longest) values_.emplace_back();
     if (is_nan(origin_)) origin_ = y;
-    values_[added_++ % longest] = static_cast<float>(is_nan(y) ? missing : std::clamp(y - origin_, -1e38, 1e38));
+    values_[added_++ % longest] = is_nan(y) ? missing : y - origin_;
   }
 
   [[nodiscard]] std::size_t added() const { return added_; }
@@ -33,8 +33,7 @@ class Cycle {
   /// Oldest first.
   [[nodiscard]] std::vector<double> values() const {
     std::vector<double> all;
-    for (std::size_t i = added_ - values_.size(); i < added_; ++i)
-      all.push_back(origin_ + double{values_[i % longest]});
+    for (std::size_t i = added_ - values_.size(); i < added_; ++i) all.push_back(origin_ + values_[i % longest]);
     return all;
   }
 
@@ -65,8 +64,8 @@ class Cycle {
   void keep(Archive& archive) { archive(values_, origin_, added_); }
 
  private:
-  /// Less the first of them, so that a float holds the digits that vary.
-  std::vector<float> values_;
+  /// Less the first of them, so that the tolerance goes by the digits that vary.
+  std::vector<double> values_;
   double origin_ = missing;
   std::size_t added_ = 0;
 };

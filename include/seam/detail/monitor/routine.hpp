@@ -55,7 +55,7 @@ class Routine {
     if (is_nan(origin_)) origin_ = block_[1];
     const double sum =
         (std::max)(block_[0], block_[1] - reach) + block_[1] + block_[2] + (std::min)(block_[3], block_[2] + reach);
-    means_.push_back(static_cast<float>(std::clamp(sum / block_rows - origin_, -1e38, 1e38)));
+    means_.push_back(sum / block_rows - origin_);
     if (size_of(means_) > capacity_) means_.pop_front();
   }
 
@@ -136,7 +136,7 @@ class Routine {
     bool was_back = false;
     int crossings = 0;
     for (Index i = first; i < end && level != announced_; ++i) {
-      sum += double{means_[to_size(i)]} - (i >= first + width ? double{means_[to_size(i - width)]} : 0);
+      sum += means_[to_size(i)] - (i >= first + width ? means_[to_size(i - width)] : 0);
       if (i + 1 < first + width) continue;
       const double way = (sum / to_double(width) - announced_) / (level - announced_);
       if (way > beyond && std::exchange(was_back, false)) ++crossings;
@@ -154,8 +154,8 @@ class Routine {
   }
 
   Index capacity_ = 1;
-  /// Of the latest blocks, less the first value, so that a float holds the digits that vary.
-  std::deque<float> means_;
+  /// Of the latest blocks, less the first value, so that their sums keep the digits that vary.
+  std::deque<double> means_;
   double origin_ = missing;
   double last_ = missing;
   std::array<double, block_rows> block_{};
