@@ -166,7 +166,8 @@ class NeighbourSearch {
   /// Each row of `zone` votes for the side that its neighbours are from, and the change goes where that divides them
   /// best.
   Index place(Range both, Range zone, Index rough) {
-    constexpr Index most_votes = 192;
+    // Windows overlap, so a few vote as well as all would.
+    const Index most_votes = kind_ == Move::Kind::pattern ? 24 : 192;
     const Index stride = 1 + zone.size() / most_votes;
     std::pair best{-infinite_cost, rough};
     double votes = 0;

@@ -67,7 +67,7 @@ class Space {
     space.exclusion = width + width / 2;
     space.spacing = width / 2;
     space.neighbours = 3;
-    space.queries = (std::min)(rows.count / 2, Index{1024});
+    space.queries = (std::min)(rows.count / 2, Index{768});
     space.measure();
     return space;
   }
