@@ -11,19 +11,17 @@ void require_proved(const seam::Segmentation& found, double optimum, double marg
   REQUIRE(found.lower_bound >= optimum - 10 * margin - 1e-10 * std::abs(optimum));
 }
 
-/// Rows that are all but dependent by chance leave `Exact` without its proof. Its answer and its bound must still hold.
-void require_optimum(const seam::Data& data, const seam::Segmentation& found, double optimum, double margin = 1e-4) {
+template <class Loss>
+void require_as_pelt(const seam::Data& data, const Loss& loss, const seam::Options& options, double margin = 1e-4) {
+  const seam::Segmentation found = seam::detect(data, loss, options, seam::Exact{});
+  const double optimum = seam::detect(data, loss, options, seam::Pelt{}).objective;
+  // Rows that are all but dependent by chance leave `Exact` without its proof. Its answer and its bound must still
+  // hold.
   auto rows = static_cast<seam::detail::Rows>(seam::Data(data));
   seam::detail::to_working_columns(rows);
   if (found.optimal || !may_be_ill_conditioned(rows, found.min_segment)) return require_proved(found, optimum, margin);
   REQUIRE(found.objective == near(optimum, 10 * margin));
   REQUIRE(found.lower_bound <= optimum);
-}
-
-template <class Loss>
-void require_as_pelt(const seam::Data& data, const Loss& loss, const seam::Options& options, double margin = 1e-4) {
-  require_optimum(data, seam::detect(data, loss, options, seam::Exact{}),
-                  seam::detect(data, loss, options, seam::Pelt{}).objective, margin);
 }
 
 /// Runs of equal responses give ties and separation, and a column that stands still gives singular segments.
@@ -94,12 +92,11 @@ TEMPLATE_TEST_CASE("Exact equals brute force on awkward data", "[exact]", seam::
       return plain_cost(model_of<TestType>, sample, begin, end);
     });
     CAPTURE(trial);
-    const seam::Data data(sample.x, sample.y);
-    require_optimum(data, found, least_objective(costs, found.penalty));
+    require_proved(found, least_objective(costs, found.penalty));
     options.penalty = 0.0;
     options.changes = random.below(std::ssize(costs));
-    require_optimum(data, seam::detect(data, TestType{}, options, seam::Exact{}),
-                    costs[static_cast<std::size_t>(*options.changes)]);
+    require_proved(seam::detect(sample.x, sample.y, TestType{}, options, seam::Exact{}),
+                   costs[static_cast<std::size_t>(*options.changes)]);
   }
 }
 
