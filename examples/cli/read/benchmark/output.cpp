@@ -1,8 +1,8 @@
 #include "read/benchmark/output.hpp"
 
-#include <algorithm>
 #include <map>
 #include <nlohmann/json.hpp>
+#include <seam/detail/base/statistics.hpp>
 
 #include "read/benchmark/runs.hpp"
 #include "read/table/json.hpp"
@@ -16,9 +16,7 @@ namespace {
 using Times = std::map<std::string, std::vector<double>>;
 
 double middle_of(Times& times) {
-  std::vector<double>& some = times[times.contains("") ? "" : times.contains("median") ? "median" : "mean"];
-  std::ranges::sort(some);
-  return (some[(some.size() - 1) / 2] + some[some.size() / 2]) / 2;
+  return seam::detail::median(times[times.contains("") ? "" : times.contains("median") ? "median" : "mean"]);
 }
 
 }  // namespace

@@ -54,9 +54,7 @@ struct Departure {
 
 /// Whether the user has left all the model open, for rows that are measurements and nothing else.
 inline bool may_depart(const Rows& rows, const Spec& given, const Trial& trial) {
-  Spec bare = given;
-  bare.model = Spec::Model::distribution;
-  return takes_neighbours(rows, bare) && !given.penalty.given() && !given.changes && !given.dispersion && !given.log &&
+  return takes_neighbours(rows, given) && !given.penalty.given() && !given.changes && !given.dispersion && !given.log &&
          !trial.residuals.empty() && trial.spec.model == Spec::Model::linear;
 }
 
